@@ -1,0 +1,130 @@
+"""``pade_approximant`` and ``multistep_approximant``."""
+
+from __future__ import annotations
+
+import numbers
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from ._approximant import Approximant
+from ._core.fields import Field, dyadic_field, exact_field
+from ._core.numbers import INF, Context, Number, checked_context, rounded, size, working_context
+from ._core.reading import read_all, read_count, read_m
+from ._engine.options import read_tolerance
+from ._engine.uncertainty import uncertainties
+from ._inputs import first_coefficients
+from ._rational.multistep import multistep_quotient
+from ._rational.pade import exact_pade, floating_pade
+from ._rational.polynomials import Polynomial, taylor, valuation
+
+#: By default, changes of this many bits above the coefficients' last place count as noise.
+NOISE_BITS = 6
+
+#: Bits of the elimination beyond twice the data's. Its own rounding then stays far below theirs.
+GUARD_BITS = 64
+
+#: Makes a numerator and a denominator from the coefficients and the 1 of an exact field.
+Quotient = Callable[[Sequence[Number], Number], tuple[Polynomial, Polynomial]]
+
+
+def pade_approximant(
+    coeffs: Any, L: int, M: int, *, tol: Any = None, ctx: Context = None
+) -> Approximant:
+    """The Padé approximant [L/M] of Σ c_j z^j, in lowest terms, from c_0 .. c_{L+M}.
+
+    ``coeffs`` is an iterable, a function of j, or a SymPy object. Fractions and exact SymPy
+    numbers give exact coefficients.
+
+    Floating coefficients give the approximant of lowest degrees that fits them up to relative
+    changes of ``tol``, so that rounding leaves no spurious pole–zero pairs. The default is 64 units
+    in their last place. That can cost digits where the exact approximant is ill-conditioned;
+    ``tol=0`` turns it off.
+
+    >>> from mpmath import mpf, nprint
+    >>> r = pade_approximant([mpf(3) ** -j + mpf(-7) ** -j for j in range(17)], 8, 8)
+    >>> nprint(r.poles())
+    [3.0, -7.0]
+    """
+    L, M = read_count("L", L), read_count("M", M)
+    return _approximant(coeffs, L + M + 1, None, L, M, tol, checked_context(ctx))
+
+
+def multistep_approximant(
+    coeffs: Any, k: int, m: int, n: int = 0, *, tol: Any = None, ctx: Context = None
+) -> Approximant:
+    """e_{k,m}(S_n(z)) as a rational function, for the partial sums S_n(z) of Σ c_j z^j.
+
+    It takes c_0 .. c_{n+(m+1)k} and agrees with the series through z^(n+2k). For m = 1 it is the
+    Padé approximant [n+k/k]. ``coeffs`` and ``tol`` are as for :func:`pade_approximant`.
+
+    >>> from sympy import Rational, Symbol
+    >>> multistep_approximant([Rational(1, j + 1) for j in range(4)], 1, 2).as_expr(Symbol("z"))
+    (-z**3/12 - z**2/6 - 5*z/6 + 1)/(z**2/2 - 4*z/3 + 1)
+    """
+    k, m, n = read_count("k", k), read_m(m), read_count("n", n)
+
+    def quotient(c: Sequence[Number], one: Number) -> tuple[Polynomial, Polynomial]:
+        return multistep_quotient(c, k, m, n, one)
+
+    count = n + (m + 1) * k + 1
+    return _approximant(
+        coeffs, count, quotient if m > 1 else None, n + k, k, tol, checked_context(ctx)
+    )
+
+
+def _approximant(
+    coeffs: Any, count: int, quotient: Quotient | None, L: int, M: int, tol: Any, ctx: Context
+) -> Approximant:
+    """[L/M] of the series; or, for a ``quotient`` of its coefficients, that in lowest terms."""
+    work, prec = working_context(ctx), ctx.prec
+    tolerance = read_tolerance(work, "tol", tol)
+    items = first_coefficients(ctx, coeffs, count)
+    field = exact_field(ctx, items)
+    is_rounded = field is None
+    with work.workprec(2 * prec + GUARD_BITS):
+        values = [] if field else read_all(work, items, "coeffs")
+        noise = _relative_noise(items, values, prec) if tol is None else tolerance
+        is_exact = field is not None or (
+            tol is None and all(isinstance(x, numbers.Rational) for x in items)
+        )
+        if field is None:
+            field, items = dyadic_field(work, values), values
+        work.prec += 4 * count
+
+        pole_order, c = 0, values
+        if is_exact or quotient:
+            one = field.enter(work.one if is_rounded else 1)
+            c = [field.enter(x) for x in items]
+            if quotient:
+                c, L, M, pole_order = _as_series(*quotient(c, one))
+        if is_exact:
+            p, q = (_leave(field, x) for x in exact_pade(c, L, M, one))
+        else:
+            c = _leave(field, c) if quotient else c
+            p, q = floating_pade(
+                c, L, M, work.one, max(noise, GUARD_BITS / 2 + 4 * count - work.prec)
+            )
+    q = [q[0] * 0] * pole_order + q
+    if is_rounded:
+        p, q = ([rounded(ctx, x) for x in part] for part in (p, q))
+    return Approximant(p, q, ctx)
+
+
+def _leave(field: Field, p: Sequence[Number]) -> Polynomial:
+    return [field.leave(x) for x in p]
+
+
+def _as_series(p: Polynomial, q: Polynomial) -> tuple[Polynomial, int, int, int]:
+    """p/q as z^−order times a power series whose [L/M] it is: (coefficients, L, M, order)."""
+    if not any(p):
+        return p, 0, 0, 0
+    order = max(0, valuation(q) - valuation(p))
+    p, q = p[valuation(q) - order :], q[valuation(q) :]
+    return taylor(p, q, len(p) + len(q) - 1), len(p) - 1, len(q) - 1, order
+
+
+def _relative_noise(items: Sequence[Any], values: Sequence[Number], prec: int) -> float:
+    if not values:
+        return -INF
+    pairs = zip(uncertainties(items, values, 0, prec, None), values, strict=True)
+    return max((noise - size(x) for noise, x in pairs if x), default=-INF) + NOISE_BITS - 1

@@ -1,0 +1,1 @@
+"""Numbers, fields and the ε-table. Nothing here decides when a series has converged."""

@@ -1,0 +1,123 @@
+"""The two floating-point arithmetics for the ε-table: gmpy2's MPFR and MPC, and mpmath's."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from contextlib import AbstractContextManager
+from typing import Any, Protocol, TypeVar
+
+from .numbers import INF, Context, Number, size
+
+try:
+    import gmpy2
+except ImportError:
+    gmpy2 = None
+
+T = TypeVar("T")
+
+#: MPFR's exponents end at 2^30. Up to here there is room for the reciprocals of differences;
+#: whatever leaves the range all the same is trapped.
+MPFR_EXPONENT_LIMIT = 2**28
+
+#: Errors that mean "repeat this in mpmath's numbers, whose exponents are unbounded".
+RANGE_ERRORS: tuple[type[Exception], ...] = (OverflowError,) + (
+    (gmpy2.OverflowResultError, gmpy2.UnderflowResultError) if gmpy2 else ()
+)
+
+
+class Arithmetic(Protocol):
+    def at(self, prec: int) -> AbstractContextManager[Any]:
+        """A block in which operations round to ``prec`` bits."""
+
+    def enter(self, x: Number) -> Number:
+        """An mpf or mpc as a number of this arithmetic, without rounding."""
+
+    def leave(self, x: Number) -> Number:
+        """A number of this arithmetic as an mpf or mpc, without rounding."""
+
+    def size(self, x: Number) -> float:
+        """log₂|x|."""
+
+
+class MpmathArithmetic:
+    def __init__(self, ctx: Context) -> None:
+        self._ctx = ctx
+
+    def at(self, prec: int) -> AbstractContextManager[Any]:
+        block: AbstractContextManager[Any] = self._ctx.workprec(prec)
+        return block
+
+    def enter(self, x: Number) -> Number:
+        return x
+
+    def leave(self, x: Number) -> Number:
+        return x
+
+    def size(self, x: Number) -> float:
+        return size(x)
+
+
+class MpfrArithmetic:
+    def __init__(self, ctx: Context) -> None:
+        self._ctx = ctx
+        self._prec = 0
+        self._integer = type(ctx.one._mpf_[1])  # int or mpz, as mpmath's backend has it
+
+    def at(self, prec: int) -> AbstractContextManager[Any]:
+        self._prec = prec
+        # A new context: the caller's keeps its settings and flags, and has no say in ours.
+        block: AbstractContextManager[Any] = gmpy2.context(
+            precision=prec, trap_overflow=True, trap_underflow=True
+        )
+        return block
+
+    def enter(self, x: Number) -> Number:
+        try:
+            return self._enter_real(x._mpf_)
+        except AttributeError:
+            real, imag = map(self._enter_real, x._mpc_)
+            return gmpy2.mpc(real, imag, (real.precision, imag.precision))
+
+    def _enter_real(self, raw: tuple[int, int, int, int]) -> Number:
+        negative, mantissa, exponent, bits = raw
+        if abs(exponent) > MPFR_EXPONENT_LIMIT:
+            raise OverflowError
+        exact = gmpy2 if bits <= self._prec else gmpy2.context(precision=bits)
+        mantissa = gmpy2.mpz(-mantissa if negative else mantissa)
+        if exponent < 0:
+            return exact.div_2exp(mantissa, -exponent)
+        return exact.mul_2exp(mantissa, exponent)
+
+    def leave(self, x: Number) -> Number:
+        if isinstance(x, gmpy2.mpc):
+            return self._ctx.make_mpc((self._leave_real(x.real), self._leave_real(x.imag)))
+        return self._ctx.make_mpf(self._leave_real(x))
+
+    def _leave_real(self, x: Number) -> Any:
+        if not x:
+            return self._ctx.zero._mpf_
+        mantissa, exponent = x.as_mantissa_exp()
+        zeros = mantissa.bit_scan1()
+        odd = self._integer(abs(mantissa) >> zeros)
+        return int(mantissa < 0), odd, int(exponent) + zeros, odd.bit_length()
+
+    def size(self, x: Number) -> float:
+        if not x:
+            return -INF
+        if isinstance(x, gmpy2.mpc):
+            return self.size(gmpy2.norm(x)) / 2
+        exponent, fraction = gmpy2.frexp(x)
+        return math.log2(abs(float(fraction))) + int(exponent)
+
+
+def fastest(ctx: Context) -> Arithmetic:
+    return MpfrArithmetic(ctx) if gmpy2 else MpmathArithmetic(ctx)
+
+
+def on_fastest(ctx: Context, job: Callable[[Arithmetic], T]) -> T:
+    """Run ``job`` on the fastest arithmetic whose exponents suffice."""
+    try:
+        return job(fastest(ctx))
+    except RANGE_ERRORS:
+        return job(MpmathArithmetic(ctx))

@@ -1,0 +1,95 @@
+"""Contexts, and sizes: the binary logarithms in which magnitudes and errors are compared."""
+
+from __future__ import annotations
+
+import math
+import threading
+from collections.abc import Iterable
+from typing import Any
+
+import mpmath
+
+Number = Any
+Context = Any
+
+INF = math.inf
+BITS_PER_DIGIT = math.log2(10)
+
+#: Sizes saturate here, so that sums and products of a few of them stay finite floats.
+LARGEST_SIZE = 1e100
+
+_threads = threading.local()
+
+
+def size(x: Number) -> float:
+    """log₂|x| of a finite mpf or mpc; −inf for zero."""
+    try:
+        return _real_size(x._mpf_)
+    except AttributeError:
+        real, imag = x._mpc_
+        return size_of_sum((2 * _real_size(real), 2 * _real_size(imag))) / 2
+
+
+def _real_size(raw: tuple[int, int, int, int]) -> float:
+    _, mantissa, exponent, _ = raw
+    if not mantissa:
+        return -INF
+    if -LARGEST_SIZE < exponent < LARGEST_SIZE:
+        return math.log2(int(mantissa)) + int(exponent)
+    return LARGEST_SIZE if exponent > 0 else -LARGEST_SIZE
+
+
+def size_of_sum(sizes: Iterable[float]) -> float:
+    """The size of a sum of positive numbers, given theirs."""
+    sizes = tuple(sizes)
+    largest = max(sizes, default=-INF)
+    if math.isinf(largest):
+        return largest
+    return largest + math.log2(sum([2.0 ** (s - largest) for s in sizes]))
+
+
+def from_size(ctx: Context, s: float) -> Number:
+    """The positive number of size ``s``."""
+    if math.isinf(s):
+        return ctx.inf if s > 0 else ctx.zero
+    whole = math.floor(s)
+    return ctx.ldexp(2.0 ** (s - whole), whole)
+
+
+def mantissa_bits(x: Number) -> int:
+    """The length of the mantissa of an mpf, or of the longer part of an mpc."""
+    return int(max(x.real._mpf_[3], x.imag._mpf_[3]))
+
+
+def is_complex(x: Number) -> bool:
+    return hasattr(x, "_mpc_")
+
+
+def checked_context(ctx: Context | None) -> Context:
+    """``ctx``, or ``mp`` for ``None``, provided that we can compute for it."""
+    if ctx is None:
+        return mpmath.mp
+    if isinstance(ctx, type(mpmath.iv)):
+        raise NotImplementedError(
+            "multistep does not support the interval context iv: extrapolation gives an estimate "
+            "of the error, never an enclosure. Use mp."
+        )
+    if not isinstance(ctx, (type(mpmath.mp), type(mpmath.fp))):
+        raise TypeError(f"ctx must be an mpmath context such as mp or fp, not {ctx!r}")
+    return ctx
+
+
+def working_context(ctx: Context) -> Context:
+    """The context in which to compute for ``ctx``: itself, unless its precision is fixed."""
+    if isinstance(ctx, type(mpmath.mp)):
+        return ctx
+    if not hasattr(_threads, "context"):
+        _threads.context = type(mpmath.mp)()
+    return _threads.context
+
+
+def rounded(ctx: Context, x: Number) -> Number:
+    """An mpf or mpc as a number of ``ctx``, rounded to its precision."""
+    if isinstance(ctx, type(mpmath.mp)):
+        return +ctx.convert(x)
+    return complex(x) if is_complex(x) else float(x)

@@ -1,0 +1,86 @@
+"""Repeating an attempt at rising precision until its error is small against its value."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from .._core.numbers import INF, Number, size
+from .estimate import Cause, Estimate
+from .options import Options
+from .routes import GUARD_BITS, Attempt
+from .terms import Imprecise, InfiniteTerm, Terms
+
+#: Bits by which we aim to beat the tolerance. They absorb a sum somewhat smaller than its terms,
+#: and a poor estimate of the error.
+MARGIN_BITS = 20
+
+#: Of these, how many must be left for the result to stand without another attempt.
+LEAST_MARGIN = 8
+
+#: A sum that cancels by this many bits more than the precision is reported as 0. Condensation
+#: would take minutes to go so deep.
+ZERO_BITS = 2048
+CONDENSED_ZERO_BITS = 256
+
+
+def evaluate(
+    function: Callable[[int], Any],
+    name: Callable[[int], str],
+    options: Options,
+    is_limit: bool,
+    factor: Callable[[int], Number] | None = None,
+) -> Estimate:
+    """The sum, or the limit, of ``function(n)`` for n = 0, 1, ..., each times ``factor(n)``."""
+    terms = Terms(function, options, name, factor)
+    try:
+        estimate = _refine(terms, is_limit)
+    except InfiniteTerm as infinite:
+        return Estimate(infinite.value, -INF, options.ms[0], terms=terms.count + 1)
+    return replace(estimate, terms=terms.count)
+
+
+def _refine(terms: Terms, is_limit: bool) -> Estimate:
+    options = terms.options
+    bits = options.bits + MARGIN_BITS
+    while True:
+        attempt, estimate = _attempt(terms, is_limit, bits)
+        options.report(terms.count, estimate.value, estimate.error)
+        shortfall = estimate.shortfall(options) + LEAST_MARGIN
+        if shortfall <= 0 or estimate.cause:
+            return estimate
+        if terms.data_bits:
+            return replace(estimate, cause=Cause.DATA_PRECISION)
+        if not terms.can_rise:
+            return replace(estimate, cause=Cause.NOISY_TERMS)
+
+        # The terms cancel. If they leave nothing, how much they cancel is not known yet.
+        room = options.maxprec - GUARD_BITS - terms.spare
+        wanted = bits + math.ceil(min(shortfall, 2 * bits)) + MARGIN_BITS
+        if size(estimate.value) <= estimate.error + 1:
+            # Terms that rise by so many bits, like those of exp(−x), leave as many below the first.
+            rise = attempt.survey.scale - attempt.survey.first
+            depth = options.prec + 3 * rise
+            depth += CONDENSED_ZERO_BITS if estimate.is_dyadic and not is_limit else ZERO_BITS
+            if bits >= depth:
+                return replace(
+                    estimate, value=terms.ctx.zero, error=estimate.error + 2, is_zero=True
+                )
+            wanted = math.ceil(min(depth, max(3 * bits, bits + 2 * rise)))
+        if bits >= room:
+            return replace(estimate, cause=Cause.MAXPREC)
+        bits = min(wanted, room)
+
+
+def _attempt(terms: Terms, is_limit: bool, bits: int) -> tuple[Attempt, Estimate]:
+    """An attempt, repeated until the terms have the precision that cancellation in them takes."""
+    options = terms.options
+    while True:
+        try:
+            attempt = Attempt(terms, is_limit, bits, MARGIN_BITS)
+            return attempt, replace(attempt.run(), exponent=terms.exponent or 0)
+        except Imprecise as loss:
+            terms.can_rise = terms.prec < options.maxprec
+            terms.spare += max(terms.spare, math.ceil(min(loss.bits, terms.prec)))

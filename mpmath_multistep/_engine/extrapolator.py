@@ -1,0 +1,104 @@
+"""An ε-table with an error: truncation from its history, noise from perturbed copies."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from random import Random
+
+from .._core.numbers import INF, Context, Number, from_size, size, size_of_sum
+from .._core.running import JITTER_BITS, RunningTable
+from .convergence import truncation_error
+
+#: Perturbed copies of a table of inexact data. One alone is too often close by chance.
+SHADOWS = 2
+
+#: Bits by which the effect of the real noise may exceed that of the trial perturbations.
+NOISE_SAFETY = 2.0
+
+#: Bits by which a well-conditioned table may amplify its jitter.
+JITTER_GROWTH = 8
+
+#: The most points kept for a plot.
+TRACE_POINTS = 12
+
+
+class Extrapolator:
+    """Members are trusted down to the size ``jitter``, or to their own noise if ``noisy``.
+
+    A ``thorough`` table has the precision to pass through singularities, at a higher cost.
+    """
+
+    def __init__(self, ctx: Context, m: int, jitter: float, thorough: bool, noisy: bool) -> None:
+        self._ctx = ctx
+        self._jitter = int(jitter)
+        self._thorough = thorough
+        self._largest = jitter
+        self._table = RunningTable(ctx, m, self._jitter)
+        seeds = range(1, SHADOWS + 1) if noisy else ()
+        self._shadows = [_Shadow(ctx, m, self._jitter, seed) for seed in seeds]
+
+    def __len__(self) -> int:
+        return len(self._table)
+
+    def extend(
+        self, members: Sequence[Number], noise: Sequence[float] = (), accumulates: bool = False
+    ) -> None:
+        """Add members. Their ``noise`` is that of the terms if it ``accumulates``."""
+        self._largest = max(self._largest, size(members[0]), size(members[-1]))
+        bits = int(self._largest - self._jitter)
+        prec = JITTER_BITS + (2 * bits if self._thorough else bits)
+        self._table.extend(members, prec)
+        for shadow in self._shadows:
+            shadow.extend(members, noise, accumulates, prec)
+
+    def value(self) -> Number:
+        return self._table.estimate()
+
+    def noise(self) -> float:
+        """The size of what the errors in the members do to the value."""
+        table = self._table
+        newest = range(-min(2, len(table)), 0)
+        effects = [
+            size(s.table.estimate(t) - table.estimate(t)) for s in self._shadows for t in newest
+        ]
+        return max(self._jitter + JITTER_GROWTH, max(effects, default=-INF) + NOISE_SAFETY)
+
+    def error(self, enough: float = -INF) -> float:
+        """The size of the value's error. Agreement finer than ``enough`` is not analysed."""
+        noise = self.noise()
+        truncation = truncation_error(
+            self._table.distances(), self._table.m + 1, max(noise, enough)
+        )
+        return size_of_sum((truncation, noise))
+
+    def largest_step(self) -> float:
+        """The most bits that the estimates gained, for good, when their order rose once."""
+        period, floor = self._table.m + 1, self._jitter + JITTER_GROWTH
+        envelope = [floor]
+        for distance in reversed(self._table.distances()):
+            envelope.append(max(distance, envelope[-1]))
+        return max((b - a for a, b in zip(envelope, envelope[period:], strict=False)), default=0)
+
+    def trace(self) -> list[tuple[int, Number]]:
+        """A sample of the pairs (t, estimate from members 0 .. t)."""
+        step = len(self) // TRACE_POINTS + 1
+        return [(t, self._table.estimate(t)) for t in range(len(self) - 1, -1, -step)][::-1]
+
+
+class _Shadow:
+    def __init__(self, ctx: Context, m: int, jitter: int, seed: int) -> None:
+        self.table = RunningTable(ctx, m, jitter, seed)
+        self._ctx = ctx
+        self._uniform = Random(seed).uniform
+        self._offset = ctx.zero
+
+    def extend(
+        self, members: Sequence[Number], noise: Sequence[float], accumulates: bool, prec: int
+    ) -> None:
+        perturbed = []
+        with self._ctx.workprec(prec):
+            for member, amplitude in zip(members, noise, strict=True):
+                step = from_size(self._ctx, amplitude) * self._uniform(-1, 1)
+                self._offset = self._offset + step if accumulates else step
+                perturbed.append(member + self._offset)
+        self.table.extend(perturbed, prec)

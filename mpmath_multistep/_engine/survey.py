@@ -1,0 +1,184 @@
+"""Looking ahead: the first terms, and a sample of later ones, before any is summed."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+from .._core.numbers import INF, size
+from .estimate import Stop
+from .terms import FIRST_TERMS, Imprecise, Term, Terms
+from .trend import PER_OCTAVE, ROUGH_RISE, Sample, Trend, octave_grid
+
+#: Later terms are sampled up to here, or to 16 times the precision if that is more.
+HORIZON = 2**14
+
+#: Terms that have not begun to fall at the horizon are followed for so many factors of 4.
+FAR_STRIDES = 13
+
+#: Where terms are exactly zero or exactly geometric, every one up to this index is looked at.
+DENSE_HORIZON = 1024
+
+#: The share of a given maxterms that may go to looking ahead.
+PROBE_SHARE = 1 / 4
+
+#: Non-zero terms that the survey wants to have seen before it samples.
+LEAST_NONZERO = 6
+
+#: The most neighbours that are tried so that a sample does not land on a periodic zero.
+WIDEST_SAMPLE = 32
+
+#: Extra bits with which all-zero terms are tried again, in case cancellation made them so.
+ZERO_CHECK_BITS = 4096
+
+#: Terms that grow by more bits than this before their peak are no mere power of the index.
+STEEP_RISE = 256
+
+
+@dataclass(frozen=True)
+class Survey:
+    trend: Trend
+    #: The terms tend to 0.
+    decays: bool
+    #: The sizes of the first non-zero term, and of the terms that decide the sum.
+    first: float
+    scale: float
+    #: The longest run of zeros between two terms, and whether all those runs are alike.
+    gap: int
+    has_even_gaps: bool
+    #: How many first terms were looked at, and the index of the first that is not zero.
+    seen: int
+    start: int
+    #: One past the last sampled term that failed while its neighbours did not.
+    pole: int
+    #: An index after the peak of terms that were still growing at the horizon; 0 if there is none.
+    far_peak: int
+
+    def settled(self, negligible: float, affordable: float) -> int:
+        """The index from which the terms keep to one behaviour, so that they may be extrapolated."""
+        trend = self.trend
+        peak = self.far_peak or (trend.last_peak(negligible) if self.decays else 0)
+        # Extrapolation may start on a gentle, unbroken rise, as that of k/(k² + 10^12).
+        rises_gently = max(trend.sizes) < self.first + STEEP_RISE and all(
+            b > a for a, b in pairwise(trend.sizes[: trend.sizes.index(max(trend.sizes)) + 1])
+        )
+        if peak > affordable and rises_gently and max(trend.sizes) > self.first:
+            peak = 0
+        return max(self.start, self.pole, peak, trend.last_break(negligible))
+
+
+def vanishes(term_size: float, last_size: float, bits: int) -> bool:
+    """Whether a term is zero, or a rounded zero like sin(πk), next to the last one that is not."""
+    return term_size == -INF or term_size < last_size - 0.75 * bits
+
+
+def survey(terms: Terms, term: Term, bits: int) -> Survey:
+    """Survey a series whose terms are good to ``bits``."""
+    sizes = _first_sizes(terms, term, bits)
+    present, last = [], -INF
+    for n, s in enumerate(sizes):
+        if not vanishes(s, last, min(bits, int(terms.data_bits or bits))):
+            present.append(n)
+            last = s
+    gaps = [b - a - 1 for a, b in pairwise(present)]
+    gap = max(gaps, default=0)
+    width = min(gap + 1, WIDEST_SAMPLE)
+
+    start = present[0] if present else len(sizes)
+    known = [n for n in octave_grid(3, len(sizes)) if n + width <= len(sizes)]
+    samples = [(n, max(sizes[n : n + width])) for n in known]
+    grid = octave_grid(3, max(HORIZON, 16 * terms.options.prec))[len(known) :]
+    if terms.options.has_maxterms:
+        grid = grid[: int(PROBE_SHARE * terms.options.maxterms / width)]
+    later, pole = _sample(terms, term, grid, width)
+    trend = Trend(samples + _without_noise(terms, term, later) or [(0, max(sizes))])
+
+    decays, far_peak = trend.decays, 0
+    if not decays:
+        decays, far_peak = _far_fall(trend, _far_samples(terms, term, trend.indices[-1], width))
+    leading = [sizes[n] for n in present[:3]] or [max(trend.sizes)]
+    scale = max(sizes + trend.sizes) if trend.decays else max(leading)
+    first = max(leading[:2])
+    has_even_gaps = len(set(gaps[1:])) <= 1
+    return Survey(
+        trend, decays, first, scale, gap, has_even_gaps, len(sizes), start, pole, far_peak
+    )
+
+
+def _first_sizes(terms: Terms, term: Term, bits: int) -> list[float]:
+    """The sizes of the first terms, which are checked for cancellation on the way."""
+    sizes = [size(term(n, 0)) for n in range(min(FIRST_TERMS, terms.options.maxterms))]
+    largest = max(sizes)
+    if largest == -INF and terms.can_rise and terms.data_bits is None:
+        boost = min(ZERO_CHECK_BITS, terms.options.maxprec - terms.prec)
+        if any(term(n, boost) for n in range(min(3, len(sizes)))):
+            raise Imprecise(terms.prec)
+    terms.check(
+        term, {0, min(1, len(sizes) - 1), sizes.index(largest), len(sizes) - 1}, largest - bits
+    )
+
+    nonzero = sum(s > -INF for s in sizes)
+    most = min(DENSE_HORIZON, terms.options.maxterms // 2)
+    try:
+        while nonzero < LEAST_NONZERO and len(sizes) < min(most, terms.costly_at):
+            sizes.append(size(term(len(sizes), 0)))
+            nonzero += sizes[-1] > -INF
+    except Stop:
+        pass
+    return sizes
+
+
+def _sample(terms: Terms, term: Term, grid: list[int], width: int) -> tuple[list[Sample], int]:
+    """Sizes along ``grid`` for as long as the function obliges, and one past its last pole."""
+    samples: list[Sample] = []
+    pole = 0
+    for n in grid:
+        if n > terms.costly_at:
+            break
+        sizes = [terms.probe(term, n + i) for i in range(width)]
+        if None not in sizes:
+            samples.append((n, max(s for s in sizes if s is not None)))
+        elif terms.probe(term, n + width + 1) is not None:
+            pole = n + width
+        else:
+            if terms.count < terms.options.maxterms:
+                terms.reach = min(terms.reach, samples[-1][0] if samples else FIRST_TERMS)
+            break
+    return samples, pole
+
+
+def _without_noise(terms: Terms, term: Term, samples: list[Sample]) -> list[Sample]:
+    """Drop the far samples in which cancellation has left only rounding error."""
+    kept = len(samples)
+    for j in reversed(range(kept)):
+        n, s = samples[j]
+        if s == -INF:
+            continue
+        if n > terms.costly_at / 2 or not _is_noise(terms, term, n, s):
+            break
+        kept = j
+    return samples[:kept]
+
+
+def _is_noise(terms: Terms, term: Term, n: int, s: float) -> bool:
+    error = terms.probe(lambda n, boost: term(n, boost) - term(n, boost + terms.prec), n)
+    return error is None or error > s - 8
+
+
+def _far_samples(terms: Terms, term: Term, start: int, width: int) -> list[Sample]:
+    # Long strides are safe only for a function whose cost has not grown on the way here.
+    if start < HORIZON or terms.costly_at < INF:
+        return []
+    grid = [(start << 2 * j) + j for j in range(1, FAR_STRIDES + 1)]
+    return _without_noise(terms, term, _sample(terms, term, grid, width)[0])
+
+
+def _far_fall(trend: Trend, far: list[Sample]) -> tuple[bool, int]:
+    """Whether the far samples end well below their highest, and an index after any peak in them."""
+    sizes = [max(trend.sizes[-PER_OCTAVE:]), *(s for _, s in far)]
+    noise = ROUGH_RISE if trend.is_rough else 1
+    if len(sizes) <= 3 or max(sizes[-3:]) >= max(sizes) - noise:
+        return False, 0
+    top = sizes.index(max(sizes))
+    rises = sizes[top] > sizes[0] + noise or trend.sizes[-1] == max(trend.sizes[-2 * PER_OCTAVE :])
+    return True, far[top][0] if rises else 0

@@ -1,0 +1,198 @@
+"""The user's function: evaluated at a chosen precision, counted, timed and checked."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from contextvars import ContextVar
+from time import perf_counter
+from typing import Any
+
+from .._core.numbers import INF, Context, Number, mantissa_bits, size
+from .._core.reading import read_number, stated_bits
+from .estimate import Cause, Stop
+from .options import Options
+
+#: Term n of a series, evaluated with so many more bits than usual.
+Term = Callable[[int, int], Number]
+
+#: Terms that are always evaluated. What the function raises here is the user's to see.
+FIRST_TERMS = 16
+
+#: From here on, a function that has failed further out is taken to have run out of range.
+ORDINARY_INDICES = 256
+
+#: These mean the same at any index past the first terms: a table, or a type, is too small.
+RANGE_EXCEPTIONS = (IndexError, OverflowError, RecursionError, MemoryError)
+
+#: A term is costly once two in a row take this many seconds, and this many times the fastest.
+COSTLY_SECONDS = 0.01
+COSTLY_FACTOR = 100
+
+#: At indices this large a cost like O(n) is ruled out; what is left is the cost of precision.
+HUGE_INDEX = 2**40
+
+#: Added for a second evaluation. Cancellation of this depth hides nothing from it.
+CHECK_BITS = 256
+
+#: Bits that an ordinary term may lose without our raising the precision.
+TERM_SLACK = 16
+
+#: So many floats with mantissas this short, like the 1.0 in ``1.0 if k == 0 else ...``, are exact.
+LITERAL_FLOATS = 4
+LITERAL_BITS = 8
+
+#: Beyond this exponent a float cannot resolve sizes, so the terms are scaled by a power of two.
+LARGE_EXPONENT = 2**24
+
+#: True while a term is evaluated only to look ahead. A sum nested in it must then not warn.
+probing: ContextVar[bool] = ContextVar("probing", default=False)
+
+
+def scaling_exponent(ctx: Context, first: Number) -> int:
+    """The power of two in units of which to treat numbers whose first non-zero one is given."""
+    exponent = int(ctx.mag(first))
+    return exponent if abs(exponent) > LARGE_EXPONENT else 0
+
+
+class InfiniteTerm(Exception):  # noqa: N818
+    def __init__(self, value: Number) -> None:
+        self.value = value
+
+
+class Imprecise(Exception):  # noqa: N818
+    """The terms lose ``bits`` more than was allowed for."""
+
+    def __init__(self, bits: float) -> None:
+        self.bits = bits
+
+
+class Terms:
+    """``function(0)``, ``function(1)``, ... as finite mpf or mpc numbers, in units of 2^exponent.
+
+    A ``factor`` is applied after the value is read, so that a float is still seen to be one.
+
+    A call leaves the context at the precision of its term, so that what is computed from the term
+    next loses nothing.
+    """
+
+    def __init__(
+        self,
+        function: Callable[[int], Any],
+        options: Options,
+        name: Callable[[int], str],
+        factor: Callable[[int], Number] | None = None,
+    ) -> None:
+        self.ctx = options.work
+        self.options = options
+        self.name = name
+        self.prec = options.prec
+        #: Bits of ``prec`` that go to cancellation inside the function.
+        self.spare = 0
+        self.exponent: int | None = None
+        #: The relative precision of the terms, if raising ``prec`` does not improve it.
+        self.data_bits = options.data_bits
+        #: The size of the largest error that ``check`` has seen at this precision.
+        self.noise = -INF
+        self.can_rise = True
+        #: The function failed somewhere beyond this index, or became costly at that one.
+        self.reach: float = INF
+        self.costly_at: float = INF
+        self._function, self._factor = function, factor
+        self._cache: dict[tuple[int, int], Number] = {}
+        self._seen: set[int] = set()
+        self._fastest = INF
+        self._was_slow = False
+        self._literals = 0
+
+    @property
+    def count(self) -> int:
+        return len(self._seen)
+
+    def restart(self, bits: int) -> None:
+        """Evaluate terms that are good to ``bits`` from now on."""
+        self.prec = min(max(bits + self.spare, self.options.workprec), self.options.maxprec)
+        self.noise = -INF
+        self._cache.clear()
+
+    def __call__(self, n: int, boost: int) -> Number:
+        prec = self.prec + boost
+        if self.ctx.prec != prec:
+            self.ctx.prec = prec
+        value = self._cache.get((n, prec))
+        if value is None:
+            value = self._evaluate(n, prec)
+            if n < self.options.maxterms:  # those further out are seldom wanted twice
+                self._cache[n, prec] = value
+        return value
+
+    def _evaluate(self, n: int, prec: int) -> Number:
+        if prec > self.options.maxprec + CHECK_BITS:
+            raise Stop(Cause.MAXPREC)
+        if len(self._seen) >= self.options.maxterms and n not in self._seen:
+            raise Stop(Cause.MAXTERMS)
+        began = perf_counter()
+        try:
+            value = self._read(self._function(n), n)
+        except Exception as error:
+            out_of_range = n >= FIRST_TERMS and isinstance(error, RANGE_EXCEPTIONS)
+            if out_of_range or n > max(self.reach, ORDINARY_INDICES):
+                raise Stop(Cause.FAR_TERMS) from error
+            raise
+        if self._factor and value:
+            value *= self._factor(n)
+        self._time(n, perf_counter() - began)
+        self._seen.add(n)
+        if self.exponent is None and value:
+            self.exponent = scaling_exponent(self.ctx, value)
+        return value * self.ctx.ldexp(1, -self.exponent) if self.exponent else value
+
+    def _read(self, raw: Any, n: int) -> Number:
+        if type(raw) is self.ctx.mpf and raw._mpf_[1]:  # finite and non-zero: nearly every term
+            return raw
+        value = read_number(self.ctx, raw, self.name(n))
+        if self.ctx.isinf(value):
+            raise InfiniteTerm(value)
+        bits = None if type(raw) is self.ctx.mpc else stated_bits(raw)
+        if bits is not None and self.options.data_bits is None and (value or not bits):
+            self._literals += 1
+            if self._literals > LITERAL_FLOATS or mantissa_bits(value) > min(
+                bits - 1, LITERAL_BITS
+            ):
+                self.data_bits = bits if self.data_bits is None else min(bits, self.data_bits)
+        return value
+
+    def _time(self, n: int, seconds: float) -> None:
+        if seconds < COSTLY_SECONDS:
+            self._was_slow = False
+        else:
+            allowed = COSTLY_FACTOR * max(self._fastest, COSTLY_SECONDS if n > HUGE_INDEX else 0)
+            if seconds > allowed and self._was_slow:
+                self.costly_at = min(self.costly_at, n)
+            self._was_slow = seconds > allowed
+        if seconds < self._fastest and n:  # term 0 is often a special case
+            self._fastest = seconds
+
+    def probe(self, term: Term, n: int, boost: int = 0) -> float | None:
+        """The size of a term that we can do without; None if it cannot be had."""
+        token = probing.set(True)
+        try:
+            return size(term(n, boost))
+        except Exception:
+            return None
+        finally:
+            probing.reset(token)
+
+    def error_of(self, term: Term, n: int, boost: int = 0) -> float:
+        """The size of a term's rounding error, from a second evaluation at higher precision."""
+        if self.data_bits is not None:
+            return -INF
+        value = term(n, boost)
+        return size(term(n, boost + CHECK_BITS) - value)
+
+    def check(self, term: Term, indices: Iterable[int], floor: float) -> None:
+        """Raise ``Imprecise`` if one of these terms has an error much above the size ``floor``."""
+        for n in indices:
+            error = self.error_of(term, n)
+            if error > floor + TERM_SLACK and self.can_rise:
+                raise Imprecise(error - floor)
+            self.noise = max(self.noise, error)

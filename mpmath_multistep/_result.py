@@ -1,0 +1,164 @@
+"""``Result``: a value with what is known about it."""
+
+from __future__ import annotations
+
+import html
+import math
+import operator
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from typing import Any
+
+import mpmath
+
+from ._core.numbers import BITS_PER_DIGIT, size
+from ._storage import check_version, pack, unpack
+
+FORMAT_VERSION = 1
+
+#: Pairs of a count of terms and the digits reached with them.
+Progress = tuple[tuple[int, float], ...]
+
+
+class ConvergenceWarning(RuntimeWarning):
+    """``nsum``, ``nprod`` or ``limit`` returns a number that is not right to its last digit.
+
+    >>> import warnings
+    >>> from mpmath import inf, nsum
+    >>> with warnings.catch_warnings(record=True) as caught:
+    ...     warnings.simplefilter("always")
+    ...     _ = nsum(lambda k: 1 / k, [1, inf], method="multistep")
+    >>> caught[0].category.__name__
+    'ConvergenceWarning'
+    """
+
+
+def _on_value(operation: Callable[..., Any], reflected: bool = False) -> Callable[..., Any]:
+    def method(self: Result, *others: Any) -> Any:
+        operands = [x.value if isinstance(x, Result) else x for x in (self, *others)]
+        return operation(*(reversed(operands) if reflected else operands))
+
+    return method
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Result:
+    """A sum or limit, with its error. It stands in for its value in arithmetic and in mpmath.
+
+    >>> from mpmath import exp, inf
+    >>> result = sum_series(lambda k: (-1) ** k / (k + 1), [0, inf])
+    >>> result.converged, result.antilimit, result.digits
+    (True, False, 15)
+    >>> print(exp(result))
+    2.0
+    """
+
+    #: The estimate, rounded to the precision of the context.
+    value: Any
+    #: An estimate of its absolute error, rounding included; infinite if nothing is known.
+    error: Any
+    #: Whether the tolerance was met.
+    converged: bool
+    #: Whether the sequence or series diverges, so that the value is its antilimit.
+    antilimit: bool
+    #: The order of the multistep transformation that was used.
+    m: int
+    #: How many different terms were used, those looked at as a precaution included.
+    terms: int
+    #: How the computation ended; if it fell short, why, and what to try.
+    message: str
+    _dps: int = 15
+    _estimates: Progress = ()
+    _partial_sums: Progress = ()
+
+    @property
+    def digits(self) -> int:
+        """How many leading decimal digits of the value to trust.
+
+        >>> sum_series(lambda k: 1 / k, [1, mpmath.inf]).digits
+        0
+        """
+        return trusted_digits(self.value, self.error, self._dps)
+
+    def plot(self, ax: Any = None) -> Any:
+        """Plot the digits reached against the terms used, on a matplotlib ``Axes``, and return it.
+
+        >>> ax = sum_series(lambda k: (-1) ** k / (k + 1), [0, mpmath.inf]).plot()
+        >>> ax.get_xlabel()
+        'terms used'
+        """
+        from ._plots import plot_progress
+
+        return plot_progress(self._estimates, self._partial_sums, self.m, ax)
+
+    def _shown_value(self) -> str:
+        if not self.digits:
+            return "0" if self.converged else "?"
+        return str(mpmath.nstr(mpmath.mp.convert(self.value), self.digits, strip_zeros=False))
+
+    def _shown_error(self) -> str:
+        return str(mpmath.nstr(mpmath.mp.convert(self.error), 2, min_fixed=0, max_fixed=0))
+
+    def __str__(self) -> str:
+        return f"{self._shown_value()} ± {self._shown_error()} ({self.message})"
+
+    def __repr__(self) -> str:
+        return (
+            f"Result(value={self._shown_value()}, error={self._shown_error()}, "
+            f"converged={self.converged}, antilimit={self.antilimit}, m={self.m}, "
+            f"terms={self.terms})"
+        )
+
+    def _repr_html_(self) -> str:
+        number = f"{self._shown_value()} ± {self._shown_error()}"
+        return f"<code>{number}</code><br><small>{html.escape(self.message)}</small>"
+
+    def _mpmath_(self, prec: int, rounding: str) -> Any:
+        return self.value
+
+    def _sympy_(self) -> Any:
+        import sympy
+
+        value = mpmath.mp.convert(self.value)
+        prec = math.ceil((self._dps + 1) * BITS_PER_DIGIT)
+        real, imag = (sympy.Float(part, precision=prec) for part in (value.real, value.imag))
+        return real + sympy.I * imag if value.imag else real
+
+    def _state(self) -> dict[str, Any]:
+        state = {f.name: getattr(self, f.name) for f in fields(self)}
+        return {**state, "value": pack(self.value), "error": pack(self.error)}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return restore, (FORMAT_VERSION, self._state())
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, Result):
+            return self._state() == other._state()
+        return bool(self.value == other)
+
+    __hash__ = _on_value(hash)
+    __bool__, __float__, __complex__ = _on_value(bool), _on_value(float), _on_value(complex)
+    __neg__, __pos__, __abs__ = _on_value(operator.neg), _on_value(operator.pos), _on_value(abs)
+    __lt__, __le__ = _on_value(operator.lt), _on_value(operator.le)
+    __gt__, __ge__ = _on_value(operator.gt), _on_value(operator.ge)
+    __add__, __radd__ = _on_value(operator.add), _on_value(operator.add, True)
+    __sub__, __rsub__ = _on_value(operator.sub), _on_value(operator.sub, True)
+    __mul__, __rmul__ = _on_value(operator.mul), _on_value(operator.mul, True)
+    __truediv__, __rtruediv__ = _on_value(operator.truediv), _on_value(operator.truediv, True)
+    __pow__, __rpow__ = _on_value(operator.pow), _on_value(operator.pow, True)
+
+
+def trusted_digits(value: Any, error: Any, dps: int) -> int:
+    mp = mpmath.mp
+    if not error:
+        return dps
+    if not value or not mp.isfinite(error):
+        return 0
+    digits = -size(mp.convert(error) / mp.convert(value)) / BITS_PER_DIGIT
+    return max(0, min(math.floor(digits), dps))
+
+
+def restore(version: int, state: dict[str, Any]) -> Result:
+    """Open a pickled ``Result``. Pickles name this function, so it must keep its name and module."""
+    check_version("Result", version, FORMAT_VERSION)
+    return Result(**{**state, "value": unpack(state["value"]), "error": unpack(state["error"])})

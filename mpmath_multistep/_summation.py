@@ -1,0 +1,242 @@
+"""``sum_series`` and ``extrapolate``."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+from ._core.numbers import (
+    INF,
+    Context,
+    Number,
+    checked_context,
+    is_complex,
+    rounded,
+    working_context,
+)
+from ._core.reading import iterate, read_number
+from ._engine.data import Data
+from ._engine.driver import evaluate
+from ._engine.estimate import Cause, Estimate
+from ._engine.feeds import Feed, first_infinity, from_feed
+from ._engine.finite import sum_finite
+from ._engine.options import Options
+from ._inputs import is_formula
+from ._result import Result
+from ._verdict import computed, exponentiated
+
+if TYPE_CHECKING:
+    from ._sympy.formulas import Formula
+
+Function = Callable[[Number], Any]
+
+#: The members of a finite SymPy sequence are evaluated to this multiple of the precision.
+EXACT_MEMBER_FACTOR = 4
+
+
+def sum_series(terms: Any, interval: Any = None, *, m: int | None = None, **options: Any) -> Result:
+    """The sum of a series, or its antilimit if it diverges, as a :class:`Result`.
+
+    ``terms`` is a function of the index with an ``interval`` as for ``nsum``, an iterable of the
+    series' first terms, or a SymPy object. ``m`` fixes the order of the transformation; the other
+    :ref:`options <options>` are common to all functions that return a ``Result``.
+
+    >>> from mpmath import inf, zeta
+    >>> result = sum_series(lambda k: k**-1.5, [1, inf])
+    >>> result.converged, result.value == zeta(1.5)
+    (True, True)
+    >>> sum_series([(-1) ** k / (k + 1) for k in range(12)]).digits
+    7
+    """
+    settings = Options(m=m, **options)
+    if is_formula(terms):
+        from ._sympy.formulas import read_formula
+
+        return computed(lambda: _total(read_formula(terms), interval, settings), settings)
+    if callable(terms):
+        bounds = _read_interval(settings.work, interval)
+        return computed(lambda: sum_over(terms, *bounds, settings), settings)
+    if interval is not None:
+        raise TypeError("interval goes with a function; terms is an iterable of the first terms")
+    return computed(lambda: _sum_data(Feed("terms", terms, settings)), settings)
+
+
+def extrapolate(sequence: Any, *, m: int | None = None, **options: Any) -> Result:
+    """The limit of a sequence, or its antilimit if it diverges, as a :class:`Result`.
+
+    ``sequence`` is an iterable, a function of n = 1, 2, ..., or a SymPy object. The
+    :ref:`options <options>` are those of :func:`sum_series`.
+
+    >>> from mpmath import e
+    >>> extrapolate(lambda n: (1 + 1 / n) ** n).value == +e
+    True
+    >>> result = extrapolate([3 + (-2) ** n for n in range(8)])
+    >>> result.value, result.antilimit
+    (mpf('3.0'), True)
+    """
+    settings = Options(m=m, **options)
+    if is_formula(sequence):
+        from ._sympy.formulas import read_formula
+
+        return computed(lambda: _limit_of_formula(read_formula(sequence), settings), settings)
+    if callable(sequence):
+        return computed(lambda: _limit(sequence, 1, 1, settings), settings)
+    return computed(lambda: _limit_of_data(sequence, settings), settings)
+
+
+def as_term(obj: Any) -> Callable[..., Any]:
+    """A SymPy object as a function of its index, for mpmath's ``nsum``, ``nprod`` and ``limit``.
+
+    For a ``Sum`` or ``Product`` that is its term or factor. The function computes in the context
+    of its argument, at the precision in force.
+
+    >>> from mpmath import inf, nsum
+    >>> from sympy import Symbol, factorial
+    >>> print(nsum(as_term(1 / factorial(Symbol("n"))), [0, inf]))
+    2.71828182845905
+    """
+    if not is_formula(obj):
+        raise TypeError(f"obj must be a SymPy expression or sequence, not {type(obj).__name__}")
+    import mpmath
+
+    from ._sympy.formulas import read_formula
+
+    formula = read_formula(obj, several_variables=True)
+    compiled: dict[Context, Callable[..., Number]] = {}
+
+    def term(*indices: Any) -> Any:
+        ctx = getattr(indices[0], "context", None)
+        if function := compiled.get(ctx):
+            return function(*indices)
+        ctx = checked_context(ctx or (mpmath.fp if type(indices[0]) in (float, complex) else None))
+        work = working_context(ctx)
+        if work not in compiled:
+            compiled[work] = formula.compiled(work, _inner_total)
+        with work.workprec(ctx.prec):
+            return rounded(ctx, compiled[work](*(read_number(work, k, "index") for k in indices)))
+
+    return term
+
+
+def _inner_total(
+    ctx: Context, function: Function, a: Number, b: Number, is_product: bool
+) -> Number:
+    """An infinite sum or product inside a SymPy term; ``NoConvergence`` unless it is right."""
+    options = Options(ctx=ctx, strict=True)
+    over = _product_over if is_product else sum_over
+    return computed(lambda: over(function, a, b, options), options).value
+
+
+def _read_interval(ctx: Context, interval: Any) -> tuple[Number, Number]:
+    if interval is None:
+        raise TypeError("interval is needed, such as [1, inf], to sum a function or an expression")
+    ends = [read_number(ctx, x, "an end of interval") for x in iterate("interval", interval)]
+    if len(ends) != 2 or any(map(is_complex, ends)):
+        raise ValueError(f"interval must be two real numbers, such as [1, inf], not {interval}")
+    if ends[0] == ctx.inf == ends[1] or ends[0] == ctx.ninf == ends[1]:
+        raise ValueError(f"interval {interval} holds no index")
+    return ends[0], ends[1]
+
+
+def sum_over(f: Function, a: Number, b: Number, options: Options) -> Estimate:
+    """Σ f(k) over the indices that ``nsum`` takes for the interval [a, b]."""
+    ctx = options.work
+    if b < a:
+        return Estimate(ctx.zero, -INF, options.ms[0])
+    if a == ctx.ninf and b == ctx.inf:
+
+        def pair(n: int) -> Any:
+            return f(index(n, options)) + f(index(-n, options)) if n else f(index(0, options))
+
+        return evaluate(pair, lambda n: f"the term at ±{n}", options, is_limit=False)
+
+    start, step = (b, -1) if a == ctx.ninf else (a, 1)
+    is_finite = ctx.isfinite(a) and ctx.isfinite(b)
+    start = int(start) if is_finite or start == int(start) else start
+
+    def term(n: int) -> Any:
+        return f(index(start + step * n, options))
+
+    def name(n: int) -> str:
+        return f"the term at {start + step * n}"
+
+    if is_finite:
+        return sum_finite(term, name, int(b) - start + 1, options)
+    return evaluate(term, name, options, is_limit=False)
+
+
+def index(k: Any, options: Options) -> Number:
+    return options.ctx.convert(k) if options.ctx is options.work else float(k)
+
+
+def _product_over(f: Function, a: Number, b: Number, options: Options) -> Estimate:
+    ctx = options.work
+    logarithm = sum_over(lambda k: ctx.ln(f(k)), a, b, options.for_logarithm())
+    return exponentiated(logarithm, options)
+
+
+def _limit(f: Function, start: int, step: int, options: Options) -> Estimate:
+    return evaluate(
+        lambda n: f(index(start + step * n, options)),
+        lambda n: f"the member at {start + step * n}",
+        options,
+        is_limit=True,
+    )
+
+
+def _sum_data(feed: Feed) -> Estimate:
+    if (infinity := first_infinity(feed)) is not None:
+        return Estimate(infinity, -INF, feed.options.ms[0], terms=len(feed.items))
+    return from_feed(feed, lambda values, noise: Data(values, noise, are_terms=True))
+
+
+def _limit_of_data(members: Any, options: Options) -> Estimate:
+    feed = Feed("sequence", members, options)
+    return from_feed(feed, lambda values, noise: Data(values, noise, are_terms=False))
+
+
+def _total(formula: Formula, interval: Any, options: Options) -> Estimate:
+    ctx = options.work
+    lower, upper = formula.range or (-INF, INF)
+    if interval is None and formula.range:
+        a, b = ctx.convert(lower), ctx.convert(upper)
+    else:
+        if interval is None and hasattr(formula.expr, "limits"):
+            raise ValueError(
+                f"{formula.expr} has the symbolic limit {formula.variables[0]}; substitute a number"
+            )
+        a, b = _read_interval(ctx, interval)
+        if a < lower or b > upper:
+            raise ValueError(
+                f"interval {interval} is outside the object's own range {formula.range}"
+            )
+    over = _product_over if formula.is_product else sum_over
+    return of_formula(formula, options, lambda f, exact: over(f, a, b, exact))
+
+
+def _limit_of_formula(formula: Formula, options: Options) -> Estimate:
+    if formula.is_total:
+        return _total(formula, None, options)
+    ctx, (a, b) = options.work, formula.range or (1, INF)
+
+    def limit(f: Function, exact: Options) -> Estimate:
+        if b == INF:
+            return _limit(f, 1 if a == -INF else int(a), 1, exact)
+        if a == -INF:
+            return _limit(f, int(b), -1, exact)
+        with ctx.workprec(EXACT_MEMBER_FACTOR * (options.prec + 32)):
+            members = [f(ctx.convert(n)) for n in range(int(a), int(b) + 1)]
+        return _limit_of_data(members, exact.with_data_bits(EXACT_MEMBER_FACTOR * options.prec))
+
+    return of_formula(formula, options, limit)
+
+
+def of_formula(
+    formula: Formula, options: Options, job: Callable[[Function, Options], Estimate]
+) -> Estimate:
+    """Run ``job`` on the compiled formula, which is exact at any precision, even for fp."""
+    ctx = options.work
+    try:
+        return job(formula.compiled(ctx, _inner_total), options.for_exact_terms())
+    except ctx.NoConvergence:
+        return Estimate(ctx.zero, INF, options.ms[0], Cause.INNER_SUM)

@@ -1,0 +1,75 @@
+"""Reading a SymPy object as the coefficients c_0, c_1, ... of a power series."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import sympy
+from sympy.series.formal import Coeff, FiniteFormalPowerSeries, FormalPowerSeries
+
+from .._core.numbers import INF
+from .formulas import Formula, exact, read_formula
+
+
+def read_coefficients(obj: Any, parameters: bool) -> Formula | list[sympy.Expr]:
+    """A formula for endless coefficients, which are 0 before its range, or a list of the first."""
+    if isinstance(obj, FormalPowerSeries):
+        return _read_formal(obj, parameters)
+    if isinstance(obj, sympy.Poly):
+        return _ascending(obj.as_expr(), _only_variable(obj, set(obj.gens)))
+    if isinstance(obj, sympy.Expr) and (order := obj.getO()) is not None:
+        x = _only_variable(obj, set(order.variables))
+        if order.point != (0,):
+            raise ValueError(f"{obj} is not a series about {x} = 0; shift its variable")
+        known = _ascending(obj.removeO(), x)
+        return (known + [sympy.S.Zero] * int(order.getn()))[: int(order.getn())]
+    if type(obj) is not sympy.Lambda and isinstance(obj, sympy.Expr) and len(obj.free_symbols) == 1:
+        (x,) = obj.free_symbols
+        if not x.is_integer and obj.is_polynomial(x):
+            return _ascending(obj, x)
+
+    formula = read_formula(obj, parameters=parameters)
+    if formula.is_total:
+        raise TypeError(f"coeffs must be coefficients, not the {type(obj).__name__} {obj}")
+    lower, upper = formula.range or (0, INF)
+    if lower < 0:
+        raise ValueError(f"coeffs starts at index {lower}; a power series has no negative powers")
+    if upper == INF:
+        return formula
+    return [sympy.S.Zero] * int(lower) + formula.members(int(lower), int(upper) + 1)
+
+
+def _read_formal(series: FormalPowerSeries, parameters: bool) -> Formula:
+    if isinstance(series, FiniteFormalPowerSeries):
+        raise TypeError("this formal power series has no formula; pass its .truncate(n)")
+    x, j = series.x, sympy.Dummy("j", integer=True)
+    if series.x0 != 0:
+        raise ValueError(f"the power series is not about {x} = 0; shift its variable")
+
+    def coefficient(polynomial: sympy.Expr) -> sympy.Expr:
+        pieces = [(c, sympy.Eq(j, i)) for i, c in enumerate(_ascending(polynomial, x)) if c != 0]
+        return sympy.Piecewise(*pieces, (0, True))
+
+    # Term k is a_k·x_k, where x_k is x^k or (−x)^k; the terms before a_k's range are in ``ind``.
+    a = series.ak.formula.subs(series.ak.variables[0], j)
+    a = a.replace(Coeff, lambda polynomial, *_: coefficient(polynomial))
+    if a.has(x):
+        raise ValueError(f"the series of {series.function} is no power series in {x}")
+    sign = series.xk.formula.subs({series.xk.variables[0]: j, x: 1})
+    expr = coefficient(series.ind) + sympy.Piecewise((0, j < series.ak.start), (a * sign, True))
+    return read_formula(sympy.Lambda(j, exact(expr)), parameters=parameters)
+
+
+def _only_variable(obj: Any, variables: set[sympy.Symbol]) -> sympy.Symbol:
+    if len(variables) != 1:
+        raise ValueError(
+            f"{obj} must be a series in one variable, not in {sorted(map(str, variables))}"
+        )
+    return next(iter(variables))
+
+
+def _ascending(polynomial: sympy.Expr, x: sympy.Symbol) -> list[sympy.Expr]:
+    if not polynomial.is_polynomial(x):
+        raise ValueError(f"{polynomial} is no power series in {x}")
+    coefficients = sympy.Poly(polynomial, x, domain="EX").all_coeffs()
+    return list(reversed(coefficients))

@@ -1,0 +1,111 @@
+"""From the engine's ``Estimate`` to the user's ``Result``: rounding, judging and wording."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from ._core.numbers import BITS_PER_DIGIT, INF, from_size, is_complex, rounded, size, size_of_sum
+from ._engine.estimate import Cause, Estimate, Trace
+from ._engine.options import Options
+from ._result import Progress, Result, trusted_digits
+
+
+def computed(job: Callable[[], Estimate], options: Options) -> Result:
+    """Run ``job`` with the caller's precision kept safe, and report on its estimate."""
+    with options.work.workprec(options.prec):
+        estimate = job()
+    result = judge(estimate, options)
+    if options.strict and not result.converged:
+        raise options.ctx.NoConvergence(result.message)
+    return result
+
+
+def judge(estimate: Estimate, options: Options) -> Result:
+    ctx, work, exponent = options.ctx, options.work, estimate.exponent
+    if not work.isfinite(estimate.value):
+        message = f"a term is infinite, after {estimate.terms} terms"
+        value = rounded(ctx, estimate.value)
+        return Result(
+            value, ctx.zero, True, False, estimate.m, estimate.terms, message, options.dps
+        )
+
+    unit = work.ldexp(1, exponent)
+    value = rounded(
+        ctx, work.fmul(estimate.value, unit, exact=True) if exponent else estimate.value
+    )
+    value_size = size(estimate.value)
+    error_size = size_of_sum((estimate.error, value_size - options.prec))
+    converged = estimate.is_zero or error_size <= options.tolerance(value_size, exponent)
+    if ctx is not work and estimate.value and not 0 < abs(value) < INF:  # beyond a double's range
+        converged, error_size = False, INF
+    error = rounded(ctx, from_size(work, error_size) * unit)
+    digits = trusted_digits(value, error, options.dps)
+    antilimit = estimate.diverges and (converged or digits > 0)
+    return Result(
+        value,
+        error,
+        converged,
+        antilimit,
+        estimate.m,
+        estimate.terms,
+        _message(estimate, converged, antilimit, digits),
+        options.dps,
+        _progress((*estimate.estimates, (estimate.terms, estimate.value)), estimate, error_size),
+        _progress(estimate.partial_sums, estimate, error_size),
+    )
+
+
+def _message(estimate: Estimate, converged: bool, antilimit: bool, digits: int) -> str:
+    effort = f"{estimate.terms} terms, m = {estimate.m}"
+    if converged:
+        if estimate.is_zero:
+            return f"converged to zero within the error, {effort}"
+        return (
+            f"diverges; converged to its antilimit, {effort}"
+            if antilimit
+            else f"converged, {effort}"
+        )
+    trust = f"trust {digits} digit{'s' * (digits != 1)}" if digits else "trust no digits"
+    reason = (
+        estimate.cause.value
+        if estimate.cause
+        else "tol is finer than the working precision. Raise mp.dps"
+    )
+    return f"not converged after {estimate.terms} terms, {trust}: {reason}"
+
+
+def _progress(trace: Trace, estimate: Estimate, error_size: float) -> Progress:
+    """The digits to which each value of ``trace`` agrees with the final one, as far as that is known."""
+    scale = size(estimate.value) if estimate.value else 0
+    errors = ((n, max(size(x - estimate.value), error_size)) for n, x in trace)
+    return tuple((n, max(0.0, min(scale - error, 1e9) / BITS_PER_DIGIT)) for n, error in errors)
+
+
+def exponentiated(logarithm: Estimate, options: Options) -> Estimate:
+    """A product, from the sum of the logarithms of its factors."""
+    ctx = options.work
+    if not ctx.isfinite(logarithm.value):
+        return replace(logarithm, value=ctx.exp(logarithm.value.real))
+    unit = ctx.ldexp(1, logarithm.exponent)
+    ctx.prec = options.prec + 32 + max(0, min(ctx.mag(logarithm.value * unit), options.maxprec))
+    value = ctx.exp(logarithm.value * unit)
+    relative = size_of_sum((logarithm.error + logarithm.exponent + 0.1, -options.prec - 16))
+    error = size(value) + relative if relative < -3 else INF
+    if is_complex(value) and size(value.imag) <= error < INF:  # negative factors leave this
+        value = value.real
+    estimates, partial_sums = (
+        tuple((n, ctx.exp(x * unit)) for n, x in trace if error < INF and size(x) < 64)
+        for trace in (logarithm.estimates, logarithm.partial_sums)
+    )
+    cause = Cause.DIVERGES if logarithm.diverges and error == INF else logarithm.cause
+    return Estimate(
+        value,
+        error,
+        logarithm.m,
+        cause,
+        logarithm.diverges,
+        terms=logarithm.terms,
+        estimates=estimates,
+        partial_sums=partial_sums,
+    )
