@@ -4,12 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import cache
-from itertools import count
 from typing import Any
 
 from ._core.numbers import Number, is_complex
 from ._core.reading import read_finite
-from ._engine.borel import borel_sum
+from ._engine.borel import Borel
 from ._engine.data import power_terms
 from ._engine.driver import evaluate
 from ._engine.estimate import Cause, Estimate
@@ -61,7 +60,10 @@ def continue_series(
         if not read_finite(work, z, "z"):
             return _first_coefficient(source, settings)
         if borel:
-            return borel_sum(_feed(source, settings), z, alpha, beta)
+            problem = Borel(z, alpha, beta, settings)
+            if callable(source):
+                return problem.of_function(lambda j: source(index(j, settings)), _name)
+            return problem.of_feed(Feed("coeffs", source, settings))
         if callable(source):
             return _sum_of_function(source, z, settings)
         feed = Feed("coeffs", source, settings)
@@ -79,12 +81,6 @@ def continue_series(
 
             return computed(lambda: of_formula(coeffs, settings, padded), settings)
     return computed(lambda: job(coeffs, settings), settings)
-
-
-def _feed(source: Any, options: Options) -> Feed:
-    if callable(source):
-        return Feed("coeffs", (source(index(j, options)) for j in count()), options)
-    return Feed("coeffs", source, options)
 
 
 def _first_coefficient(source: Any, options: Options) -> Estimate:

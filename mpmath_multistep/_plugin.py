@@ -142,9 +142,7 @@ def _extrapolate(
             estimate = replace(estimate, error=size_of_sum((estimate.error, noise)))
         is_right = estimate.is_zero or estimate.shortfall(wanted) <= 0
         shown = estimate if is_right or not is_product else exponentiated(estimate, options)
-    value = estimate.value
-    if estimate.exponent:
-        value = options.work.fmul(value, options.work.ldexp(1, estimate.exponent), exact=True)
+    value = estimate.unscaled(options.work).value
 
     if is_right and not (estimate.diverges and (is_limit or is_product)):
         if is_product and options.work.isfinite(value):
@@ -205,7 +203,7 @@ def _is_compatible(
     """Whether what we did find out leaves room for the value from one of mpmath's methods."""
     if estimate.cause in (Cause.DIVERGES, Cause.IRREGULAR) or (is_limit and estimate.diverges):
         return False
-    return bool(size(options.work.convert(theirs) - ours) <= estimate.error + estimate.exponent + 4)
+    return bool(size(options.work.convert(theirs) - ours) <= estimate.unscaled(options.work).error + 4)
 
 
 def _complain(message: str, options: Options, caller: FrameType) -> None:

@@ -24,7 +24,7 @@ def computed(job: Callable[[], Estimate], options: Options) -> Result:
 def judge(estimate: Estimate, options: Options) -> Result:
     ctx, work, exponent = options.ctx, options.work, estimate.exponent
     if not work.isfinite(estimate.value):
-        message = f"a term is infinite, after {estimate.terms} terms"
+        message = "a term is infinite"
         value = rounded(ctx, estimate.value)
         return Result(
             value, ctx.zero, True, False, estimate.m, estimate.terms, message, options.dps
@@ -57,22 +57,22 @@ def judge(estimate: Estimate, options: Options) -> Result:
 
 
 def _message(estimate: Estimate, converged: bool, antilimit: bool, digits: int) -> str:
-    effort = f"{estimate.terms} terms, m = {estimate.m}"
+    terms = _counted(estimate.terms, "term")
     if converged:
-        if estimate.is_zero:
-            return f"converged to zero within the error, {effort}"
-        return (
-            f"diverges; converged to its antilimit, {effort}"
-            if antilimit
-            else f"converged, {effort}"
-        )
-    trust = f"trust {digits} digit{'s' * (digits != 1)}" if digits else "trust no digits"
+        outcome = "diverges; converged to its antilimit" if antilimit else "converged"
+        zero = ", which is zero within the error" if antilimit else " to zero within the error"
+        return f"{outcome}{zero * estimate.is_zero}, {terms}, m = {estimate.m}"
+    trust = f"trust {_counted(digits, 'digit')}" if digits else "trust no digits"
     reason = (
         estimate.cause.value
         if estimate.cause
         else "tol is finer than the working precision. Raise mp.dps"
     )
-    return f"not converged after {estimate.terms} terms, {trust}: {reason}"
+    return f"not converged after {terms}, {trust}: {reason}"
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'s' * (count != 1)}"
 
 
 def _progress(trace: Trace, estimate: Estimate, error_size: float) -> Progress:

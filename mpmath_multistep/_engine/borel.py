@@ -7,167 +7,129 @@ approximants. A spurious pole thus touches only the nodes next to it, and shows 
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from itertools import count
+from functools import cache
+from typing import Any
 
-from .._core.numbers import INF, Number, size, size_of_sum
-from .._core.reading import read_finite
-from .data import Data, from_data, power_terms
+from .._core.numbers import INF, Number, size
+from .._core.reading import read_finite, stated_bits
+from .data import diverges, from_data, power_terms
+from .driver import evaluate
 from .estimate import Cause, Estimate
 from .feeds import GUARD_BITS, Feed
 from .options import Options
+from .quadrature import Integrand, laplace_integral
 
-#: The first step of the trapezoidal rule, and how often it may be halved.
-FIRST_STEP = 0.5
-HALVINGS = 7
+#: Bits by which the integral aims to beat the tolerance.
+MARGIN_BITS = 8
 
-#: Bits by which each node must beat the tolerance, since their errors add up.
-NODE_MARGIN = 12
+#: An integral that cancels by more than this multiple of the precision is given up.
+DEEPEST_CANCELLATION = 4
 
-#: A node takes this many coefficients, if there are so many, and then half as many again in turn.
+#: A node takes this many of the listed coefficients first, and then half as many again in turn.
 FIRST_COEFFICIENTS = 64
 
-#: The most coefficients for a node: this many, and 8 more for each digit.
+#: The most listed coefficients for a node: this many, and 4 more for each digit.
 MOST_COEFFICIENTS = 256
 
-#: An integrand that still matters at a t this large, and 4 more for each bit, does not decay.
-LARGEST_T = 2000
+#: More coefficients that gain fewer bits than this at a node are the last that it gets.
+LEAST_GAIN = 8
+
+#: Bits for each listed coefficient, since the terms of B grow by about so many at a far node.
+BITS_PER_COEFFICIENT = 8
 
 
 @dataclass(frozen=True)
-class Node:
-    value: Number
-    error: float
+class Borel:
+    """z, α and β as the user gave them, so that they can be read at any precision."""
 
+    z: Any
+    alpha: Any
+    beta: Any
+    options: Options
 
-class _Integrand:
-    """The integrand after t = exp(u − e^(−u)), which makes it decay doubly exponentially in u."""
+    def _read(self) -> list[Number]:
+        return [read_finite(self.options.work, x, "z") for x in (self.z, self.alpha, self.beta)]
 
-    def __init__(self, feed: Feed, z: Number, alpha: Number, beta: Number, bits: int) -> None:
-        self._feed, self._z, self._alpha, self._beta, self._bits = feed, z, alpha, beta, bits
-        self._b: list[Number] = []
-        self._noise: list[float] = []
-        self._most = MOST_COEFFICIENTS + 8 * feed.options.dps
-        self.causes: set[Cause | None] = set()
-        self.extend(FIRST_COEFFICIENTS)
+    def _divisor(self, j: int) -> Number:
+        _, alpha, beta = self._read()
+        return self.options.work.gamma(alpha * j + beta)
 
-    def __len__(self) -> int:
-        return len(self._b)
+    def _argument(self, t: Number) -> Number:
+        z, alpha, _ = self._read()
+        return z * t**alpha
 
-    def extend(self, count: int) -> None:
-        if count > len(self._b):
-            ctx = self._feed.options.work
-            self._feed.read(count)
-            c, noise = self._feed.values(count)
-            for j in range(len(self._b), len(c)):
-                factor = ctx.rgamma(self._alpha * j + self._beta)
-                self._b.append(c[j] * factor)
-                self._noise.append(noise[j] + size(factor))
+    def of_function(self, c: Callable[[int], Any], name: Callable[[int], str]) -> Estimate:
+        """The sum for coefficients c(j). Each node is a series of its own."""
+        ctx = self.options.work
+        used: set[int] = set()
 
-    def data(self, w: Number, count: int) -> Data:
-        return power_terms(self._b[:count], self._noise[:count], w)
+        @cache
+        def b(j: int, prec: int) -> Number:
+            used.add(j)
+            return read_finite(ctx, c(j), name(j)) / self._divisor(j)
 
-    def t(self, u: Number) -> Number:
-        ctx = self._feed.options.work
-        return ctx.exp(u - ctx.exp(-u))
+        with ctx.extraprec(GUARD_BITS):
+            raw = [c(j) for j in range(min(FIRST_COEFFICIENTS // 2, self.options.maxterms))]
+            first = [read_finite(ctx, x, name(j)) for j, x in enumerate(raw)]
+        stated = [bits for x in raw[2:] if x and (bits := stated_bits(x)) is not None]
+        options = self.options.with_data_bits(min(stated)) if stated else self.options
 
-    def at(self, u: Number, aim: float) -> Node:
-        ctx, t = self._feed.options.work, self.t(u)
-        weight = ctx.exp(-t) * t**self._beta * (1 + ctx.exp(-u))
-        options = self._feed.options.for_part(aim - size(weight))
-        w, count, earlier = self._z * t**self._alpha, FIRST_COEFFICIENTS, INF
+        def B(t: Number, aim: float) -> Estimate:
+            w = self._argument(t)
+            part = options.for_part(aim)
+            estimate = evaluate(lambda j: b(j, ctx.prec), name, part, False, lambda j: w**j)
+            return estimate.unscaled(ctx)
+
+        estimate = self._integral(B, first, 0)
+        return replace(estimate, terms=len(used))
+
+    def of_feed(self, feed: Feed) -> Estimate:
+        """The sum for the first coefficients, or for as many as an iterator needs to give."""
+        options, ctx = self.options, self.options.work
+        most = MOST_COEFFICIENTS + 4 * options.dps
+        used = 0
+
+        @cache
+        def coefficients(count: int, prec: int) -> tuple[list[Number], list[float]]:
+            c, noise = feed.values(count)
+            divisors = [self._divisor(j) for j in range(len(c))]
+            b = [x / divisor for x, divisor in zip(c, divisors, strict=True)]
+            return b, [s - size(divisor) for s, divisor in zip(noise, divisors, strict=True)]
+
+        def B(t: Number, aim: float) -> Estimate:
+            nonlocal used
+            w, bits, part = self._argument(t), ctx.prec, options.for_part(aim)
+            count, earlier = FIRST_COEFFICIENTS, INF
+            while True:
+                feed.read(count + 1)
+                ctx.prec = bits + GUARD_BITS + BITS_PER_COEFFICIENT * min(count, len(feed.items))
+                estimate = from_data(power_terms(*coefficients(count, ctx.prec), w), part, bits, 0)
+                used = max(used, estimate.terms)
+                has_stalled = count > 2 * FIRST_COEFFICIENTS and estimate.error > earlier - LEAST_GAIN
+                if estimate.error <= aim or has_stalled or count >= min(most, len(feed.items)):
+                    return estimate
+                count, earlier = count + count // 2, estimate.error
+
+        first, _ = feed.values(FIRST_COEFFICIENTS)
+        estimate = self._integral(B, first, feed.exponent)
+        return replace(estimate, terms=used)
+
+    def _integral(self, B: Integrand, first: list[Number], exponent: int) -> Estimate:
+        options, ctx = self.options, self.options.work
+        sizes = [size(x) for x in power_terms(first, [-INF] * len(first), self._read()[0]).values]
+        scale = next((s for s in sizes if s > -INF), 0)
+        bits = options.bits + MARGIN_BITS
         while True:
-            B = from_data(self.data(w, count), options, self._bits, 0)
-            has_stalled = not B.error < earlier - NODE_MARGIN and count > 2 * FIRST_COEFFICIENTS
-            if B.shortfall(options) <= 0 or has_stalled or count >= self._most:
-                break
-            self.extend(count + count // 2)
-            if len(self) <= count:
-                break
-            count, earlier = len(self._b[: count + count // 2]), B.error
-        if B.shortfall(options) > 0:
-            self.causes.add(B.cause)
-        # Where the estimates do not settle, B is still not far from them, or the others would show it.
-        error = B.error
-        if error == INF:
-            later = B.estimates[len(B.estimates) // 2 :]
-            error = max((size(x - B.value) for _, x in later), default=INF) + NODE_MARGIN / 2
-        return Node(weight * B.value, size(weight) + error)
-
-
-def borel_sum(feed: Feed, z: Number, alpha: Number, beta: Number) -> Estimate:
-    options = feed.options
-    bits = options.bits + NODE_MARGIN
-    while True:
-        estimate = _integral(feed, z, alpha, beta, bits)
-        shortfall = estimate.shortfall(options)
-        if shortfall <= 0 or estimate.cause or bits > 4 * options.bits:
-            return replace(estimate, cause=estimate.cause or Cause.MAXPREC)
-        bits += math.ceil(min(shortfall, bits)) + NODE_MARGIN  # the integral cancels
-
-
-def _integral(feed: Feed, z: Number, alpha: Number, beta: Number, bits: int) -> Estimate:
-    options, ctx = feed.options, feed.options.work
-    ctx.prec = 3 * bits + GUARD_BITS
-    z, alpha, beta = (read_finite(ctx, x, "z") for x in (z, alpha, beta))
-    integrand = _Integrand(feed, z, alpha, beta, bits + GUARD_BITS)
-    terms = power_terms(*feed.values(FIRST_COEFFICIENTS), z).values
-    scale = next((size(x) for x in terms if x), 0)
-    aim = max(scale - bits, options.tolerance(-INF, feed.exponent) - NODE_MARGIN)
-    nodes: list[Node] = []
-
-    def add(u: Number) -> Node:
-        # Once one node has fallen short, more accuracy at the others would be wasted.
-        worst = max((node.error for node in nodes), default=-INF)
-        nodes.append(integrand.at(u, max(aim, worst - NODE_MARGIN)))
-        return nodes[-1]
-
-    h = ctx.mpf(FIRST_STEP)
-    add(ctx.zero)
-    ends = []
-    for direction in (-1, 1):
-        for i in count(1):
-            node, t = add(direction * i * h), integrand.t(direction * i * h)
-            is_past_peak = direction < 0 or t > 2 * beta + 8
-            floor = max(aim, max(node.error for node in nodes[:-1]) - NODE_MARGIN)
-            if is_past_peak and max(size(node.value), node.error) < floor:
-                break
-            if t > LARGEST_T + 4 * bits:
-                return Estimate(
-                    ctx.zero, INF, options.ms[0], Cause.BOREL_PATH, terms=len(integrand)
-                )
-        ends.append(direction * i)
-
-    value, changes, cause = h * ctx.fsum(node.value for node in nodes), [INF], None
-    for level in range(1, HALVINGS + 1):
-        h /= 2
-        for i in range((ends[0] << level) + 1, ends[1] << level, 2):
-            add(i * h)
-        earlier, value = value, h * ctx.fsum(node.value for node in nodes)
-        node_error = size(h) + size_of_sum(node.error for node in nodes)
-        changes.append(size(value - earlier))
-        # The rule doubles its digits at each halving; credit it with a quarter of that.
-        gain = min(changes[-2] - changes[-1], size(value) - changes[-1]) if level > 1 else 0
-        rule_error = changes[-1] - gain / 2 if gain > NODE_MARGIN else max(changes[-2:]) + 2
-        options.report(len(integrand), value, max(rule_error, node_error))
-        if min(rule_error, changes[-1]) <= max(aim, node_error) and level > 1:
-            rule_error = min(rule_error, changes[-1])
-            break
-    else:
-        cause = Cause.BOREL_PATH
-
-    error = size_of_sum((rule_error, node_error, aim))
-    if cause is None and node_error > aim + NODE_MARGIN / 2:
-        cause = Cause.BOREL_NODES
-    is_divergent = from_data(
-        Data(terms, [-INF] * len(terms), True), options.for_part(INF), 64, 0
-    ).diverges
-    return Estimate(
-        value,
-        error,
-        options.ms[0],
-        cause,
-        is_divergent,
-        exponent=feed.exponent,
-        terms=len(integrand),
-    )
+            ctx.prec = bits + GUARD_BITS
+            aim = max(scale - bits, options.tolerance(-INF, exponent) - MARGIN_BITS)
+            estimate = laplace_integral(ctx, B, self._read()[2], aim, options.ms[0])
+            estimate = replace(estimate, exponent=exponent, diverges=diverges(sizes, -INF))
+            options.report(len(first), estimate.value, estimate.error)
+            shortfall = estimate.shortfall(options)
+            if shortfall <= 0 or estimate.cause:
+                return estimate
+            if bits > DEEPEST_CANCELLATION * options.bits:
+                return replace(estimate, cause=Cause.MAXPREC)
+            bits += math.ceil(min(shortfall, bits)) + MARGIN_BITS

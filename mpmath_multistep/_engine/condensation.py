@@ -131,6 +131,15 @@ def _why_not_falling(terms: Terms, term: Term, dyadic: Dyadic) -> Cause:
         return Cause.MAXTERMS
     if dyadic.is_cut_short and dyadic.reach < 2 * STEADY_RATIO:
         return Cause.FAR_TERMS
-    t = 1 << min(dyadic.reach, 2 * STEADY_RATIO)
-    change = terms.probe(lambda j, boost: term(j + 1, boost) / term(j, boost) - 1, t, SMOOTH_BOOST)
-    return Cause.DIVERGES if change is not None and change < -STEADY_RATIO else Cause.SLOW
+    return Cause.DIVERGES if is_steady(terms, term, dyadic.reach) else Cause.SLOW
+
+
+def is_steady(terms: Terms, term: Term, doublings: int = 2 * STEADY_RATIO) -> bool:
+    """Whether the terms near index 2^doublings neither oscillate nor grow geometrically."""
+
+    def change(j: int, boost: int) -> Number:
+        return term(j + 1, boost) / term(j, boost) - 1
+
+    j = 1 << min(doublings, 2 * STEADY_RATIO)
+    measured = terms.probe(change, j, SMOOTH_BOOST) if j < terms.costly_at else None
+    return measured is not None and measured < -STEADY_RATIO

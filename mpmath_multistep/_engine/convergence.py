@@ -4,15 +4,18 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from statistics import median
 
 from .._core.numbers import INF
 
-#: Earlier estimates are credited with this share of the progress that the rate promises since.
-RATE_CREDIT = 0.5
+#: Earlier estimates are credited with the progress that the rate promises since, less half of it
+#: or this many bits.
+MOST_DOUBT = 4.0
 
 #: Added to every truncation error, in bits.
 SAFETY = 2.0
+
+#: A bit more is added for each earlier estimate short of this many.
+FEW_ESTIMATES = 6
 
 #: Fewer bits gained than this each time the members double is convergence like a power of n,
 #: where nearby estimates say little about the distance to the limit.
@@ -31,17 +34,19 @@ def truncation_error(distances: Sequence[float], period: int, floor: float) -> f
     if t > period and max(distances[-period:]) <= floor:
         return max(distances[-period:])
     d = [max(x, floor) for x in distances]
-    halfway = _around(d, t // 2)
-    recent = max(d[-period:])
-    rate = max(0.0, halfway - recent) / max(1, t - period - t // 2)
+    anchor = min(t // 2, t - period - 1)
+    rate = 0.0
+    if anchor >= 0:
+        rate = max(0.0, _around(d, anchor) - max(d[-period:])) / (t - period - anchor)
     span = min(t, max(period + 1, t // 4))
-    error = max(d[-j] - RATE_CREDIT * rate * j for j in range(1, span + 1))
-    return max(error, _slow_remainder(_around(d, t // 4), halfway, floor)) + SAFETY
+    error = max(d[-j] - rate * j + min(rate * j / 2, MOST_DOUBT) for j in range(1, span + 1))
+    remainder = _slow_remainder(_around(d, t // 4), _around(d, t // 2), floor)
+    return max(error, remainder) + SAFETY + max(0, FEW_ESTIMATES - t)
 
 
 def _around(d: Sequence[float], i: int) -> float:
-    """A median, since one estimate may sit on a spurious pole."""
-    return median(d[i - 1 : i + 2]) if 0 < i < len(d) - 1 else d[i]
+    """A median where there is room for one, since an estimate may sit on a spurious pole."""
+    return sorted(d[i - 1 : i + 2])[1] if 1 < i < len(d) - 2 else d[i]
 
 
 def _slow_remainder(quarter: float, halfway: float, floor: float) -> float:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from enum import Enum
 
-from .._core.numbers import INF, Context, Number, size, size_of_sum
+from .._core.numbers import INF, LARGEST_SIZE, Context, Number, size, size_of_sum
 from .options import Options
 
 #: Pairs of a count of terms and the value reached with them.
@@ -21,6 +21,10 @@ class Cause(Enum):
         "continue_series(..., borel=True) if the terms grow like a factorial"
     )
     DIVERGES = "it diverges and has no antilimit. Check the formula and its range"
+    ORDER = (
+        "m = 1 does not confirm the value, and a larger m can settle on another branch of the "
+        "function. Try m = 1, or leave m open"
+    )
     MAXTERMS = "maxterms was reached. Raise maxterms or loosen tol"
     MAXPREC = "cancellation needs more precision than maxprec. Raise maxprec or loosen tol"
     IRREGULAR = (
@@ -83,6 +87,14 @@ class Estimate:
             return -INF
         return self.error - options.target(size(self.value), self.exponent)
 
+    def unscaled(self, ctx: Context) -> Estimate:
+        """This estimate in units of 1, without its traces."""
+        if not self.exponent:
+            return self
+        value = ctx.fmul(self.value, ctx.ldexp(1, self.exponent), exact=True)
+        error = self.error + max(-LARGEST_SIZE, min(self.exponent, LARGEST_SIZE))
+        return replace(self, value=value, error=error, exponent=0, estimates=(), partial_sums=())
+
     def plus(self, ctx: Context, head: Number, *errors: float) -> Estimate:
         """This estimate of a tail, added to the sum ``head`` of what comes before it."""
         return replace(
@@ -91,6 +103,24 @@ class Estimate:
             error=size_of_sum((self.error, *errors)),
             estimates=tuple((n, x + head) for n, x in self.estimates),
         )
+
+
+#: Bits below the terms to which m = 1 must know the value, if it is to vouch for a larger m.
+VOUCHING_BITS = 6
+
+
+def vouched(estimate: Estimate, shanks: Estimate, scale: float, is_in_kernel: bool) -> Estimate:
+    """An estimate with m > 1, its error widened unless the one with m = 1 bears it out.
+
+    For m > 1 the modes λ and 1 + ω(λ − 1), ω^m = 1, look alike, and the estimates can converge to a
+    wrong value: they do for Σ sin(k/10)/k. ``scale`` is the size of the terms.
+    """
+    gap = size(estimate.value - shanks.value)
+    is_telling = is_in_kernel or shanks.error <= scale - VOUCHING_BITS
+    if is_telling and gap <= size_of_sum((estimate.error, shanks.error)):
+        return estimate
+    error = size_of_sum((gap, shanks.error))
+    return replace(estimate, error=error, cause=Cause.ORDER) if error > estimate.error else estimate
 
 
 def better(first: Estimate | None, second: Estimate) -> Estimate:

@@ -15,8 +15,14 @@ SHADOWS = 2
 #: Bits by which the effect of the real noise may exceed that of the trial perturbations.
 NOISE_SAFETY = 2.0
 
+#: The most bits that are added for an ill-conditioned table.
+MOST_STALL = 4.0
+
 #: Bits by which a well-conditioned table may amplify its jitter.
 JITTER_GROWTH = 8
+
+#: A smaller gain in one order, in bits, is no sign of a kernel.
+LEAST_JUMP = 16
 
 #: The most points kept for a plot.
 TRACE_POINTS = 12
@@ -32,7 +38,7 @@ class Extrapolator:
         self._ctx = ctx
         self._jitter = int(jitter)
         self._thorough = thorough
-        self._largest = jitter
+        self._largest = self._input_noise = jitter
         self._table = RunningTable(ctx, m, self._jitter)
         seeds = range(1, SHADOWS + 1) if noisy else ()
         self._shadows = [_Shadow(ctx, m, self._jitter, seed) for seed in seeds]
@@ -45,6 +51,7 @@ class Extrapolator:
     ) -> None:
         """Add members. Their ``noise`` is that of the terms if it ``accumulates``."""
         self._largest = max(self._largest, size(members[0]), size(members[-1]))
+        self._input_noise = max((self._input_noise, *noise))
         bits = int(self._largest - self._jitter)
         prec = JITTER_BITS + (2 * bits if self._thorough else bits)
         self._table.extend(members, prec)
@@ -61,7 +68,12 @@ class Extrapolator:
         effects = [
             size(s.table.estimate(t) - table.estimate(t)) for s in self._shadows for t in newest
         ]
-        return max(self._jitter + JITTER_GROWTH, max(effects, default=-INF) + NOISE_SAFETY)
+        effect = max(effects, default=-INF)
+        # Heavily amplified noise also stalls the estimates short of the limit, all by about as much.
+        stall = (
+            min(MOST_STALL, (effect - self._input_noise) / 6) if effect > self._input_noise else 0
+        )
+        return max(self._jitter + JITTER_GROWTH, effect + NOISE_SAFETY + stall)
 
     def error(self, enough: float = -INF) -> float:
         """The size of the value's error. Agreement finer than ``enough`` is not analysed."""
@@ -71,13 +83,14 @@ class Extrapolator:
         )
         return size_of_sum((truncation, noise))
 
-    def largest_step(self) -> float:
-        """The most bits that the estimates gained, for good, when their order rose once."""
-        period, floor = self._table.m + 1, self._jitter + JITTER_GROWTH
+    def is_in_kernel(self, scale: float) -> bool:
+        """Whether one order took the estimates half the way from ``scale`` to the noise, for good."""
+        period, floor = self._table.m + 1, self.noise()
         envelope = [floor]
         for distance in reversed(self._table.distances()):
             envelope.append(max(distance, envelope[-1]))
-        return max((b - a for a, b in zip(envelope, envelope[period:], strict=False)), default=0)
+        gains = [b - a for a, b in zip(envelope[1:], envelope[1 + period :], strict=False)]
+        return max(gains, default=0) > max(LEAST_JUMP, (scale - floor) / 2)
 
     def trace(self) -> list[tuple[int, Number]]:
         """A sample of the pairs (t, estimate from members 0 .. t)."""

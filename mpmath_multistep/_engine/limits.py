@@ -42,7 +42,9 @@ def limit_by_doubling(terms: Terms, aim: float, effort: Effort) -> Estimate:
     second = _along(terms, 3, 0, aim, effort)
     gap = size(first.value - second.value)
     if gap > size_of_sum((first.error, second.error)) + 1:
-        return replace(first, error=INF if first.cause is None else gap + 2, cause=Cause.SLOW)
+        if first.cause or second.cause:
+            return replace(first, error=gap + 2, cause=Cause.SLOW)
+        return replace(first, error=INF, cause=Cause.DIVERGES)
     worse = first if better(first, second) is second else second
     return replace(first, error=worse.error, cause=first.cause or second.cause, is_dyadic=True)
 

@@ -53,6 +53,8 @@ class Options:
         self.dps: int = self.ctx.dps
         self.ms = CANDIDATE_MS if m is None else (read_m(m),)
         self.strict, self.verbose = strict, verbose
+        #: One of many like series, which gets only the quick routes.
+        self.is_part = False
 
         self.full_precision = -self.dps * BITS_PER_DIGIT if self.ctx is self.work else FP_TOLERANCE
         self.tol = read_tolerance(self.work, "tol", tol)
@@ -93,6 +95,7 @@ class Options:
         options = copy(self)
         options.tol, options.rtol, options.full_precision = tol, -INF, -INF
         options.ms, options.verbose = self.ms[:1], False
+        options.is_part = True
         return options
 
     def with_data_bits(self, bits: float) -> Options:

@@ -7,7 +7,7 @@ from dataclasses import replace
 from time import perf_counter
 
 from .._core.numbers import BITS_PER_DIGIT, INF, size, size_of_sum
-from .condensation import LONGEST_PERIOD, condense, find_period, grouped, is_smooth_before
+from .condensation import LONGEST_PERIOD, condense, find_period, grouped, is_smooth_before, is_steady
 from .estimate import Cause, Estimate, Stop, better
 from .head import Head, whole_boost
 from .limits import differences, limit_by_doubling
@@ -36,6 +36,9 @@ PATIENCE_SECONDS = 1.5
 
 #: Terms summed directly before condensation, which sees only a sample of the later ones.
 CONDENSATION_HEAD = 256
+
+#: Condensation costs in proportion to the period. Up to this one it comes before a second table.
+SHORT_PERIOD = 4
 
 #: Bits of inexact terms that summing them is expected to cost.
 DATA_LOSS = 6
@@ -66,7 +69,7 @@ class Attempt:
         self._end = self.survey.trend.end(self.aim - 2)
         self._settled = self.survey.settled(self.aim, self._room())
         self._is_accelerating = False
-        self._period: int | None = None
+        self._periods: dict[int, int | None] = {}
         self._head = Head(terms, self._term, self._scale, self._bits)
 
     def run(self) -> Estimate:
@@ -102,7 +105,7 @@ class Attempt:
         if self._is_limit and self.survey.decays:
             yield self._by_doubling()
 
-        previous, is_condensable = Estimate(None, INF, 0), not self._is_limit
+        previous, is_condensable = Estimate(None, INF, 0), not (self._is_limit or terms.options.is_part)
         for level in range(ROUNDS):
             start = self._start(level)
             if self._end is not None and self._end <= min(
@@ -112,19 +115,22 @@ class Attempt:
                 return
             estimate = self._by_table(start, level, ms[0])
             yield estimate
-            if estimate.cause is not Cause.SLOW and estimate.cause is not Cause.DATA_PRECISION:
+            if estimate.cause not in (Cause.SLOW, Cause.DATA_PRECISION, Cause.ORDER):
+                break
+            if terms.options.is_part and (level or estimate.error == INF):
                 break
             is_stuck = level > 1 or not self._is_accelerating
             if is_condensable and is_stuck and (condensed := self._by_condensation(level, start)):
                 is_condensable = False
                 yield condensed
-            if self._is_limit and not self.survey.decays and not level and self._find_period():
-                yield replace(limit := self._by_doubling(), cause=limit.cause and Cause.SLOW)
+            if self._is_limit and not self.survey.decays and not level and self._period(0):
+                limit = self._by_doubling()  # geometric growth may still have an antilimit
+                yield limit if is_steady(terms, self._term) else replace(limit, cause=limit.cause and Cause.SLOW)
             if level and not self._is_worth_another(level, start, previous, estimate):
                 break
             previous = estimate
         for m in ms[1:]:
-            yield self._by_table(self._settled, 0, m)
+            yield replace(other := self._by_table(self._settled, 0, m), cause=other.cause and Cause.SLOW)
 
     def _direct_room(self) -> float:
         terms = self._terms
@@ -195,6 +201,8 @@ class Attempt:
         return estimate
 
     def _kernel_room(self) -> float:
+        if self._terms.options.is_part:
+            return 0
         headroom = 2 if self._terms.data_bits else self._terms.options.maxprec / 4
         return min(self.survey.trend.first_above(self._scale + headroom), self._end or INF)
 
@@ -213,13 +221,14 @@ class Attempt:
             )
         return estimate, tail
 
-    def _find_period(self) -> bool:
+    def _period(self, level: int) -> int | None:
+        """The period that makes the far terms smooth. A long one waits for the table to fail twice."""
         terms = self._terms
-        if self._period is None:
-            is_reachable = min(terms.reach, terms.costly_at) > 2 * HORIZON
-            longest = LONGEST_PERIOD if self.survey.decays else 1  # 1 − 1 + 1 − ... must stay whole
-            self._period = is_reachable and find_period(terms, self._term, self._bits, longest) or 0
-        return bool(self._period)
+        longest = LONGEST_PERIOD if level else SHORT_PERIOD
+        longest = longest if self.survey.decays else 1  # 1 − 1 + 1 − ... must not be grouped
+        if longest not in self._periods and min(terms.reach, terms.costly_at) > 2 * HORIZON:
+            self._periods[longest] = find_period(terms, self._term, self._bits, longest)
+        return self._periods.get(longest)
 
     def _slow_effort(self) -> Effort:
         effort = self._effort(0, self._terms.options.ms[0])
@@ -234,19 +243,18 @@ class Attempt:
     def _by_condensation(self, level: int, start: int) -> Estimate | None:
         """None if the terms are not smooth enough yet."""
         terms, m = self._terms, self._terms.options.ms[0]
-        if not self._find_period():
+        if not (period := self._period(level)):
             is_limited = min(terms.reach, terms.costly_at) < INF and self.survey.decays
             return Estimate(self._head.total, INF, m, Cause.FAR_TERMS) if is_limited else None
-        assert self._period
-        start = max(CONDENSATION_HEAD, 32 * self._period, 2 * self._settled, start)
+        start = max(CONDENSATION_HEAD, 32 * period, 2 * self._settled, start)
         if start > max(self._room(), 2 * self._settled):
             return Estimate(self._head.total, INF, m, Cause.MAXTERMS)
         head = self._head
         head.extend(start)
-        if not is_smooth_before(head.term, start, self._period):
+        if not is_smooth_before(head.term, start, period):
             return None
-        smooth = grouped(self._term, start, self._period)
-        tail = condense(terms, smooth, start + self._period, self.aim, self._slow_effort())
+        smooth = grouped(self._term, start, period)
+        tail = condense(terms, smooth, start + period, self.aim, self._slow_effort())
         return tail.plus(terms.ctx, head.total, head.error(start))
 
 

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from .._core.numbers import INF, Number, size
-from .estimate import Cause, Estimate, Stop
+from .estimate import Cause, Estimate, Stop, vouched
 from .extrapolator import Extrapolator
 from .survey import vanishes
 from .terms import Term, Terms
@@ -85,6 +85,15 @@ def sum_tail(
     terms: Terms, term: Term, start: int, aim: float, effort: Effort, end: float = INF
 ) -> Tail:
     """Sum from ``start`` on, to an error of size ``aim``. From ``end`` on the terms are negligible."""
+    tail = _by_table(terms, term, start, aim, effort, end)
+    if effort.m == 1 or not 0 < tail.gain < INF:
+        return tail
+    shanks = _by_table(terms, term, start, aim, replace(effort, m=1), end).estimate
+    estimate = vouched(tail.estimate, shanks, tail.estimate.error + tail.gain, tail.is_in_kernel)
+    return replace(tail, estimate=estimate)
+
+
+def _by_table(terms: Terms, term: Term, start: int, aim: float, effort: Effort, end: float) -> Tail:
     ctx, m = terms.ctx, effort.m
     members = _Members(terms, term, start, end, effort)
     extrapolator = None
@@ -135,6 +144,6 @@ def sum_tail(
     return Tail(
         Estimate(best[1], best[0], m, None if best[0] <= goal else cause, estimates=trace),
         members.n,
-        is_in_kernel=extrapolator.largest_step() > (scale - jitter) / 2,
+        is_in_kernel=extrapolator.is_in_kernel(scale),
         gain=scale - best[0],
     )
