@@ -1,14 +1,19 @@
 """The multistep Shanks transformation for mpmath. Importing it adds ``method="multistep"``."""
 
-from . import theory
-from ._accelerator import Accelerator, multistep
-from ._approximant import Approximant
-from ._approximation import multistep_approximant, pade_approximant
-from ._continuation import continue_series
+import importlib
+from typing import TYPE_CHECKING, Any
+
 from ._plugin import register, unregister
-from ._result import ConvergenceWarning, Result
-from ._summation import as_term, extrapolate, sum_series
-from ._transforms import multistep_shanks, multistep_transform
+
+if TYPE_CHECKING:
+    from . import theory
+    from ._accelerator import Accelerator, multistep
+    from ._approximant import Approximant
+    from ._approximation import multistep_approximant, pade_approximant
+    from ._continuation import continue_series
+    from ._result import ConvergenceWarning, Result
+    from ._summation import as_term, extrapolate, sum_series
+    from ._transforms import multistep_shanks, multistep_transform
 
 __version__ = "0.1.0"
 
@@ -30,5 +35,31 @@ __all__ = [
     "theory",
     "unregister",
 ]
+
+# Names are loaded on first use, so that importing the plug-in costs next to nothing.
+_HOMES = {
+    "_accelerator": ("Accelerator", "multistep"),
+    "_approximant": ("Approximant",),
+    "_approximation": ("multistep_approximant", "pade_approximant"),
+    "_continuation": ("continue_series",),
+    "_result": ("ConvergenceWarning", "Result"),
+    "_summation": ("as_term", "extrapolate", "sum_series"),
+    "_transforms": ("multistep_shanks", "multistep_transform"),
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name == "theory":
+        return importlib.import_module(".theory", __name__)
+    for module, names in _HOMES.items():
+        if name in names:
+            globals()[name] = getattr(importlib.import_module(f".{module}", __name__), name)
+            return globals()[name]
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]
+
 
 register()

@@ -15,9 +15,10 @@ from ._engine.estimate import Cause, Estimate
 from ._engine.feeds import GUARD_BITS, Feed, from_feed
 from ._engine.finite import sum_finite
 from ._engine.options import Options
+from ._engine.terms import Source
 from ._inputs import is_formula
 from ._result import Result
-from ._summation import index, of_formula
+from ._summation import of_formula
 from ._verdict import computed
 
 
@@ -62,7 +63,7 @@ def continue_series(
         if borel:
             problem = Borel(z, alpha, beta, settings)
             if callable(source):
-                return problem.of_function(lambda j: source(index(j, settings)), _name)
+                return problem.of_function(lambda j: source(settings.index(j)), _name)
             return problem.of_feed(Feed("coeffs", source, settings))
         if callable(source):
             return _sum_of_function(source, z, settings)
@@ -85,7 +86,7 @@ def continue_series(
 
 def _first_coefficient(source: Any, options: Options) -> Estimate:
     if callable(source):
-        return sum_finite(lambda j: source(index(j, options)), _name, 1, options)
+        return sum_finite(Source(lambda j: source(options.index(j)), _name), 1, options)
     feed = Feed("coeffs", source, options)
     options.work.prec += GUARD_BITS
     c, noise = feed.values()
@@ -102,6 +103,5 @@ def _sum_of_function(f: Callable[[Number], Any], z: Any, options: Options) -> Es
     work = options.work
     # A z such as "0.1" or a Fraction is read again at each precision.
     point = cache(lambda prec: read_finite(work, z, "z"))
-    return evaluate(
-        lambda j: f(index(j, options)), _name, options, False, lambda j: point(work.prec) ** j
-    )
+    source = Source(lambda j: f(options.index(j)), _name, lambda j, c: c * point(work.prec) ** j)
+    return evaluate(source, options)

@@ -16,19 +16,16 @@ from ._core.numbers import (
 )
 from ._core.reading import iterate, read_number
 from ._engine.data import Data
-from ._engine.driver import evaluate
 from ._engine.estimate import Cause, Estimate
 from ._engine.feeds import Feed, first_infinity, from_feed
-from ._engine.finite import sum_finite
 from ._engine.options import Options
+from ._engine.ranges import Function, limit_over, product_over, sum_over
 from ._inputs import is_formula
 from ._result import Result
-from ._verdict import computed, exponentiated
+from ._verdict import computed
 
 if TYPE_CHECKING:
     from ._sympy.formulas import Formula
-
-Function = Callable[[Number], Any]
 
 #: The members of a finite SymPy sequence are evaluated to this multiple of the precision.
 EXACT_MEMBER_FACTOR = 4
@@ -80,7 +77,7 @@ def extrapolate(sequence: Any, *, m: int | None = None, **options: Any) -> Resul
 
         return computed(lambda: _limit_of_formula(read_formula(sequence), settings), settings)
     if callable(sequence):
-        return computed(lambda: _limit(sequence, 1, 1, settings), settings)
+        return computed(lambda: limit_over(sequence, 1, 1, settings), settings)
     return computed(lambda: _limit_of_data(sequence, settings), settings)
 
 
@@ -123,7 +120,7 @@ def _inner_total(
 ) -> Number:
     """An infinite sum or product inside a SymPy term; ``NoConvergence`` unless it is right."""
     options = Options(ctx=ctx, strict=True)
-    over = _product_over if is_product else sum_over
+    over = product_over if is_product else sum_over
     return computed(lambda: over(function, a, b, options), options).value
 
 
@@ -136,52 +133,6 @@ def _read_interval(ctx: Context, interval: Any) -> tuple[Number, Number]:
     if ends[0] == ctx.inf == ends[1] or ends[0] == ctx.ninf == ends[1]:
         raise ValueError(f"interval {interval} holds no index")
     return ends[0], ends[1]
-
-
-def sum_over(f: Function, a: Number, b: Number, options: Options) -> Estimate:
-    """Σ f(k) over the indices that ``nsum`` takes for the interval [a, b]."""
-    ctx = options.work
-    if b < a:
-        return Estimate(ctx.zero, -INF, options.ms[0])
-    if a == ctx.ninf and b == ctx.inf:
-
-        def pair(n: int) -> Any:
-            return f(index(n, options)) + f(index(-n, options)) if n else f(index(0, options))
-
-        return evaluate(pair, lambda n: f"the term at ±{n}", options, is_limit=False)
-
-    start, step = (b, -1) if a == ctx.ninf else (a, 1)
-    is_finite = ctx.isfinite(a) and ctx.isfinite(b)
-    start = int(start) if is_finite or start == int(start) else start
-
-    def term(n: int) -> Any:
-        return f(index(start + step * n, options))
-
-    def name(n: int) -> str:
-        return f"the term at {start + step * n}"
-
-    if is_finite:
-        return sum_finite(term, name, int(b) - start + 1, options)
-    return evaluate(term, name, options, is_limit=False)
-
-
-def index(k: Any, options: Options) -> Number:
-    return options.ctx.convert(k) if options.ctx is options.work else float(k)
-
-
-def _product_over(f: Function, a: Number, b: Number, options: Options) -> Estimate:
-    ctx = options.work
-    logarithm = sum_over(lambda k: ctx.ln(f(k)), a, b, options.for_logarithm())
-    return exponentiated(logarithm, options)
-
-
-def _limit(f: Function, start: int, step: int, options: Options) -> Estimate:
-    return evaluate(
-        lambda n: f(index(start + step * n, options)),
-        lambda n: f"the member at {start + step * n}",
-        options,
-        is_limit=True,
-    )
 
 
 def _sum_data(feed: Feed) -> Estimate:
@@ -210,7 +161,7 @@ def _total(formula: Formula, interval: Any, options: Options) -> Estimate:
             raise ValueError(
                 f"interval {interval} is outside the object's own range {formula.range}"
             )
-    over = _product_over if formula.is_product else sum_over
+    over = product_over if formula.is_product else sum_over
     return of_formula(formula, options, lambda f, exact: over(f, a, b, exact))
 
 
@@ -221,9 +172,9 @@ def _limit_of_formula(formula: Formula, options: Options) -> Estimate:
 
     def limit(f: Function, exact: Options) -> Estimate:
         if b == INF:
-            return _limit(f, 1 if a == -INF else int(a), 1, exact)
+            return limit_over(f, 1 if a == -INF else int(a), 1, exact)
         if a == -INF:
-            return _limit(f, int(b), -1, exact)
+            return limit_over(f, int(b), -1, exact)
         with ctx.workprec(EXACT_MEMBER_FACTOR * (options.prec + 32)):
             members = [f(ctx.convert(n)) for n in range(int(a), int(b) + 1)]
         return _limit_of_data(members, exact.with_data_bits(EXACT_MEMBER_FACTOR * options.prec))

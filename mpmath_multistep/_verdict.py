@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import replace
 
-from ._core.numbers import BITS_PER_DIGIT, INF, from_size, is_complex, rounded, size, size_of_sum
-from ._engine.estimate import Cause, Estimate, Trace
+from ._core.numbers import BITS_PER_DIGIT, INF, from_size, rounded, size, size_of_pair
+from ._engine.estimate import Estimate, Trace
 from ._engine.options import Options
 from ._result import Progress, Result, trusted_digits
 
@@ -35,7 +34,7 @@ def judge(estimate: Estimate, options: Options) -> Result:
         ctx, work.fmul(estimate.value, unit, exact=True) if exponent else estimate.value
     )
     value_size = size(estimate.value)
-    error_size = size_of_sum((estimate.error, value_size - options.prec))
+    error_size = size_of_pair(estimate.error, value_size - options.prec)
     converged = estimate.is_zero or error_size <= options.tolerance(value_size, exponent)
     if ctx is not work and estimate.value and not 0 < abs(value) < INF:  # beyond a double's range
         converged, error_size = False, INF
@@ -80,32 +79,3 @@ def _progress(trace: Trace, estimate: Estimate, error_size: float) -> Progress:
     scale = size(estimate.value) if estimate.value else 0
     errors = ((n, max(size(x - estimate.value), error_size)) for n, x in trace)
     return tuple((n, max(0.0, min(scale - error, 1e9) / BITS_PER_DIGIT)) for n, error in errors)
-
-
-def exponentiated(logarithm: Estimate, options: Options) -> Estimate:
-    """A product, from the sum of the logarithms of its factors."""
-    ctx = options.work
-    if not ctx.isfinite(logarithm.value):
-        return replace(logarithm, value=ctx.exp(logarithm.value.real))
-    unit = ctx.ldexp(1, logarithm.exponent)
-    ctx.prec = options.prec + 32 + max(0, min(ctx.mag(logarithm.value * unit), options.maxprec))
-    value = ctx.exp(logarithm.value * unit)
-    relative = size_of_sum((logarithm.error + logarithm.exponent + 0.1, -options.prec - 16))
-    error = size(value) + relative if relative < -3 else INF
-    if is_complex(value) and size(value.imag) <= error < INF:  # negative factors leave this
-        value = value.real
-    estimates, partial_sums = (
-        tuple((n, ctx.exp(x * unit)) for n, x in trace if error < INF and size(x) < 64)
-        for trace in (logarithm.estimates, logarithm.partial_sums)
-    )
-    cause = Cause.DIVERGES if logarithm.diverges and error == INF else logarithm.cause
-    return Estimate(
-        value,
-        error,
-        logarithm.m,
-        cause,
-        logarithm.diverges,
-        terms=logarithm.terms,
-        estimates=estimates,
-        partial_sums=partial_sums,
-    )

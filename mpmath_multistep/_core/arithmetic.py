@@ -36,8 +36,8 @@ class Arithmetic(Protocol):
     def leave(self, x: Number) -> Number:
         """A number of this arithmetic as an mpf or mpc, without rounding."""
 
-    def size(self, x: Number) -> float:
-        """log₂|x|."""
+    def sizes(self, values: list[Number]) -> list[float]:
+        """log₂|x| of each."""
 
 
 class MpmathArithmetic:
@@ -54,8 +54,8 @@ class MpmathArithmetic:
     def leave(self, x: Number) -> Number:
         return x
 
-    def size(self, x: Number) -> float:
-        return size(x)
+    def sizes(self, values: list[Number]) -> list[float]:
+        return [size(x) for x in values]
 
 
 class MpfrArithmetic:
@@ -102,13 +102,11 @@ class MpfrArithmetic:
         odd = self._integer(abs(mantissa) >> zeros)
         return int(mantissa < 0), odd, int(exponent) + zeros, odd.bit_length()
 
-    def size(self, x: Number) -> float:
-        if not x:
-            return -INF
-        if isinstance(x, gmpy2.mpc):
-            return self.size(gmpy2.norm(x)) / 2
-        exponent, fraction = gmpy2.frexp(x)
-        return math.log2(abs(float(fraction))) + int(exponent)
+    def sizes(self, values: list[Number]) -> list[float]:
+        parts = map(gmpy2.frexp, map(abs, values))
+        return [
+            math.log2(fraction) + exponent if fraction else -INF for exponent, fraction in parts
+        ]
 
 
 def fastest(ctx: Context) -> Arithmetic:

@@ -49,8 +49,9 @@ class EpsilonTable:
             reciprocal = numerator / difference
             entry = reciprocal + base
             diagonal.append(entry)
-            differences.append(difference)
-            reciprocals.append(reciprocal)
+            if m > 1:
+                differences.append(difference)
+                reciprocals.append(reciprocal)
 
         self._count += 1
         self._diagonals.append(diagonal)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import threading
 from collections.abc import Iterable
+from functools import reduce
 from typing import Any
 
 import mpmath
@@ -17,35 +18,38 @@ BITS_PER_DIGIT = math.log2(10)
 
 #: Sizes saturate here, so that sums and products of a few of them stay finite floats.
 LARGEST_SIZE = 1e100
+_LARGEST_EXPONENT = int(LARGEST_SIZE)
 
 _threads = threading.local()
 
 
 def size(x: Number) -> float:
     """log₂|x| of a finite mpf or mpc; −inf for zero."""
-    try:
-        return _real_size(x._mpf_)
-    except AttributeError:
-        real, imag = x._mpc_
-        return size_of_sum((2 * _real_size(real), 2 * _real_size(imag))) / 2
+    raw = getattr(x, "_mpf_", None)
+    if raw is not None:
+        return _real_size(raw)
+    real, imag = x._mpc_
+    return size_of_pair(2 * _real_size(real), 2 * _real_size(imag)) / 2
 
 
 def _real_size(raw: tuple[int, int, int, int]) -> float:
     _, mantissa, exponent, _ = raw
     if not mantissa:
         return -INF
-    if -LARGEST_SIZE < exponent < LARGEST_SIZE:
+    if -_LARGEST_EXPONENT < exponent < _LARGEST_EXPONENT:
         return math.log2(int(mantissa)) + int(exponent)
     return LARGEST_SIZE if exponent > 0 else -LARGEST_SIZE
 
 
+def size_of_pair(a: float, b: float) -> float:
+    """The size of the sum of two positive numbers, given theirs."""
+    if a < b:
+        a, b = b, a
+    return a if b == -INF or a == INF else a + math.log2(1 + 2.0 ** (b - a))
+
+
 def size_of_sum(sizes: Iterable[float]) -> float:
-    """The size of a sum of positive numbers, given theirs."""
-    sizes = tuple(sizes)
-    largest = max(sizes, default=-INF)
-    if math.isinf(largest):
-        return largest
-    return largest + math.log2(sum([2.0 ** (s - largest) for s in sizes]))
+    return reduce(size_of_pair, sizes, -INF)
 
 
 def from_size(ctx: Context, s: float) -> Number:

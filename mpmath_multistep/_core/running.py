@@ -34,6 +34,7 @@ class RunningTable:
         self._arithmetic = arithmetic
         self._random = Random(self._seed).getrandbits
         self._estimates: list[Number] = []
+        self._distances: list[float] = []
         self._diagonal: list[Number] = []
         with arithmetic.at(JITTER_BITS):
             self._table = EpsilonTable(self.m, arithmetic.enter(self._ctx.one))
@@ -50,12 +51,13 @@ class RunningTable:
 
     def _push(self, members: Sequence[Number]) -> None:
         with self._arithmetic.at(self.prec):
-            entries = map(self._arithmetic.enter, members)
+            enter, push, random = self._arithmetic.enter, self._table.push, self._random
+            entries = [enter(x) for x in members]
             if self._jitter is not None:
-                unit = self._arithmetic.enter(self._ctx.ldexp(1, self._jitter - JITTER_BITS))
-                entries = map(lambda x: x + unit * self._random(JITTER_BITS), entries)  # noqa: C417
+                unit = enter(self._ctx.ldexp(1, self._jitter - JITTER_BITS))
+                entries = [x + unit * random(JITTER_BITS) for x in entries]
             for entry in entries:
-                self._diagonal = diagonal = self._table.push(entry)
+                self._diagonal = diagonal = push(entry)
                 self._estimates.append(diagonal[top_column(diagonal, self.m)])
 
     def __len__(self) -> int:
@@ -75,8 +77,9 @@ class RunningTable:
 
     def distances(self) -> list[float]:
         """The size of each earlier estimate's distance from the newest."""
-        *earlier, newest = self._estimates
-        size = self._arithmetic.size
-        # Only leading bits count, and a short difference is quick to form.
-        with self._arithmetic.at(JITTER_BITS):
-            return [size(x - newest) for x in earlier]
+        if len(self._distances) != len(self) - 1:
+            *earlier, newest = self._estimates
+            # Only leading bits count, and a short difference is quick to form.
+            with self._arithmetic.at(JITTER_BITS):
+                self._distances = self._arithmetic.sizes([x - newest for x in earlier])
+        return self._distances

@@ -20,6 +20,7 @@ from .estimate import Cause, Estimate
 from .feeds import GUARD_BITS, Feed
 from .options import Options
 from .quadrature import Integrand, laplace_integral
+from .terms import Source
 
 #: Bits by which the integral aims to beat the tolerance.
 MARGIN_BITS = 8
@@ -79,7 +80,7 @@ class Borel:
         def B(t: Number, aim: float) -> Estimate:
             w = self._argument(t)
             part = options.for_part(aim)
-            estimate = evaluate(lambda j: b(j, ctx.prec), name, part, False, lambda j: w**j)
+            estimate = evaluate(Source(lambda j: b(j, ctx.prec) * w**j, name), part)
             return estimate.unscaled(ctx)
 
         estimate = self._integral(B, first, 0)
@@ -107,7 +108,9 @@ class Borel:
                 ctx.prec = bits + GUARD_BITS + BITS_PER_COEFFICIENT * min(count, len(feed.items))
                 estimate = from_data(power_terms(*coefficients(count, ctx.prec), w), part, bits, 0)
                 used = max(used, estimate.terms)
-                has_stalled = count > 2 * FIRST_COEFFICIENTS and estimate.error > earlier - LEAST_GAIN
+                has_stalled = (
+                    count > 2 * FIRST_COEFFICIENTS and estimate.error > earlier - LEAST_GAIN
+                )
                 if estimate.error <= aim or has_stalled or count >= min(most, len(feed.items)):
                     return estimate
                 count, earlier = count + count // 2, estimate.error

@@ -5,31 +5,22 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import accumulate, chain, pairwise, repeat
+from itertools import accumulate, pairwise, repeat
 from operator import mul
 
 from .._core.linear import difference
-from .._core.numbers import INF, Number, size, size_of_sum
-from .convergence import truncation_error
-from .estimate import Cause, Estimate, vouched
-from .extrapolator import TRACE_POINTS, Extrapolator
+from .._core.numbers import INF, Number, size, size_of_pair, size_of_sum
+from .contest import Contest
+from .estimate import Cause, Estimate
+from .extrapolator import TRACE_POINTS
 from .options import Options
 from .survey import vanishes
 
-#: Bits by which a rival must beat the best estimate so far. The smallest of several errors is often too small.
-PREFERENCE_BITS = 4
+#: The table takes the newest members only: this many, and so many more for each digit.
+LONGEST_TABLE = (256, 4)
 
-#: An error within this many bits of the noise may be that of a table which the noise has stalled.
-STALLED_BITS = 8
-
-#: From one doubling of n to the next, the fall of n^−s stays the same and that of λ^n doubles.
-POWER_LAW_RATIO = 1.5
-
-#: The table takes the newest members only: this many, and 4 more for each digit.
-LONGEST_TABLE = 256
-
-#: Values of m other than the first compete on lists up to this length.
-LONGEST_CONTEST = 256
+#: Steps within this many bits of their uncertainty are noise, and no sign of divergence.
+NOISE_BITS = 4
 
 #: Steps that have shrunk by less than this factor, in bits, from the second quarter of the list
 #: to the last, do not tend to 0. Those of Σ (−1)^k/k^0.1 just pass.
@@ -67,10 +58,17 @@ def from_data(data: Data, options: Options, bits: int, exponent: int) -> Estimat
     is_divergent = diverges(steps[1:], data.noise[-1])
     jitter = min(s for s in (*steps[: steps.index(max(steps)) + 1], size(members[-1])) if s > -INF)
     jitter = max(jitter - bits, max(steps) - options.maxprec)
-    kept = _informative(steps, data.noise, is_divergent, bits)[-LONGEST_TABLE - 4 * options.dps :]
-    table = Data([members[n] for n in kept], [data.noise[n] for n in kept], data.are_terms)
-
-    best = _contest(table, jitter, exponent, options, max(steps[n] for n in kept[-3:]), is_divergent)
+    longest = LONGEST_TABLE[0] + LONGEST_TABLE[1] * options.dps
+    kept = _informative(steps, data.noise, bits)[-longest:]
+    best = Contest(
+        [members[n] for n in kept],
+        [data.noise[n] for n in kept],
+        data.are_terms,
+        jitter,
+        max(steps[n] for n in kept[-3:]),
+        exponent,
+        options,
+    ).winner(is_divergent)
 
     # Errors that all members share move the limit with them, and no disagreement shows them.
     shared = size_of_sum(data.noise[: kept[0] + 1]) if data.are_terms else -INF
@@ -79,7 +77,7 @@ def from_data(data: Data, options: Options, bits: int, exponent: int) -> Estimat
     stride = count // (2 * TRACE_POINTS) + 1
     return replace(
         best,
-        error=size_of_sum((best.error, shared)),
+        error=size_of_pair(best.error, shared),
         diverges=is_divergent,
         terms=count,
         estimates=tuple((kept[t] + 1, x) for t, x in best.estimates),
@@ -93,95 +91,21 @@ def diverges(steps: Sequence[float], noise: float) -> bool:
     if n < 2:
         return False
     late, early = max(steps[3 * n // 4 :]), max(steps[n // 4 : max(n // 2, n // 4 + 1)])
-    return late > max(early - LEAST_SHRINKING, noise + 4)
+    return late > max(early - LEAST_SHRINKING, noise + NOISE_BITS)
 
 
-def _informative(
-    steps: Sequence[float], noise: Sequence[float], is_divergent: bool, bits: int
-) -> list[int]:
-    """The members that do not merely repeat the one before, as after a zero term."""
-    kept, last = [], -INF
+def _informative(steps: Sequence[float], noise: Sequence[float], bits: int) -> list[int]:
+    """The members to extrapolate: all but the repeats that evenly spaced zero terms leave."""
+    moved: list[int] = []
     for n, step in enumerate(steps):
-        precision = min(bits, last - noise[kept[-1]]) if kept else bits
+        last = steps[moved[-1]] if moved else -INF
+        precision = min(bits, last - noise[moved[-1]]) if moved else bits
         if not vanishes(step, last, int(precision)):
-            kept.append(n)
-            last = step
-    gaps = [b - a for a, b in pairwise(kept)]
-    if kept[0]:  # the last of the leading zeros is a member like any other
-        kept.insert(0, kept[0] - 1)
-    if is_divergent and len(set(gaps[1:])) > 1:  # uneven zeros change an antilimit
-        return list(range(kept[0], kept[-1] + 1))
-    # A run of repeats longer than any before it is no pattern: the sequence has arrived.
-    if len(steps) - kept[-1] > 2 * max(gaps, default=1):
-        kept += range(kept[-1] + 1, len(steps))
-    return kept
-
-
-def _plain(data: Data, m: int, jitter: float) -> Estimate:
-    """The newest member, which is best where convergence is faster than geometric."""
-    *earlier, newest = data.values
-    noise = max(jitter, size_of_sum(data.noise) if data.are_terms else data.noise[-1] + 1)
-    truncation = truncation_error([size(x - newest) for x in earlier], 2, noise)
-    return _estimate(newest, truncation, noise, m)
-
-
-def _contest(
-    data: Data, jitter: float, exponent: int, options: Options, step: float, is_divergent: bool
-) -> Estimate:
-    """The best among the values of m. ``step`` is the size of the newest steps."""
-    plain = replace(_plain(data, options.ms[0], jitter), exponent=exponent)
-
-    power_tail, largest = _power_law_tail(data.values), max(map(size, data.values))
-
-    def by_table(m: int) -> tuple[Estimate, bool]:
-        for thorough in (False, True):
-            extrapolator = Extrapolator(options.work, m, jitter, thorough, noisy=True)
-            extrapolator.extend(data.values, data.noise, data.are_terms)
-            estimate = _estimate(
-                extrapolator.value(), extrapolator.error(), extrapolator.noise(), m
-            )
-            estimate = replace(estimate, exponent=exponent, estimates=tuple(extrapolator.trace()))
-            if estimate.shortfall(options) <= 0:
-                break
-        if size(estimate.value) > (3 * largest - jitter) / 2:  # the jitter's image of infinity
-            return replace(plain, error=INF, m=m, cause=Cause.DIVERGES), False
-        if estimate.error < min(power_tail, extrapolator.noise() + STALLED_BITS):
-            estimate = replace(estimate, error=power_tail, cause=Cause.FEW_DATA)
-        return estimate, extrapolator.is_in_kernel(step)
-
-    shanks, _ = by_table(1)
-
-    def candidate(m: int) -> Estimate:
-        if m == 1:
-            return shanks
-        estimate, is_in_kernel = by_table(m)
-        return vouched(estimate, shanks, step, is_in_kernel)
-
-    best = candidate(options.ms[0])
-    others = options.ms[1:] if len(data.values) <= LONGEST_CONTEST else ()
-    rivals = chain([] if is_divergent else [plain], map(candidate, others))
-    while best.shortfall(options) > 0 and (rival := next(rivals, None)):
-        if rival.error + PREFERENCE_BITS < best.error:
-            best = rival
-    return best
-
-
-def _power_law_tail(members: Sequence[Number]) -> float:
-    """The size of the remainder if the steps keep one direction and fall like n^−s; else −inf.
-
-    On such members noise stalls the table at a wrong value, and its estimates agree on it.
-    """
-    n = len(members) - 1
-    if n < 8:
-        return -INF
-    quarter, half, last = (size(members[i] - members[i - 1]) for i in (n // 4, n // 2, n))
-    is_one_way = size(members[n] - members[n // 2]) >= last + math.log2(n / 2) - 1
-    s = half - last
-    if not (is_one_way and 0 < s < POWER_LAW_RATIO * (quarter - half)):
-        return -INF
-    return last + math.log2(2 * n / (s - 1)) if s > 1 else INF
-
-
-def _estimate(value: Number, truncation: float, noise: float, m: int) -> Estimate:
-    cause = Cause.DATA_PRECISION if truncation < noise + 4 else Cause.FEW_DATA
-    return Estimate(value, max(truncation, noise), m, cause)
+            moved.append(n)
+    gaps = [b - a for a, b in pairwise(moved)]
+    kept = moved if len(set(gaps[1:])) <= 1 else list(range(moved[0], moved[-1] + 1))
+    # The last of any leading zeros is a member like the others. A run of repeats at the end counts
+    # only if it is too long to be part of a pattern: then the sequence has arrived.
+    has_arrived = len(steps) - 1 - moved[-1] > 2 * max(gaps, default=1)
+    repeats = range(moved[-1] + 1, len(steps)) if has_arrived else ()
+    return [*range(moved[0])[-1:], *kept, *repeats]

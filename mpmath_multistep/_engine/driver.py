@@ -3,22 +3,18 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
-from .._core.numbers import INF, Number, size
+from .._core.numbers import INF, size
 from .estimate import Cause, Estimate
+from .limits import differences
 from .options import Options
-from .routes import GUARD_BITS, Attempt
-from .terms import Imprecise, InfiniteTerm, Terms
+from .plan import GUARD_BITS, MARGIN_BITS, Plan
+from .routes import Attempt
+from .terms import Imprecise, InfiniteTerm, Source, Terms
 
-#: Bits by which we aim to beat the tolerance. They absorb a sum somewhat smaller than its terms,
-#: and a poor estimate of the error.
-MARGIN_BITS = 20
-
-#: Of these, how many must be left for the result to stand without another attempt.
-LEAST_MARGIN = 8
+#: Bits of the margin that must be left for the result to stand without another attempt.
+LEAST_MARGIN = 6
 
 #: A sum that cancels by this many bits more than the precision is reported as 0. Condensation
 #: would take minutes to go so deep.
@@ -26,27 +22,21 @@ ZERO_BITS = 2048
 CONDENSED_ZERO_BITS = 256
 
 
-def evaluate(
-    function: Callable[[int], Any],
-    name: Callable[[int], str],
-    options: Options,
-    is_limit: bool,
-    factor: Callable[[int], Number] | None = None,
-) -> Estimate:
-    """The sum, or the limit, of ``function(n)`` for n = 0, 1, ..., each times ``factor(n)``."""
-    terms = Terms(function, options, name, factor)
+def evaluate(source: Source, options: Options, is_limit: bool = False) -> Estimate:
+    """The sum, or the limit, of the terms of ``source``."""
+    terms = Terms(source, options)
     try:
         estimate = _refine(terms, is_limit)
     except InfiniteTerm as infinite:
         return Estimate(infinite.value, -INF, options.ms[0], terms=terms.count + 1)
-    return replace(estimate, terms=terms.count)
+    return replace(estimate, terms=terms.count, data_bits=terms.data_bits)
 
 
 def _refine(terms: Terms, is_limit: bool) -> Estimate:
     options = terms.options
     bits = options.bits + MARGIN_BITS
     while True:
-        attempt, estimate = _attempt(terms, is_limit, bits)
+        plan, estimate = _attempt(terms, is_limit, bits)
         options.report(terms.count, estimate.value, estimate.error)
         shortfall = estimate.shortfall(options) + LEAST_MARGIN
         if shortfall <= 0 or estimate.cause:
@@ -61,7 +51,7 @@ def _refine(terms: Terms, is_limit: bool) -> Estimate:
         wanted = bits + math.ceil(min(shortfall, 2 * bits)) + MARGIN_BITS
         if size(estimate.value) <= estimate.error + 1:
             # Terms that rise by so many bits, like those of exp(−x), leave as many below the first.
-            rise = attempt.survey.scale - attempt.survey.first
+            rise = plan.survey.scale - plan.survey.first
             depth = options.prec + 3 * rise
             depth += CONDENSED_ZERO_BITS if estimate.is_dyadic and not is_limit else ZERO_BITS
             if bits >= depth:
@@ -74,13 +64,13 @@ def _refine(terms: Terms, is_limit: bool) -> Estimate:
         bits = min(wanted, room)
 
 
-def _attempt(terms: Terms, is_limit: bool, bits: int) -> tuple[Attempt, Estimate]:
+def _attempt(terms: Terms, is_limit: bool, bits: int) -> tuple[Plan, Estimate]:
     """An attempt, repeated until the terms have the precision that cancellation in them takes."""
     options = terms.options
     while True:
         try:
-            attempt = Attempt(terms, is_limit, bits, MARGIN_BITS)
-            return attempt, replace(attempt.run(), exponent=terms.exponent or 0)
+            plan = Plan(terms, differences(terms) if is_limit else terms, bits, is_limit)
+            return plan, replace(Attempt(plan).run(), exponent=terms.exponent or 0)
         except Imprecise as loss:
             terms.can_rise = terms.prec < options.maxprec
             terms.spare += max(terms.spare, math.ceil(min(loss.bits, terms.prec)))

@@ -29,7 +29,7 @@ HOPELESS_GROWTH = 2**16
 
 #: Doublings past the last peak at which a table starts. A few more terms are cheaper than the
 #: members that they save.
-LEAD_IN = 8
+LEAD_IN = 32
 
 
 class Dyadic:
@@ -43,11 +43,15 @@ class Dyadic:
         #: Extra bits for each bit of t: one to hold the index, more if the function cancels.
         self._loss = 1
         self._aim = aim
+        self._members = 0
         #: The doublings that can be had, and whether it was the function that set this limit.
         self.reach, self.is_cut_short = 0, False
         while (samples := self._scout()) is None:
             self._loss *= 2
         self.trend = Trend(samples or [(0, INF)])
+        #: The doublings after which the steps keep to one behaviour.
+        self.settled = max(self.trend.last_peak(), self.trend.last_break(aim))
+        self._start = self.settled + (0 if self.is_cut_short else LEAD_IN)
 
     def boost(self, t: int) -> int:
         return whole_boost(self._loss * (t * self._stretch).bit_length())
@@ -80,15 +84,10 @@ class Dyadic:
     def _error(self, t: int, boost: int) -> Number:
         return self.step(t, boost) - self.step(t, boost + 2 * whole_boost(1))
 
-    def settled(self) -> int:
-        """The doublings after which the steps keep to one behaviour."""
-        return max(self.trend.last_peak(self._aim), self.trend.last_break(self._aim))
-
     def sum(self, t: int, aim: float, effort: Effort, skip: int | None = None) -> Estimate:
         """The sum from t on; or, if ``skip`` is given, from 2^skip·t on."""
         terms, used = self._terms, t.bit_length() - 1
-        end = self.trend.end(aim)
-        last = INF if end is None else max(0, end - used) + 1
+        last = max(0, self.trend.end(aim) - used) + 1
 
         def term(i: int, boost: int) -> Number:
             if self.is_cut_short and i + used >= self.reach:
@@ -97,9 +96,18 @@ class Dyadic:
 
         if skip is not None:
             return sum_tail(terms, term, skip, aim, effort, last).estimate
-        start = int(min(last, max(0, self.settled() + LEAD_IN - used)))
+        start = int(min(last, max(0, self._start - used)))
         head = [term(i, 0) for i in range(start)]
-        tail = sum_tail(terms, term, start, aim, effort, last).estimate
+        # Each sum takes about as many members as the one before, and checks cost time.
+        window = sum_tail(
+            terms,
+            term,
+            start,
+            aim,
+            replace(effort, shortest=max(effort.shortest, self._members - 2)),
+            last,
+        )
+        tail, self._members = window.estimate, 0 if terms.data_bits else window.stop - start
         noise = -INF
         if terms.data_bits:
             noise = max(map(size, head), default=-INF) - terms.data_bits + 2

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from enum import Enum
 
-from .._core.numbers import INF, LARGEST_SIZE, Context, Number, size, size_of_sum
+from .._core.numbers import INF, LARGEST_SIZE, Context, Number, size, size_of_pair, size_of_sum
 from .options import Options
 
 #: Pairs of a count of terms and the value reached with them.
@@ -55,7 +55,7 @@ class Cause(Enum):
     )
 
 
-class Stop(Exception):  # noqa: N818
+class Stop(Exception):
     """No further term can be had."""
 
     def __init__(self, cause: Cause) -> None:
@@ -77,6 +77,8 @@ class Estimate:
     is_zero: bool = False
     #: Value, error and traces are in units of 2^exponent.
     exponent: int = 0
+    #: The relative precision of the terms, if it was limited.
+    data_bits: float | None = None
     terms: int = 0
     estimates: Trace = ()
     partial_sums: Trace = ()
@@ -88,7 +90,7 @@ class Estimate:
         return self.error - options.target(size(self.value), self.exponent)
 
     def unscaled(self, ctx: Context) -> Estimate:
-        """This estimate in units of 1, without its traces."""
+        """This estimate in units of 1, without its traces if that changes it."""
         if not self.exponent:
             return self
         value = ctx.fmul(self.value, ctx.ldexp(1, self.exponent), exact=True)
@@ -117,9 +119,9 @@ def vouched(estimate: Estimate, shanks: Estimate, scale: float, is_in_kernel: bo
     """
     gap = size(estimate.value - shanks.value)
     is_telling = is_in_kernel or shanks.error <= scale - VOUCHING_BITS
-    if is_telling and gap <= size_of_sum((estimate.error, shanks.error)):
+    if is_telling and gap <= size_of_pair(estimate.error, shanks.error):
         return estimate
-    error = size_of_sum((gap, shanks.error))
+    error = size_of_pair(gap, shanks.error)
     return replace(estimate, error=error, cause=Cause.ORDER) if error > estimate.error else estimate
 
 

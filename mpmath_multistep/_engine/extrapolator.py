@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from random import Random
 
-from .._core.numbers import INF, Context, Number, from_size, size, size_of_sum
+from .._core.numbers import INF, Context, Number, from_size, size, size_of_pair
 from .._core.running import JITTER_BITS, RunningTable
 from .convergence import truncation_error
 
@@ -81,7 +81,7 @@ class Extrapolator:
         truncation = truncation_error(
             self._table.distances(), self._table.m + 1, max(noise, enough)
         )
-        return size_of_sum((truncation, noise))
+        return size_of_pair(truncation, noise)
 
     def is_in_kernel(self, scale: float) -> bool:
         """Whether one order took the estimates half the way from ``scale`` to the noise, for good."""

@@ -27,7 +27,10 @@ DEEPEST_RETRY = 2048
 FIRST_ITEMS = 32
 
 #: An iterator that shows no progress is read no further than this.
-PATIENCE_ITEMS = 1024
+PATIENCE_ITEMS = 512
+
+#: Bits that doubling the items must gain to count as progress.
+LEAST_PROGRESS = 16
 
 #: An iterator ends for us with an item that takes this many seconds and many times the first's.
 SLOW_ITEM_SECONDS = 0.25
@@ -94,9 +97,13 @@ def from_feed(feed: Feed, shape: Shape) -> Estimate:
         has_moved = size(estimate.value - earlier.value) > size_of_sum(
             (earlier.error, estimate.error)
         )
-        if estimate.is_zero or (max(earlier.shortfall(options), shortfall) <= 0 and not has_moved):
+        if (
+            estimate.is_zero
+            or estimate.cause is Cause.DIVERGES
+            or (max(earlier.shortfall(options), shortfall) <= 0 and not has_moved)
+        ):
             break
-        has_stalled = shortfall > 0 and estimate.error > earlier.error - GUARD_BITS / 4
+        has_stalled = shortfall > 0 and estimate.error >= earlier.error - LEAST_PROGRESS
         is_spent = estimate.cause is Cause.DATA_PRECISION and not has_moved
         if has_stalled and (is_spent or len(feed.items) >= PATIENCE_ITEMS):
             return earlier if earlier.error < estimate.error and not has_moved else estimate

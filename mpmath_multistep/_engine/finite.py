@@ -3,35 +3,31 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
 from .._core.numbers import INF, size, size_of_sum
 from .driver import ZERO_BITS
 from .estimate import Cause, Estimate, Stop
 from .options import Options
-from .routes import GUARD_BITS
-from .terms import InfiniteTerm, Terms
+from .plan import GUARD_BITS
+from .terms import InfiniteTerm, Source, Terms
 
 #: Without maxterms, a longer range is refused: adding it up would look like a hang.
 LONGEST_RANGE = 10**6
 
 
-def sum_finite(
-    function: Callable[[int], Any], name: Callable[[int], str], count: int, options: Options
-) -> Estimate:
-    """The sum of ``function(0)`` .. ``function(count − 1)``, from two precisions that agree."""
+def sum_finite(source: Source, count: int, options: Options) -> Estimate:
+    """The sum of the first ``count`` terms, from two precisions that agree."""
     if count > (options.maxterms if options.has_maxterms else LONGEST_RANGE):
         raise ValueError(f"the interval has {count} terms; raise maxterms to add up so many")
-    options.maxterms = count
+    terms = Terms(source, options.but(maxterms=count))
     try:
-        estimate = _refine(Terms(function, options, name), count)
+        estimate = _refine(terms, count)
     except InfiniteTerm as infinite:
         estimate = Estimate(infinite.value, -INF, options.ms[0])
     except Stop as stop:  # every index of a finite range is an ordinary one
         raise (stop.__cause__ or stop) from None
-    return replace(estimate, terms=count)
+    return replace(estimate, terms=count, data_bits=terms.data_bits)
 
 
 def _refine(terms: Terms, count: int) -> Estimate:

@@ -41,12 +41,13 @@ class Head:
         self._floor = scale - bits
         self._boost = boost
         self._ceiling = scale + TERM_SLACK / 2
-        self._largest = (-INF, 0)
+        self._size = -INF  # of the latest term
         self._sizes: list[float] = []
 
     def term(self, n: int, boost: int) -> Number:
         value = self._plain_term(n, self._boost + boost)
-        if self._terms.data_bits is None and (s := size(value)) > self._ceiling:
+        self._size = s = size(value)
+        if s > self._ceiling and self._terms.data_bits is None:
             rise = whole_boost(s - self._ceiling)
             self._boost += rise
             self._ceiling += rise
@@ -60,9 +61,9 @@ class Head:
             try:
                 for n in range(self.n, min(stop, self.n + 8 + self.n // BATCHES)):
                     batch.append(self.term(n, 0))
+                    self._sizes.append(self._size)
             finally:
                 self.n += len(batch)
-                self._sizes += map(size, batch)
                 self.total = self._terms.ctx.fsum([self.total, *batch])
                 self.trace += ((self.n, self.total),)
             self._terms.options.report(self._terms.count, self.total, max(self._sizes[-4:]))

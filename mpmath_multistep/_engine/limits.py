@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from .._core.numbers import INF, Number, size, size_of_sum
+from .._core.numbers import INF, Number, size, size_of_pair
 from .dyadic import Dyadic
 from .estimate import Cause, Estimate, better
 from .terms import InfiniteTerm, Term, Terms
@@ -41,7 +41,7 @@ def limit_by_doubling(terms: Terms, aim: float, effort: Effort) -> Estimate:
         return first
     second = _along(terms, 3, 0, aim, effort)
     gap = size(first.value - second.value)
-    if gap > size_of_sum((first.error, second.error)) + 1:
+    if gap > size_of_pair(first.error, second.error) + 1:
         if first.cause or second.cause:
             return replace(first, error=gap + 2, cause=Cause.SLOW)
         return replace(first, error=INF, cause=Cause.DIVERGES)
@@ -61,7 +61,7 @@ def _along(terms: Terms, factor: int, offset: int, aim: float, effort: Effort) -
         cause = Cause.FAR_TERMS if dyadic.is_cut_short else Cause.DIVERGES
         return Estimate(terms(0, 0), INF, effort.m, cause)
     # Nothing has to be summed on the way to a far member, so start as far out as we can.
-    skip = dyadic.settled() if dyadic.is_cut_short else dyadic.reach
+    skip = dyadic.settled if dyadic.is_cut_short else dyadic.reach
     tail = dyadic.sum(1, aim, effort, skip)
     start = terms(factor * 2**skip + offset, dyadic.boost(2**skip))
     noise = size(start) - terms.data_bits + 1 if terms.data_bits else -INF

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from copy import copy
 from typing import Any
 
@@ -49,6 +50,8 @@ class Options:
     ) -> None:
         self.ctx = checked_context(ctx)
         self.work = working_context(self.ctx)
+        #: Makes an index into the number that the user's function receives.
+        self.index: Callable[[Any], Number] = self.ctx.convert if self.ctx is self.work else float
         self.prec: int = self.ctx.prec
         self.dps: int = self.ctx.dps
         self.ms = CANDIDATE_MS if m is None else (read_m(m),)
@@ -84,31 +87,27 @@ class Options:
         """The error to work for: more than full precision cannot be returned."""
         return max(self.tolerance(value_size, exponent), self.full_precision + value_size)
 
+    def but(self, **changes: Any) -> Options:
+        options = copy(self)
+        vars(options).update(changes)
+        return options
+
     def for_exact_terms(self) -> Options:
         """The options for terms that we compute ourselves, and so not in doubles even for fp."""
-        options = copy(self)
-        options.ctx = self.work
-        return options
+        return self.but(index=self.work.convert)
 
     def for_part(self, tol: float) -> Options:
         """The options for one of many values that are added up, each to an error of size ``tol``."""
-        options = copy(self)
-        options.tol, options.rtol, options.full_precision = tol, -INF, -INF
-        options.ms, options.verbose = self.ms[:1], False
-        options.is_part = True
-        return options
+        return self.but(
+            tol=tol, rtol=-INF, full_precision=-INF, ms=self.ms[:1], verbose=False, is_part=True
+        )
 
     def with_data_bits(self, bits: float) -> Options:
-        options = copy(self)
-        options.data_bits = self.data_bits or bits
-        return options
+        return self.but(data_bits=self.data_bits or bits)
 
     def for_logarithm(self) -> Options:
         """The options for the logarithm of a product, whose absolute error is what counts."""
-        options = copy(self)
-        options.tol = max(self.rtol, self.full_precision) - 1
-        options.rtol = options.full_precision = -INF
-        return options
+        return self.but(tol=max(self.rtol, self.full_precision) - 2, rtol=-INF, full_precision=-INF)
 
     def report(self, terms: int, value: Number, error: float) -> None:
         if self.verbose:

@@ -97,4 +97,6 @@ def laplace_integral(ctx: Context, B: Integrand, beta: Number, aim: float, m: in
         return Estimate(h * ctx.fsum(nodes.values), INF, m, stop.cause)
     if cause is None and node_error > aim:
         cause = Cause.BOREL_NODES
-    return Estimate(value, size_of_sum((rule_error, node_error, nodes.floor + NODE_MARGIN / 2)), m, cause)
+    return Estimate(
+        value, size_of_sum((rule_error, node_error, nodes.floor + NODE_MARGIN / 2)), m, cause
+    )

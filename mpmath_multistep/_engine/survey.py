@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from .._core.numbers import INF, size
+from .._core.numbers import INF, Number, size
 from .estimate import Stop
 from .terms import FIRST_TERMS, Imprecise, Term, Terms
 from .trend import PER_OCTAVE, ROUGH_RISE, Sample, Trend, octave_grid
@@ -43,9 +44,8 @@ class Survey:
     #: The sizes of the first non-zero term, and of the terms that decide the sum.
     first: float
     scale: float
-    #: The longest run of zeros between two terms, and whether all those runs are alike.
-    gap: int
-    has_even_gaps: bool
+    #: The number of zeros between two terms, if it is always the same; else 0.
+    even_gap: int
     #: How many first terms were looked at, and the index of the first that is not zero.
     seen: int
     start: int
@@ -57,7 +57,7 @@ class Survey:
     def settled(self, negligible: float, affordable: float) -> int:
         """The index from which the terms keep to one behaviour, so that they may be extrapolated."""
         trend = self.trend
-        peak = self.far_peak or (trend.last_peak(negligible) if self.decays else 0)
+        peak = self.far_peak or (trend.last_peak() if self.decays else 0)
         # Extrapolation may start on a gentle, unbroken rise, as that of k/(k² + 10^12).
         rises_gently = max(trend.sizes) < self.first + STEEP_RISE and all(
             b > a for a, b in pairwise(trend.sizes[: trend.sizes.index(max(trend.sizes)) + 1])
@@ -81,8 +81,7 @@ def survey(terms: Terms, term: Term, bits: int) -> Survey:
             present.append(n)
             last = s
     gaps = [b - a - 1 for a, b in pairwise(present)]
-    gap = max(gaps, default=0)
-    width = min(gap + 1, WIDEST_SAMPLE)
+    width = min(max(gaps, default=0) + 1, WIDEST_SAMPLE)
 
     start = present[0] if present else len(sizes)
     known = [n for n in octave_grid(3, len(sizes)) if n + width <= len(sizes)]
@@ -99,10 +98,8 @@ def survey(terms: Terms, term: Term, bits: int) -> Survey:
     leading = [sizes[n] for n in present[:3]] or [max(trend.sizes)]
     scale = max(sizes + trend.sizes) if trend.decays else max(leading)
     first = max(leading[:2])
-    has_even_gaps = len(set(gaps[1:])) <= 1
-    return Survey(
-        trend, decays, first, scale, gap, has_even_gaps, len(sizes), start, pole, far_peak
-    )
+    even_gap = gaps[-1] if len(set(gaps[1:])) == 1 else 0
+    return Survey(trend, decays, first, scale, even_gap, len(sizes), start, pole, far_peak)
 
 
 def _first_sizes(terms: Terms, term: Term, bits: int) -> list[float]:
@@ -128,16 +125,21 @@ def _first_sizes(terms: Terms, term: Term, bits: int) -> list[float]:
     return sizes
 
 
-def _sample(terms: Terms, term: Term, grid: list[int], width: int) -> tuple[list[Sample], int]:
+def _sample(terms: Terms, term: Term, grid: Sequence[int], width: int) -> tuple[list[Sample], int]:
     """Sizes along ``grid`` for as long as the function obliges, and one past its last pole."""
     samples: list[Sample] = []
     pole = 0
+
+    def largest(n: int, boost: int) -> Number:
+        return max((term(n + i, boost) for i in range(width)), key=size)
+
+    widest = largest if width > 1 else term
     for n in grid:
         if n > terms.costly_at:
             break
-        sizes = [terms.probe(term, n + i) for i in range(width)]
-        if None not in sizes:
-            samples.append((n, max(s for s in sizes if s is not None)))
+        s = terms.probe(widest, n)
+        if s is not None:
+            samples.append((n, s))
         elif terms.probe(term, n + width + 1) is not None:
             pole = n + width
         else:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from contextvars import ContextVar
 from time import perf_counter
-from typing import Any
+from typing import Any, NamedTuple
 
 from .._core.numbers import INF, Context, Number, mantissa_bits, size
 from .._core.reading import read_number, stated_bits
@@ -54,37 +54,45 @@ def scaling_exponent(ctx: Context, first: Number) -> int:
     return exponent if abs(exponent) > LARGE_EXPONENT else 0
 
 
-class InfiniteTerm(Exception):  # noqa: N818
+def _is_plain(ctx: Context, x: Any) -> bool:
+    """Whether ``x`` is an mpf or mpc of ``ctx`` whose parts are finite. Infinities have no bits."""
+    if type(x) is ctx.mpf:
+        return bool(x._mpf_[3] >= 0)
+    return type(x) is ctx.mpc and x._mpc_[0][3] >= 0 and x._mpc_[1][3] >= 0
+
+
+class InfiniteTerm(Exception):
     def __init__(self, value: Number) -> None:
         self.value = value
 
 
-class Imprecise(Exception):  # noqa: N818
+class Imprecise(Exception):
     """The terms lose ``bits`` more than was allowed for."""
 
     def __init__(self, bits: float) -> None:
         self.bits = bits
 
 
-class Terms:
-    """``function(0)``, ``function(1)``, ... as finite mpf or mpc numbers, in units of 2^exponent.
+class Source(NamedTuple):
+    """Where term n = 0, 1, ... comes from, and what to call it in a message."""
 
-    A ``factor`` is applied after the value is read, so that a float is still seen to be one.
+    function: Callable[[int], Any]
+    name: Callable[[int], str]
+    #: Makes the term of n and the function's value, once that has been seen to be a float or not.
+    finish: Callable[[int, Number], Number] | None = None
+
+
+class Terms:
+    """The terms of a source as finite mpf or mpc numbers, in units of 2^exponent.
 
     A call leaves the context at the precision of its term, so that what is computed from the term
     next loses nothing.
     """
 
-    def __init__(
-        self,
-        function: Callable[[int], Any],
-        options: Options,
-        name: Callable[[int], str],
-        factor: Callable[[int], Number] | None = None,
-    ) -> None:
+    def __init__(self, source: Source, options: Options) -> None:
         self.ctx = options.work
         self.options = options
-        self.name = name
+        self._function, self.name, self._finish = source
         self.prec = options.prec
         #: Bits of ``prec`` that go to cancellation inside the function.
         self.spare = 0
@@ -97,7 +105,6 @@ class Terms:
         #: The function failed somewhere beyond this index, or became costly at that one.
         self.reach: float = INF
         self.costly_at: float = INF
-        self._function, self._factor = function, factor
         self._cache: dict[tuple[int, int], Number] = {}
         self._seen: set[int] = set()
         self._fastest = INF
@@ -115,62 +122,69 @@ class Terms:
         self._cache.clear()
 
     def __call__(self, n: int, boost: int) -> Number:
-        prec = self.prec + boost
-        if self.ctx.prec != prec:
-            self.ctx.prec = prec
+        ctx, prec = self.ctx, self.prec + boost
+        if ctx.prec != prec:
+            ctx.prec = prec
         value = self._cache.get((n, prec))
-        if value is None:
-            value = self._evaluate(n, prec)
-            if n < self.options.maxterms:  # those further out are seldom wanted twice
-                self._cache[n, prec] = value
-        return value
-
-    def _evaluate(self, n: int, prec: int) -> Number:
+        if value is not None:
+            return value
+        seen, maxterms = self._seen, self.options.maxterms
         if prec > self.options.maxprec + CHECK_BITS:
             raise Stop(Cause.MAXPREC)
-        if len(self._seen) >= self.options.maxterms and n not in self._seen:
+        if len(seen) >= maxterms and n not in seen:
             raise Stop(Cause.MAXTERMS)
+
         began = perf_counter()
         try:
-            value = self._read(self._function(n), n)
+            value = self._function(n)
+            # Nearly every term is a finite, non-zero mpf, and needs no more reading.
+            if self._finish or type(value) is not ctx.mpf or not value._mpf_[1]:
+                value = self._read(value, n)
         except Exception as error:
             out_of_range = n >= FIRST_TERMS and isinstance(error, RANGE_EXCEPTIONS)
             if out_of_range or n > max(self.reach, ORDINARY_INDICES):
                 raise Stop(Cause.FAR_TERMS) from error
             raise
-        if self._factor and value:
-            value *= self._factor(n)
-        self._time(n, perf_counter() - began)
-        self._seen.add(n)
-        if self.exponent is None and value:
-            self.exponent = scaling_exponent(self.ctx, value)
-        return value * self.ctx.ldexp(1, -self.exponent) if self.exponent else value
+        seconds = perf_counter() - began
+        if self._was_slow or not self._fastest <= seconds < COSTLY_SECONDS:
+            self._time(n, seconds)
+        seen.add(n)
 
-    def _read(self, raw: Any, n: int) -> Number:
-        if type(raw) is self.ctx.mpf and raw._mpf_[1]:  # finite and non-zero: nearly every term
-            return raw
-        value = read_number(self.ctx, raw, self.name(n))
-        if self.ctx.isinf(value):
-            raise InfiniteTerm(value)
-        bits = None if type(raw) is self.ctx.mpc else stated_bits(raw)
-        if bits is not None and self.options.data_bits is None and (value or not bits):
-            self._literals += 1
-            if self._literals > LITERAL_FLOATS or mantissa_bits(value) > min(
-                bits - 1, LITERAL_BITS
-            ):
-                self.data_bits = bits if self.data_bits is None else min(bits, self.data_bits)
+        if self.exponent is None and value:
+            self.exponent = scaling_exponent(ctx, value)
+        if self.exponent:
+            value *= ctx.ldexp(1, -self.exponent)
+        if n < maxterms:  # those further out are seldom wanted twice
+            self._cache[n, prec] = value
         return value
 
+    def _read(self, raw: Any, n: int) -> Number:
+        value = raw
+        if not _is_plain(self.ctx, raw):
+            value = read_number(self.ctx, raw, self.name(n))
+            if self.options.data_bits is None and self.ctx.isfinite(value):
+                self._note_precision(value, stated_bits(raw))
+        if self._finish:
+            value = self._finish(n, value)
+        if not _is_plain(self.ctx, value) and not self.ctx.isfinite(value):
+            raise InfiniteTerm(value)
+        return value
+
+    def _note_precision(self, value: Number, bits: float | None) -> None:
+        if bits is None or (bits and not value):
+            return
+        self._literals += 1
+        if self._literals > LITERAL_FLOATS or mantissa_bits(value) > min(bits - 1, LITERAL_BITS):
+            self.data_bits = max(1, min(bits, self.data_bits or INF))
+
     def _time(self, n: int, seconds: float) -> None:
-        if seconds < COSTLY_SECONDS:
-            self._was_slow = False
-        else:
-            allowed = COSTLY_FACTOR * max(self._fastest, COSTLY_SECONDS if n > HUGE_INDEX else 0)
-            if seconds > allowed and self._was_slow:
-                self.costly_at = min(self.costly_at, n)
-            self._was_slow = seconds > allowed
-        if seconds < self._fastest and n:  # term 0 is often a special case
-            self._fastest = seconds
+        allowed = COSTLY_FACTOR * max(self._fastest, COSTLY_SECONDS if n > HUGE_INDEX else 0)
+        is_slow = seconds > max(allowed, COSTLY_SECONDS)
+        if is_slow and self._was_slow:
+            self.costly_at = min(self.costly_at, n)
+        self._was_slow = is_slow
+        if n:  # term 0 is often a special case
+            self._fastest = min(self._fastest, seconds)
 
     def probe(self, term: Term, n: int, boost: int = 0) -> float | None:
         """The size of a term that we can do without; None if it cannot be had."""

@@ -4,15 +4,16 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from itertools import pairwise
+from functools import lru_cache
+from itertools import accumulate, pairwise
 
-from .._core.numbers import INF, LARGEST_SIZE, size_of_sum
+from .._core.numbers import INF, LARGEST_SIZE, size_of_pair, size_of_sum
 
 #: An index and the size of the term there.
 Sample = tuple[int, float]
 
 #: Samples for each doubling of the index.
-PER_OCTAVE = 4
+PER_OCTAVE = 3
 
 #: Bits by which a term of a smooth series may miss the trend of the three samples before it.
 SMOOTH_MISS = 0.25
@@ -35,13 +36,14 @@ STEADY_FALL = 0.75
 LEAST_SHRINKING = 1 / 8
 
 
-def octave_grid(start: int, stop: float, least_step: int = 1) -> list[int]:
+@lru_cache(maxsize=64)
+def octave_grid(start: int, stop: int, least_step: int = 1) -> tuple[int, ...]:
     """Indices after ``start`` that grow geometrically, alternately odd and even."""
     grid = [start]
     while grid[-1] < stop:
         step = max(least_step, round(grid[-1] * (2 ** (1 / PER_OCTAVE) - 1)))
         grid.append(grid[-1] + (step | 1 if least_step == 1 else step))
-    return grid[1:]
+    return tuple(grid[1:])
 
 
 class Trend:
@@ -92,8 +94,10 @@ class Trend:
         n, s = self.indices, self.sizes
         if len(n) < 2:
             return [INF] * len(n)
-        gaps = [math.log2(b - a) for a, b in pairwise(n)]
-        blocks = [max(pair) + gap for pair, gap in zip(pairwise(s), gaps, strict=True)]
+        blocks = [
+            (a if a > b else b) + math.log2(j - i)
+            for i, j, a, b in zip(n, n[1:], s, s[1:], strict=False)
+        ]
         step = min(PER_OCTAVE, len(blocks) // 2)
         newer, older = size_of_sum(blocks[-step:]), size_of_sum(blocks[-2 * step : -step])
         if s[-1] == newer == -INF or (s[-1] == -INF and not self.is_rough):
@@ -104,20 +108,18 @@ class Trend:
             beyond = newer - math.log2(2 ** min(older - newer, 64) - 1)
         else:
             beyond = INF
-        tails = [beyond]
-        for block in reversed(blocks):
-            tails.append(size_of_sum((block, tails[-1])))
-        return [tail + (ROUGH_RISE if self.is_rough else 0) for tail in reversed(tails)]
+        tails = list(accumulate(reversed(blocks), size_of_pair, initial=beyond))[::-1]
+        return [tail + ROUGH_RISE for tail in tails] if self.is_rough else tails
 
     def tail(self, start: int) -> float:
         """A bound for the sum of |term| from ``start`` on."""
         bounds = [tail for n, tail in zip(self.indices, self._tails, strict=True) if n <= start]
         return bounds[-1] if bounds else INF
 
-    def end(self, negligible: float) -> int | None:
-        """The first index from which all the terms together are negligible, if one is in sight."""
+    def end(self, negligible: float) -> float:
+        """The first index from which all terms together are negligible; inf if none is in sight."""
         pairs = zip(self.indices, self._tails, strict=True)
-        return next((n for n, tail in pairs if tail <= negligible), None)
+        return next((n for n, tail in pairs if tail <= negligible), INF)
 
     def first_above(self, bound: float) -> float:
         """The last sampled index before the terms exceed ``bound``."""
@@ -129,7 +131,9 @@ class Trend:
         for j in reversed(range(1, len(self.indices))):
             if self.is_rough:
                 recent = self._recent(j)
-                is_break = self.sizes[j] > recent + 2 * ROUGH_RISE and recent <= self._recent(j - 4)
+                is_break = self.sizes[j] > recent + 2 * ROUGH_RISE and recent <= self._recent(
+                    j - PER_OCTAVE
+                )
             else:
                 miss = self._miss(j)
                 is_break = miss > 0 or (miss < 0 and self._tails[j - 1] > negligible)
@@ -137,11 +141,11 @@ class Trend:
                 return self._after(j)
         return 0
 
-    def last_peak(self, negligible: float) -> int:
-        """An index after the last rise to terms that matter; 0 if there is none."""
+    def last_peak(self) -> int:
+        """An index after the last rise, however low: a narrow peak may lie between samples."""
         for j in reversed(range(1, len(self.indices))):
             before = self._recent(j) + ROUGH_RISE if self.is_rough else self.sizes[j - 1]
-            if self.sizes[j] > before + LEAST_FALL and self._tails[j] > negligible:
+            if self.sizes[j] > before + LEAST_FALL:
                 return self._after(j)
         return 0
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from .._core.numbers import INF, Number, size
@@ -16,8 +15,14 @@ from .terms import Term, Terms
 #: when tiny terms add up slowly.
 ACCELERATION_BITS = 16
 
+#: Agreement this many bits finer than the goal is enough, whatever its pattern.
+AMPLE_BITS = 4
+
 #: Terms given as floats are taken to be this many bits off in their last place.
 FLOAT_TERM_SLACK = 1
+
+#: Progress is judged again each time the table has grown by this factor.
+CHECKPOINT_GROWTH = 1.5
 
 
 @dataclass(frozen=True)
@@ -30,8 +35,8 @@ class Effort:
     patience: int
     longest: int
     thorough: bool = False
-    #: Zero terms give no member. Where that is not allowed, agreement must outlast their ``gap``.
-    skips_zeros: bool = True
+    #: Zeros after each term that give no member, as in an even series. Other zeros must stay, or
+    #: the members would obey no linear recurrence.
     gap: int = 0
     #: The size of the numbers whose differences the terms are, if they are.
     origin: float = -INF
@@ -54,37 +59,48 @@ class _Members:
     def __init__(self, terms: Terms, term: Term, start: int, end: float, effort: Effort) -> None:
         self.n = start
         self.total = terms.ctx.zero
-        self.peak = -INF
         self.cause: Cause | None = None
-        self.indices: list[int] = []
-        self._terms, self._term, self._end, self._effort = terms, term, end, effort
-        self._last = -INF
+        #: For each member, the index after it and the size of its last term.
+        self.stops: list[int] = []
+        self.sizes: list[float] = []
+        #: The size of the first terms that are not zero.
+        self.scale = -INF
+        self._term, self._end, self._effort = term, end, effort
+        self._bits = min(effort.bits, int(terms.data_bits or effort.bits))
+        self._last, self._present, self._skipped = -INF, 0, 0
 
-    def take(self, count: int) -> Iterator[tuple[Number, float]]:
-        """Up to ``count`` members, each with the size of its last term."""
-        bits = min(self._effort.bits, int(self._terms.data_bits or self._effort.bits))
-        while count > 0 and self.n < self._end:
+    def take(self, count: int) -> list[Number]:
+        """Further members, up to and including the ``count``-th that has a non-zero term."""
+        members, wanted = [], self._present + count
+        while self._present < wanted and self.n < self._end:
             try:
+                if len(self.stops) >= 2 * self._effort.longest:
+                    raise Stop(Cause.SLOW)
                 x = self._term(self.n, 0)
             except Stop as stop:
                 self.cause = stop.cause
-                return
+                break
             self.n += 1
             self.total += x
             s = size(x)
-            if not vanishes(s, self._last, bits):
-                self._last, self.peak = s, max(s, self.peak)
-            elif self._effort.skips_zeros:
+            if not vanishes(s, self._last, self._bits):
+                self._last, self._present = s, self._present + 1
+                self.scale = max(self.scale, s) if self._present <= 3 else self.scale
+            elif self._skipped < self._effort.gap:
+                self._skipped += 1
                 continue
-            count -= 1
-            self.indices.append(self.n)
-            yield self.total, s
+            self._skipped = 0
+            members.append(self.total)
+            self.stops.append(self.n)
+            self.sizes.append(s)
+        # Estimates that agree only because the latest terms are zero show nothing.
+        return members if self._present > wanted - count else []
 
 
 def sum_tail(
     terms: Terms, term: Term, start: int, aim: float, effort: Effort, end: float = INF
 ) -> Tail:
-    """Sum from ``start`` on, to an error of size ``aim``. From ``end`` on the terms are negligible."""
+    """Sum from ``start`` on, to an error of size ``aim``. Terms from ``end`` on are negligible."""
     tail = _by_table(terms, term, start, aim, effort, end)
     if effort.m == 1 or not 0 < tail.gain < INF:
         return tail
@@ -94,56 +110,47 @@ def sum_tail(
 
 
 def _by_table(terms: Terms, term: Term, start: int, aim: float, effort: Effort, end: float) -> Tail:
-    ctx, m = terms.ctx, effort.m
-    members = _Members(terms, term, start, end, effort)
-    extrapolator = None
-    best = (INF, ctx.zero)
-    checkpoint, mark = effort.patience, (0, INF)
-    count = effort.shortest + 2 * effort.gap
-    cause: Cause | None = None
-    while cause is None:
-        batch = list(members.take(count))
-        if members.n >= end:
-            return Tail(Estimate(members.total, aim, m), members.n)
-        if members.peak == -INF or not batch:
-            cause = members.cause
-            continue
-        if extrapolator is None:
-            scale = min(members.peak, max(s for _, s in batch[: 3 + 3 * effort.gap]))
-            scale = members.peak if scale == -INF else scale
-            jitter = min(scale - effort.bits, aim - 2 * ACCELERATION_BITS)
-            extrapolator = Extrapolator(ctx, m, jitter, effort.thorough, bool(terms.data_bits))
-            mark = (0, scale)
-        noise = (terms.data_bits or 0) - FLOAT_TERM_SLACK
-        noises = [max(s, effort.origin) - noise for _, s in batch] if terms.data_bits else []
-        extrapolator.extend([x for x, _ in batch], noises, accumulates=True)
+    m, members = effort.m, _Members(terms, term, start, end, effort)
+    batch = members.take(effort.shortest)
+    if not batch and members.n < end:
+        return Tail(Estimate(members.total, INF, m, members.cause), members.n, gain=0)
+    if members.n >= end:
+        return Tail(Estimate(members.total, aim, m), members.n)
 
-        goal = min(aim, scale - ACCELERATION_BITS)
-        length, error = len(extrapolator), extrapolator.error(goal - 4)
-        if error <= best[0]:
-            best = (error, extrapolator.value())
-        if terms.options.verbose and length >= checkpoint:
-            terms.options.report(terms.count, best[1], best[0])
-        if error <= goal:
+    scale = members.scale
+    goal = min(aim, scale - ACCELERATION_BITS)
+    jitter = min(scale - effort.bits, goal - 2 * ACCELERATION_BITS)
+    table = Extrapolator(terms.ctx, m, jitter, effort.thorough, noisy=bool(terms.data_bits))
+    best_error, best_value = INF, members.total
+    checkpoint, marked_length, marked_error = effort.patience, 0, scale
+    while batch:
+        table.extend(batch, _noise(terms, members.sizes[len(table) :], effort), accumulates=True)
+        length, error = len(table), table.error(goal - AMPLE_BITS)
+        if error <= best_error and (members.cause is None or members.sizes[-1] > -INF):
+            best_error, best_value = error, table.value()
+        if best_error <= goal or members.cause:
             break
 
-        rate = (mark[1] - best[0]) / (length - mark[0])
+        rate = (marked_error - best_error) / (length - marked_length)
         remaining = (error - goal) / rate if rate > 0 else INF
-        cause = members.cause
         if length >= checkpoint:
+            terms.options.report(terms.count, best_value, best_error)
             if length + remaining > effort.longest:
-                cause = cause or (Cause.DATA_PRECISION if terms.data_bits else Cause.SLOW)
-            checkpoint, mark = math.ceil(1.5 * length), (length, best[0])
-        count = max(m + 1 + 2 * effort.gap, math.ceil(min(remaining, length / 4)))
-    else:
-        if extrapolator is None:
-            return Tail(Estimate(members.total, INF, m, cause), members.n, gain=0)
+                break
+            checkpoint, marked_length, marked_error = CHECKPOINT_GROWTH * length, length, best_error
+        batch = members.take(max(m + 1, math.ceil(min(remaining, length / 4))))
+        if members.n >= end:
+            return Tail(Estimate(members.total, aim, m), members.n)
 
-    assert extrapolator is not None
-    trace = tuple((members.indices[t], x) for t, x in extrapolator.trace())
-    return Tail(
-        Estimate(best[1], best[0], m, None if best[0] <= goal else cause, estimates=trace),
-        members.n,
-        is_in_kernel=extrapolator.is_in_kernel(scale),
-        gain=scale - best[0],
+    cause = members.cause or (Cause.DATA_PRECISION if terms.data_bits else Cause.SLOW)
+    trace = tuple((members.stops[t], x) for t, x in table.trace())
+    estimate = Estimate(
+        best_value, best_error, m, cause if best_error > goal else None, estimates=trace
     )
+    return Tail(estimate, members.n, table.is_in_kernel(scale), scale - best_error)
+
+
+def _noise(terms: Terms, sizes: list[float], effort: Effort) -> list[float]:
+    if terms.data_bits is None:
+        return []
+    return [max(s, effort.origin) - terms.data_bits + FLOAT_TERM_SLACK for s in sizes]

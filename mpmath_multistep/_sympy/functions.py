@@ -9,11 +9,55 @@ import sympy
 
 from .._core.numbers import Context, Number
 
-_SAME_NAME = (
-    "sin cos tan cot sec csc asin acos atan acot asec acsc sinh cosh tanh coth sech csch asinh "
-    "acosh atanh acoth sinc exp log gamma loggamma factorial binomial erf erfc erfi besselj "
-    "bessely besseli besselk airyai airybi zeta polylog li re im arg sign atan2 legendre"
-).split()
+_SAME_NAME = [
+    "sin",
+    "cos",
+    "tan",
+    "cot",
+    "sec",
+    "csc",
+    "asin",
+    "acos",
+    "atan",
+    "acot",
+    "asec",
+    "acsc",
+    "sinh",
+    "cosh",
+    "tanh",
+    "coth",
+    "sech",
+    "csch",
+    "asinh",
+    "acosh",
+    "atanh",
+    "acoth",
+    "sinc",
+    "exp",
+    "log",
+    "gamma",
+    "loggamma",
+    "factorial",
+    "binomial",
+    "erf",
+    "erfc",
+    "erfi",
+    "besselj",
+    "bessely",
+    "besseli",
+    "besselk",
+    "airyai",
+    "airybi",
+    "zeta",
+    "polylog",
+    "li",
+    "re",
+    "im",
+    "arg",
+    "sign",
+    "atan2",
+    "legendre",
+]
 
 _OTHER_NAME = {
     "Abs": "fabs",

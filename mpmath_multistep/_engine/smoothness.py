@@ -1,0 +1,86 @@
+"""Whether terms are a smooth function of their index, perhaps after grouping by a period."""
+
+from __future__ import annotations
+
+from .._core.linear import difference
+from .._core.numbers import INF, Number, size
+from .survey import HORIZON
+from .terms import Term, Terms
+
+#: The longest period that is looked for.
+LONGEST_PERIOD = 64
+
+#: Differences of a smooth function shrink by this many bits in two orders, for this many orders.
+SMOOTH_FALL = 4
+SMOOTH_ORDERS = 24
+
+#: Extra bits for these tests, in which cancellation must not pass for roughness.
+SMOOTH_BOOST = 128
+
+#: Differences within this many bits of the terms' rounding say nothing more.
+ROUNDING_BITS = 8
+
+#: Fourth differences of the groups just before the tail must be this many bits below them.
+NEAR_SMOOTHNESS = 8
+
+#: Terms whose ratio is this near 1, in bits, neither oscillate nor grow geometrically.
+STEADY_BITS = 24
+
+
+def grouped(term: Term, start: int, period: int) -> Term:
+    """The series whose term j is the sum of the j-th ``period`` terms from ``start``."""
+
+    def group(j: int, boost: int) -> Number:
+        first = start + period * j
+        total = term(first, boost)
+        for n in range(first + 1, first + period):
+            total += term(n, boost)
+        return total
+
+    return group
+
+
+def find_period(terms: Terms, term: Term, bits: int, longest: int) -> int | None:
+    """The least period by which far terms must be grouped to become smooth, if there is one."""
+    for period in range(1, longest + 1):
+        if _is_smooth(terms, grouped(term, HORIZON, period), min(bits, terms.data_bits or bits)):
+            return period
+    return None
+
+
+def _is_smooth(terms: Terms, term: Term, bits: float) -> bool:
+    diagonal: list[Number] = []  # the newest difference of each order
+    sizes: list[float] = []
+    for order in range(SMOOTH_ORDERS):
+        if terms.probe(term, order, SMOOTH_BOOST) in (None, -INF):
+            return False
+        newest = [term(order, SMOOTH_BOOST)]
+        for above in diagonal:
+            newest.append(newest[-1] - above)
+        diagonal = newest
+        sizes.append(size(newest[-1]))
+        rounding = sizes[0] - bits + order + ROUNDING_BITS  # it doubles with each order
+        if order > 2 and sizes[-1] < rounding:
+            return True
+        if order > 1 and sizes[-1] > max(sizes[-3] - SMOOTH_FALL, rounding):
+            return False
+    return True
+
+
+def is_smooth_before(term: Term, stop: int, period: int) -> bool:
+    """Whether the terms just before ``stop`` are smooth too: no rare spikes, no longer period."""
+    count = stop // (2 * period)
+    group = grouped(term, stop - count * period, period)
+    groups = [group(j, 0) for j in range(count)]
+    return max(map(size, difference(groups, 4))) <= max(map(size, groups)) - NEAR_SMOOTHNESS
+
+
+def is_steady(terms: Terms, term: Term) -> bool:
+    """Whether very far terms neither oscillate nor grow geometrically."""
+
+    def change(j: int, boost: int) -> Number:
+        return term(j + 1, boost) / term(j, boost) - 1
+
+    j = 4**STEADY_BITS
+    measured = terms.probe(change, j, SMOOTH_BOOST) if j < terms.costly_at else None
+    return measured is not None and measured < -STEADY_BITS
