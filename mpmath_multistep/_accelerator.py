@@ -8,7 +8,7 @@ from typing import Any
 
 from ._core.numbers import Context, Number, checked_context, rounded, size, working_context
 from ._core.reading import read_all, read_m
-from ._core.running import JITTER_BITS, RunningTable
+from ._core.running import RunningTable, passing_precision
 
 #: Keeps the table's own rounding well below that of the data.
 GUARD_BITS = 48
@@ -97,7 +97,7 @@ class Accelerator:
             table = self._table = RunningTable(self._work, table.m, self._jitter)
 
         scale = max(map(size, table.members + members))
-        table.extend(members, (table.m + 1) * int(scale - self._jitter) + JITTER_BITS)
+        table.extend(members, passing_precision(int(scale - self._jitter), table.m))
         # The perturbation turns an infinite entry into one near its reciprocal, and 0 into itself.
         value = [x for x in table.newest_estimates() if size(x) < scale + prec / 2][-1]
         return value if size(value) > self._jitter + GUARD_BITS / 2 else self._work.zero

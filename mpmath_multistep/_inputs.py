@@ -40,10 +40,10 @@ def first_coefficients(ctx: Context, coeffs: Any, count: int) -> list[Any]:
     if is_formula(coeffs):
         from ._sympy.power_series import read_coefficients
 
-        coeffs = read_coefficients(coeffs, parameters=True)
-        if not isinstance(coeffs, list):
-            start = min(count, int(coeffs.range[0]) if coeffs.range else 0)
-            return [0] * start + coeffs.members(start, count)
+        coeffs = formula = read_coefficients(coeffs, parameters=True)
+        if not isinstance(formula, list):
+            start = min(count, int(formula.range[0]) if formula.range else 0)
+            return [0] * start + formula.members(start, count)
     if callable(coeffs):
         return [coeffs(ctx.convert(j)) for j in range(count)]
     items = list(islice(iterate("coeffs", coeffs), count))

@@ -10,7 +10,7 @@ from typing import Any, Protocol, TypeVar
 from .numbers import INF, Context, Number, size
 
 try:
-    import gmpy2
+    import gmpy2 as gmpy2
 except ImportError:
     gmpy2 = None
 

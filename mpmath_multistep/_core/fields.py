@@ -60,7 +60,8 @@ class Gaussian:
         return Gaussian(self.real + real, self.imag + imag)
 
     def __sub__(self, other: Number) -> Gaussian:
-        return self + other * -1
+        real, imag = _parts(other)
+        return Gaussian(self.real - real, self.imag - imag)
 
     def __mul__(self, other: Number) -> Gaussian:
         real, imag = _parts(other)

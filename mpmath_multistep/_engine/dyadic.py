@@ -61,7 +61,8 @@ class Dyadic:
 
     def _scout(self) -> list[Sample] | None:
         """The sizes of the steps from t = 1; None if they need more precision."""
-        terms, samples = self._terms, []
+        terms = self._terms
+        samples: list[Sample] = []
         wanted = [0, *octave_grid(0, FAR_DOUBLINGS, SAMPLE_STEP)]
         self.reach, self.is_cut_short, largest = 0, True, -INF
         for i in sorted({*wanted, *range(CAUTIOUS_DOUBLINGS)}):

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from random import Random
 
 from .._core.numbers import INF, Context, Number, from_size, size, size_of_pair
-from .._core.running import JITTER_BITS, RunningTable
+from .._core.running import JITTER_BITS, RunningTable, passing_precision
 from .convergence import truncation_error
 
 #: Perturbed copies of a table of inexact data. One alone is too often close by chance.
@@ -53,7 +53,7 @@ class Extrapolator:
         self._largest = max(self._largest, size(members[0]), size(members[-1]))
         self._input_noise = max((self._input_noise, *noise))
         bits = int(self._largest - self._jitter)
-        prec = JITTER_BITS + (2 * bits if self._thorough else bits)
+        prec = passing_precision(bits, self._table.m) if self._thorough else bits + JITTER_BITS
         self._table.extend(members, prec)
         for shadow in self._shadows:
             shadow.extend(members, noise, accumulates, prec)

@@ -122,7 +122,7 @@ def _by_table(terms: Terms, term: Term, start: int, aim: float, effort: Effort, 
     jitter = min(scale - effort.bits, goal - 2 * ACCELERATION_BITS)
     table = Extrapolator(terms.ctx, m, jitter, effort.thorough, noisy=bool(terms.data_bits))
     best_error, best_value = INF, members.total
-    checkpoint, marked_length, marked_error = effort.patience, 0, scale
+    checkpoint, marked_length, marked_error = float(effort.patience), 0, scale
     while batch:
         table.extend(batch, _noise(terms, members.sizes[len(table) :], effort), accumulates=True)
         length, error = len(table), table.error(goal - AMPLE_BITS)

@@ -159,7 +159,7 @@ class Compiler:
         return rounding
 
     def _is_doubtful(self, x: Number, y: Number) -> bool:
-        return size(x - y) <= size(x) - self._ctx.prec + DOUBTFUL_BITS
+        return bool(size(x - y) <= size(x) - self._ctx.prec + DOUBTFUL_BITS)
 
     def _piecewise(self, expr: sympy.Piecewise) -> Node:
         pieces = [(self._condition(when), self.compile(piece)) for piece, when in expr.args]
