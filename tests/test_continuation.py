@@ -1,0 +1,232 @@
+import math
+import pickle
+import runpy
+from fractions import Fraction
+from itertools import accumulate
+from pathlib import Path
+from random import Random
+
+import mpmath
+import pytest
+from checks import assert_converged, assert_covers, assert_right, error_of, generic
+from hypothesis import given
+from hypothesis import strategies as st
+from mpmath import atan, cospi, e, e1, exp, fac, fp, log, mp, mpc, mpf, pi, sinpi, sqrt
+
+import mpmath_multistep as ms
+
+
+def log_coefficients(count):
+    return [Fraction((-1) ** j, j + 1) for j in range(count)]
+
+
+def euler(j):
+    return (-1) ** j * fac(j)
+
+
+@pytest.mark.parametrize(
+    ("coeffs", "z", "truth"),
+    [
+        (lambda j: (-1) ** j / (j + 1), mpc(-3, 4), lambda: log(mpc(-2, 4)) / mpc(-3, 4)),
+        (lambda j: sinpi(j / 2) / j if j else 0, 2, lambda: atan(2)),
+        (lambda j: cospi(j / 2) / (j + 1), 3, lambda: atan(3) / 3),
+        (lambda j: 1 / (j + 1) ** 2, 1, lambda: pi**2 / 6),
+        (lambda j: 1 / fac(j), "0.1", lambda: exp(mpf(1) / 10)),
+        (lambda j: pi + j, 0, lambda: pi),
+        ([7, 1], 0, lambda: 7),
+        (log_coefficients(80), Fraction(1, 2), lambda: 2 * log(1.5)),
+    ],
+)
+def test_continuation(coeffs, z, truth):
+    mp.dps = 50
+    assert_converged(ms.continue_series(coeffs, z), truth)
+
+
+@pytest.mark.parametrize(
+    ("coeffs", "z"),
+    [(lambda j: 1 / (j + 1), 3), (log_coefficients(60), -3), (lambda j: 2**j, 0.5), ([1] * 20, 1)],
+)
+def test_no_claim_on_a_cut_or_at_a_pole(coeffs, z):
+    result = ms.continue_series(coeffs, z)
+    assert (result.converged, result.digits) == (False, 0)
+
+
+@pytest.mark.parametrize("count", [12, 21, 40, 60])
+@pytest.mark.parametrize("z", [0.5, 3, 10, mpc(-3, 4)])
+def test_the_error_for_a_list_is_safe_but_not_timid(count, z):
+    mp.dps = 80
+    result = ms.continue_series(log_coefficients(count), z)
+    error = error_of(result, lambda: log(1 + mp.convert(z)) / z)
+    assert error <= result.error <= 1000 * error
+
+
+def test_borel_sum_of_eulers_series():
+    mp.dps = 50
+    result = ms.continue_series(euler, 1, borel=True)
+    assert_converged(result, lambda: e * e1(1))
+    assert result.antilimit
+
+
+@pytest.mark.parametrize(
+    ("coeffs", "z", "options", "truth"),
+    [
+        ([(-1) ** j * math.factorial(j) for j in range(12)], 2, {}, lambda: sqrt(e) * e1(0.5) / 2),
+        (euler, 1j, {}, lambda: -1j * exp(-1j) * e1(-1j)),
+        (lambda j: (-1) ** j * mp.gamma(j + 0.5), 1, {}, lambda: pi * e * mp.erfc(1)),
+        (lambda j: (-1) ** j * mp.gamma(j + 0.5), 1, {"beta": 0.5}, lambda: pi * e * mp.erfc(1)),
+        (lambda j: (-1) ** j * fac(2 * j), 1, {"alpha": 2}, lambda: -(exp(1j) * e1(1j)).imag),
+        (lambda j: 1, -3, {}, lambda: 0.25),
+    ],
+)
+def test_borel_sums(coeffs, z, options, truth):
+    assert_converged(ms.continue_series(coeffs, z, borel=True, **options), truth)
+
+
+@pytest.mark.parametrize("coeffs", [fac, lambda j: mp.gamma(j + 0.5), lambda j: 2**j])
+def test_a_singularity_on_the_path_is_reported(coeffs):
+    result = ms.continue_series(coeffs, 1, borel=True)
+    assert not result.converged
+    assert "Borel" in result.message
+
+
+def test_a_spurious_pole_on_the_path_does_not_spoil_the_sum():
+    """The Borel transform is cos(t/2)/√(1 + t/3), regular for t > 0."""
+    mp.dps = 30
+    b = mp.taylor(lambda t: mp.cos(t / 2) / sqrt(1 + t / 3), 0, 40)
+    count = next(
+        n
+        for n in range(41, 20, -2)
+        if any(
+            not p.imag and 0 < p.real < 60 for p in ms.pade_approximant(b, n // 2, n // 2).poles()
+        )
+    )
+    result = ms.continue_series([x * fac(j) for j, x in enumerate(b[:count])], 1, borel=True)
+    assert result.digits >= 6
+    assert_covers(
+        result, lambda: (sqrt(3 * pi / (w := mpc(1, 0.5))) * exp(3 * w) * mp.erfc(sqrt(3 * w))).real
+    )
+
+
+@pytest.mark.parametrize(("g", "plain", "borel"), [("0.1", 20, 30), ("1", 6, 13)])
+def test_anharmonic_oscillator(g, plain, borel):
+    example = runpy.run_path(
+        str(Path(__file__).parents[1] / "docs/examples/anharmonic_oscillator.py")
+    )
+    coefficients = example["perturbation_coefficients"](61)
+    assert [str(x) for x in coefficients[:5]] == ["1", "3/4", "-21/16", "333/64", "-30885/1024"]
+    mp.dps = 40
+    for use_borel, digits in ((False, plain), (True, borel)):
+        result = ms.continue_series(coefficients, g, borel=use_borel)
+        assert_right(result, lambda: mpf(example["ENERGIES"][g]), digits)
+        assert_covers(result, lambda: mpf(example["ENERGIES"][g]))
+
+
+@pytest.mark.parametrize(("L", "M"), [(0, 3), (3, 1), (4, 4), (2, 6)])
+@pytest.mark.parametrize("c", [lambda j: 1 / fac(j), lambda j: mpc(0.5, 1) ** j / (j + 1)])
+def test_agreement_with_mpmaths_pade(c, L, M):
+    mp.dps = 40
+    coefficients = [c(mpf(j)) for j in range(L + M + 1)]
+    r = ms.pade_approximant(coefficients, L, M)
+    p, q = mpmath.pade(coefficients, L, M)
+    for ours, theirs in zip(r.numerator + r.denominator, p + q, strict=True):
+        assert abs(ours - theirs) <= 1e-30 * abs(theirs)
+
+
+@pytest.mark.parametrize("number", [Fraction, mp.convert])
+@pytest.mark.parametrize(
+    ("coeffs", "L", "M", "p", "q"),
+    [
+        ([1] * 5, 2, 2, [1], [1, -1]),
+        ([0, 1, 0, Fraction(-1, 6), 0, Fraction(1, 120)], 2, 3, [0, 1], [1, 0, Fraction(1, 6)]),
+        ([3, 1], 0, 0, [3], [1]),
+        ([1, 0, 1], 1, 1, [1], [1]),
+        ([0, 0, 1], 1, 1, [0], [1]),
+        ([0] * 5, 2, 2, [0], [1]),
+        ([1, 2, 3, 0, 0, 0, 0], 3, 3, [1, 2, 3], [1]),
+    ],
+)
+def test_degenerate_cases_are_reduced(coeffs, L, M, p, q, number):
+    r = ms.pade_approximant([number(x) for x in coeffs], L, M)
+    assert (r.numerator, r.denominator) == ([number(x) for x in p], [number(x) for x in q])
+    assert type(r.numerator[0]) is type(number(1))
+
+
+def test_plain_integers_are_exact_data():
+    r = ms.pade_approximant([(-1) ** j * math.factorial(j) for j in range(21)], 10, 10)
+    assert str(r(1)) == "0.596378883801044"
+
+
+@pytest.mark.parametrize("order", [8, 40])
+def test_noise_leaves_no_spurious_poles(order):
+    c = [mpf(3) ** -j + mpf(-7) ** -j for j in range(2 * order + 1)]
+    r = ms.pade_approximant(c, order, order)
+    assert [float(x) for x in r.poles() + r.zeros()] == pytest.approx([3, -7, -10.5], rel=1e-12)
+    assert len(ms.pade_approximant(c, 8, 8, tol=0).poles()) == 8
+
+
+def test_the_clean_up_takes_a_tolerance():
+    random = Random(1)
+    c = [(2.0**-j + (-3.0) ** -j) * (1 + 1e-8 * random.uniform(-1, 1)) for j in range(13)]
+    assert len(ms.pade_approximant(c, 6, 6).poles()) > 2
+    assert len(ms.pade_approximant(c, 6, 6, tol=1e-6).poles()) == 2
+
+
+@given(st.integers(1, 3), st.integers(0, 3), st.integers(0, 2), st.integers())
+def test_the_approximant_is_the_entry_of_the_table(m, k, n, seed):
+    c, z = generic(Random(seed), n + (m + 1) * k + 1), Fraction(3, 7)
+    r = ms.multistep_approximant(c, k, m, n)
+    partial_sums = list(accumulate(x * z**j for j, x in enumerate(c)))
+    assert r(z) == ms.multistep_transform(partial_sums, k, m)[n]
+    assert len(r.denominator) - 1 <= k + (m - 1) * k * (k + 1) // 2
+    product = [
+        sum(q * c[j - i] for i, q in enumerate(r.denominator[: j + 1]))
+        for j in range(n + 2 * k + 1)
+    ]
+    assert product == (r.numerator + [0] * len(c))[: n + 2 * k + 1]
+
+
+@pytest.mark.parametrize("m", [1, 2, 3])
+def test_floating_approximants_agree_with_the_table(m):
+    mp.dps = 40
+    c, z = [mpc(1, 1) ** j / (j + 1) for j in range(2 * m + 3)], mpc(0.25, 0.5)
+    (entry,) = ms.multistep_transform(accumulate(x * z**j for j, x in enumerate(c)), 2, m)
+    assert_right(ms.multistep_approximant(c, 2, m)(z), lambda: entry, 33)
+    r = ms.multistep_approximant([Fraction(1)] * 13, 3, m)
+    assert (r.numerator, r.denominator) == ([1], [1, -1])
+
+
+def test_roots_of_any_scale_and_multiplicity():
+    for pole in (Fraction(2), Fraction(1, 10**30), Fraction(10**30)):
+        r = ms.pade_approximant([math.comb(j + 2, 2) / pole**j for j in range(4)], 0, 3)
+        assert len(r.poles()) == 3
+        for x in r.poles():
+            assert_right(x, lambda pole=pole: mp.convert(pole))
+    assert r.zeros() == []
+    with pytest.raises(ZeroDivisionError, match="pole"):
+        r(pole)
+
+
+def test_approximants_follow_their_context():
+    r = ms.pade_approximant(lambda j: 1 / fp.fac(j), 1, 1, ctx=fp)
+    assert (r(1), type(r(1)), r.poles()) == (3, float, [2])
+    assert pickle.loads(pickle.dumps(r)) == r
+    exact = ms.pade_approximant(log_coefficients(3), 1, 1)
+    mp.dps = 60
+    assert_right(exact(pi), lambda: (6 + pi) / (6 + 4 * pi))
+
+
+@pytest.mark.parametrize(
+    ("call", "text"),
+    [
+        (lambda: ms.pade_approximant([1, 2, 3], 2, 2), "needs 5 coefficients, but coeffs has 3"),
+        (lambda: ms.multistep_approximant([1] * 7, 2, 2, 1), "needs 8"),
+        (lambda: ms.pade_approximant([1], -1, 1), "L must"),
+        (lambda: ms.continue_series([1, 2], mp.nan), "z is NaN"),
+        (lambda: ms.continue_series([], 1), "coeffs is empty"),
+        (lambda: ms.continue_series(euler, 1, borel=True, alpha=0), "alpha must"),
+        (lambda: ms.continue_series(euler, 1, beta=2), "borel=True"),
+    ],
+)
+def test_bad_input(call, text):
+    with pytest.raises(ValueError, match=text):
+        call()

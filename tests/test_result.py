@@ -1,0 +1,100 @@
+import dataclasses
+import pickle
+import sys
+from fractions import Fraction
+from pathlib import Path
+
+import pytest
+from checks import assert_right, log2_sums
+from mpmath import exp, fp, inf, log, mp, mpc, mpf
+
+import mpmath_multistep as ms
+
+STORED = Path(__file__).parent / "stored"
+
+
+def log2(**options):
+    return ms.sum_series(lambda k: (-1) ** k / (k + 1), [0, inf], **options)
+
+
+def test_a_result_stands_in_for_its_value():
+    result = log2()
+    x = result.value
+    assert (mpf(result), exp(result), float(result), -result) == (x, exp(x), float(x), -x)
+    assert (result + 1, 1 - result, mpf(2) * result, result / result) == (x + 1, 1 - x, 2 * x, 1)
+    assert result == x
+    assert 0 < result < 1
+    with pytest.raises(dataclasses.FrozenInstanceError):
+        result.value = 0
+
+
+def test_only_trusted_digits_are_shown():
+    mp.dps = 50
+    result = ms.extrapolate(log2_sums(11))
+    shown = mp.nstr(log(2), result.digits, strip_zeros=False)
+    for text in (str(result), repr(result), result._repr_html_()):
+        assert shown + " " in text or shown + "," in text
+    assert str(ms.sum_series(lambda k: 1 / k, [1, inf])).startswith("? ± ")
+
+
+def test_pickles_keep_every_bit():
+    clone = mp.clone()
+    clone.dps = 60
+    results = [
+        log2(ctx=clone),
+        log2(ctx=fp),
+        ms.sum_series(lambda k: 1 / k, [1, inf]),
+        ms.sum_series(lambda k: mpc(0, 0.5) ** k, [0, inf]),
+    ]
+    opened = pickle.loads(pickle.dumps(results))
+    assert opened == results
+    mp.dps = 60
+    assert_right(opened[0].value, lambda: log(2))
+
+
+def test_pickles_of_format_1_open():
+    """The files were written by 0.1.0 and must never be regenerated."""
+    result = pickle.loads((STORED / "result-1.pickle").read_bytes())
+    mp.dps = 30
+    assert_right(result.value, lambda: log(2))
+    assert (result.converged, result.antilimit, result.m, result.digits) == (True, False, 1, 30)
+    assert 0 < result.error < 1e-30
+    assert result.message.startswith(f"converged, {result.terms} terms")
+    approximant = pickle.loads((STORED / "approximant-1.pickle").read_bytes())
+    assert (approximant.numerator, approximant.denominator) == ([1, 0.5], [1, -0.5])
+
+
+def test_a_newer_format_is_refused():
+    restore, (_, state) = log2().__reduce__()
+    with pytest.raises(ValueError, match="upgrade"):
+        restore(2, state)
+
+
+@pytest.fixture
+def pyplot():
+    module = pytest.importorskip("matplotlib.pyplot")
+    yield module
+    module.close("all")
+
+
+def test_progress_plot_copes_with_tiny_errors(pyplot):
+    mp.dps = 400
+    _, ax = pyplot.subplots()
+    assert log2().plot(ax) is ax
+    estimates, partial_sums = (line.get_ydata() for line in ax.lines)
+    assert 400 <= max(estimates) < 403
+    assert 2 < max(partial_sums) < 5
+
+
+def test_a_branch_cut_plots_as_a_line_of_poles(pyplot):
+    ax = ms.pade_approximant([Fraction((-1) ** j, j + 1) for j in range(17)], 8, 8).plot()
+    (poles,) = (line for line in ax.lines if line.get_label() == "poles")
+    assert len(poles.get_xdata()) == 8
+    assert max(poles.get_xdata()) < -1
+    assert not any(poles.get_ydata())
+
+
+def test_plots_without_matplotlib_name_the_extra(monkeypatch):
+    monkeypatch.setitem(sys.modules, "matplotlib", None)
+    with pytest.raises(ImportError, match=r"\[plot\]"):
+        log2().plot()
