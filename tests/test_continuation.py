@@ -91,6 +91,11 @@ def test_a_singularity_on_the_path_is_reported(coeffs):
 
 def test_a_spurious_pole_on_the_path_does_not_spoil_the_sum():
     """The Borel transform is cos(t/2)/√(1 + t/3), regular for t > 0."""
+
+    def truth():
+        w = mpc(1, 0.5)
+        return (sqrt(3 * pi / w) * exp(3 * w) * mp.erfc(sqrt(3 * w))).real
+
     mp.dps = 30
     b = mp.taylor(lambda t: mp.cos(t / 2) / sqrt(1 + t / 3), 0, 40)
     count = next(
@@ -101,10 +106,8 @@ def test_a_spurious_pole_on_the_path_does_not_spoil_the_sum():
         )
     )
     result = ms.continue_series([x * fac(j) for j, x in enumerate(b[:count])], 1, borel=True)
-    assert result.digits >= 6
-    assert_covers(
-        result, lambda: (sqrt(3 * pi / (w := mpc(1, 0.5))) * exp(3 * w) * mp.erfc(sqrt(3 * w))).real
-    )
+    assert_right(result, truth, 6)
+    assert_covers(result, truth)
 
 
 @pytest.mark.parametrize(("g", "plain", "borel"), [("0.1", 20, 30), ("1", 6, 13)])
@@ -160,7 +163,7 @@ def test_plain_integers_are_exact_data():
 def test_noise_leaves_no_spurious_poles(order):
     c = [mpf(3) ** -j + mpf(-7) ** -j for j in range(2 * order + 1)]
     r = ms.pade_approximant(c, order, order)
-    assert [float(x) for x in r.poles() + r.zeros()] == pytest.approx([3, -7, -10.5], rel=1e-12)
+    assert [float(x) for x in r.poles() + r.zeros()] == pytest.approx([3, -7, 10.5], rel=1e-12)
     assert len(ms.pade_approximant(c, 8, 8, tol=0).poles()) == 8
 
 

@@ -87,6 +87,9 @@ def test_the_newest_member_counts(length):
 def test_a_late_change_is_not_ignored():
     members = [1 - Fraction(1, 2**n) for n in range(30)]
     assert not ms.extrapolate([*members, 5]).converged
+    assert_converged(ms.extrapolate([*members, *(x + 1 for x in members[:12])]), lambda: 2)
+    moved = [x + (n >= 85) for n, x in enumerate(log2_sums(120))]
+    assert_covers(ms.extrapolate(moved), lambda: log(2) + 1)
 
 
 def test_m_is_chosen_by_evidence():

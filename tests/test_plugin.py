@@ -78,6 +78,8 @@ def test_nprod_warns(f):
         (lambda n: fac(n) / (n / e) ** n / sqrt(n), inf, {}, lambda: sqrt(2 * pi)),
         (lambda n: log(n) / n, inf, {}, lambda: 0),
         (lambda n: mp.tanh(n - 10**6), inf, {}, lambda: 1),
+        (lambda n: (1 + 2**-n) ** 2**n, inf, {}, lambda: e),
+        (lambda n: (1 + 2 ** -(n**2)) ** 2 ** (n**2), inf, {}, lambda: e),
         (mp.atan, -inf, {}, lambda: -pi / 2),
         (lambda x: (x - sin(x)) / x**3, 0, {}, lambda: mpf(1) / 6),
         (lambda x: (x - sin(x)) / x**3, 0, {"exp": True}, lambda: mpf(1) / 6),
@@ -109,12 +111,17 @@ def test_fp_gets_floats_to_its_own_tolerance():
         (fp.nsum(alternating, [0, fp.inf], **OURS), log(2)),
         (fp.nsum(lambda k: 1 / k**2, [1, fp.inf], **OURS), zeta(2)),
         (fp.nsum(lambda k: 1 / fp.fac(k), [0, fp.inf], **OURS), e),
-        (fp.nsum(lambda k: (-2) ** k / k, [1, fp.inf], **OURS), -log(3)),
+        (fp.nsum(lambda k: (-1.25) ** k / k, [1, fp.inf], **OURS), -log(2.25)),
         (fp.nprod(lambda k: fp.cos(2**-k), [1, fp.inf], **OURS), sin(1)),
         (fp.limit(lambda x: fp.sin(x) / x, 0, **OURS), 1),
     ]:
         assert type(got) is float
         assert abs(got / truth - 1) < 2**-42
+
+
+def test_fp_warns_when_rounding_costs_more_than_its_tolerance():
+    with pytest.warns(ms.ConvergenceWarning, match="precision"):
+        assert abs(fp.nsum(lambda k: (-9) ** k / k, [1, fp.inf], **OURS) + log(10)) < 1e-5
 
 
 def test_iv_is_refused():

@@ -16,9 +16,9 @@ JITTER_BITS = 32
 def passing_precision(bits: int, m: int) -> int:
     """The precision that takes a table through singularities, for a jitter ``bits`` below it.
 
-    A difference δ in place of 0 magnifies rounding errors by δ^−2 for m = 1, and by up to δ^−2m.
+    A difference δ in place of 0 magnifies rounding errors by about δ^−(m+1).
     """
-    return (2 * m + 1) * bits + JITTER_BITS
+    return (m + 2) * bits + JITTER_BITS
 
 
 class RunningTable:

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import chain
 
+from .._core.linear import difference
 from .._core.numbers import INF, Number, size, size_of_sum
 from .convergence import truncation_error
 from .estimate import Cause, Estimate, vouched
@@ -83,6 +84,13 @@ class Contest:
             estimate = self._estimate(table.value(), table.error(), table.noise(), m)
             if estimate.shortfall(self.options) <= 0:
                 break
+        steps = [size(x) for x in difference(self.members)]
+        if table.ignores_newest(steps, self.noise[-1]):
+            half = len(self.members) // 2
+            newer = replace(self, members=self.members[half:], noise=self.noise[half:])
+            estimate, is_in_kernel = newer._by_table(m)
+            trace = tuple((t + half, x) for t, x in estimate.estimates)
+            return replace(estimate, estimates=trace), is_in_kernel
         largest = max(map(size, self.members))
         if size(estimate.value) > largest + (largest - self.jitter) / 2:
             # This is what the jitter makes of an infinite estimate, as that of 1, 2, 3, ...

@@ -24,6 +24,9 @@ JITTER_GROWTH = 8
 #: A smaller gain in one order, in bits, is no sign of a kernel.
 LEAST_JUMP = 16
 
+#: Bits by which an estimate from the newest members must be off to contradict the value.
+CONTRADICTION_BITS = 12
+
 #: The most points kept for a plot.
 TRACE_POINTS = 12
 
@@ -91,6 +94,28 @@ class Extrapolator:
             envelope.append(max(distance, envelope[-1]))
         gains = [b - a for a, b in zip(envelope[1:], envelope[1 + period :], strict=False)]
         return max(gains, default=0) > max(LEAST_JUMP, (scale - floor) / 2)
+
+    def ignores_newest(self, steps: Sequence[float], noise: float) -> bool:
+        """Whether the newest members lead elsewhere than the value. ``steps`` are sizes of ΔS.
+
+        Once the estimates have settled, a later change of course can leave them where they are for
+        as many members again. An estimate of low order from the newest members does move, and
+        then lies further off than the one of that order from the oldest.
+        """
+        table, value = self._table, self.value()
+        period, distances = table.m + 1, table.distances()
+        floor = max(self.noise(), noise)
+        orders = min(max(3, len(table) // (2 * period)), (len(distances) - 1) // period + 1)
+        for k, newest in enumerate(table.newest_estimates()[:orders]):
+            t = k * period
+            growth = max(0.0, max(steps[-t - 2 :]) - max(steps[: t + 2]))
+            if (
+                k
+                and size(newest - value)
+                > max(floor, max(distances[t:]) + growth) + CONTRADICTION_BITS
+            ):
+                return True
+        return False
 
     def trace(self) -> list[tuple[int, Number]]:
         """A sample of the pairs (t, estimate from members 0 .. t)."""

@@ -90,7 +90,7 @@ class Head:
         terms, sizes = self._terms, self._sizes
         largest = sizes.index(max(sizes)) if sizes else 0
         sample = {largest, stop // 2, stop - 2, stop - 1}
-        terms.check(self.term, sorted(n for n in sample if n >= 0), self._floor)
+        terms.check(sorted(n for n in sample if n >= 0), self._floor, self._boost)
         error = max(terms.noise, self._floor) + math.log2(max(1, stop))
         if terms.data_bits is None:
             return error

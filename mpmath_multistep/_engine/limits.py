@@ -56,13 +56,16 @@ def _along(terms: Terms, factor: int, offset: int, aim: float, effort: Effort) -
             raise OverflowError
         return _change(terms, factor * t + offset, 2 * factor * t + offset, boost)
 
-    dyadic = Dyadic(terms, step, 2 * factor, effort.bits, aim)
+    def member(t: int, boost: int) -> Number:
+        return terms(factor * t + offset, boost)
+
+    dyadic = Dyadic(terms, step, 2 * factor, effort.bits, aim, member)
     if not dyadic.trend.decays:
         cause = Cause.FAR_TERMS if dyadic.is_cut_short else Cause.DIVERGES
         return Estimate(terms(0, 0), INF, effort.m, cause)
     # Nothing has to be summed on the way to a far member, so start as far out as we can.
     skip = dyadic.settled if dyadic.is_cut_short else dyadic.reach
     tail = dyadic.sum(1, aim, effort, skip)
-    start = terms(factor * 2**skip + offset, dyadic.boost(2**skip))
+    start = member(2**skip, dyadic.boost(2**skip))
     noise = size(start) - terms.data_bits + 1 if terms.data_bits else -INF
     return replace(tail, estimates=()).plus(terms.ctx, start, noise)

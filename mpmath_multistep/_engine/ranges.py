@@ -76,8 +76,8 @@ def _over(f: Function, a: Number, b: Number, options: Options, logarithms: bool)
     estimate = (
         sum_finite(source, int(b) - start + 1, options) if is_finite else evaluate(source, options)
     )
-    if logarithms and estimate.data_bits:  # a factor's relative error is absolute here
-        noise = math.log2(estimate.terms) - estimate.data_bits
+    if logarithms and estimate.data_bits:  # a factor's relative error is absolute here, and random
+        noise = math.log2(4 * math.sqrt(estimate.terms)) - estimate.data_bits
         error = size_of_pair(estimate.error, noise)
         return replace(estimate, error=error, cause=estimate.cause or Cause.DATA_PRECISION)
     return estimate

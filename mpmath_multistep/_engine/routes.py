@@ -13,7 +13,14 @@ from .estimate import Cause, Estimate, Stop, better
 from .head import Head
 from .limits import limit_by_doubling
 from .plan import SHORTEST_SUM, Plan
-from .smoothness import LONGEST_PERIOD, find_period, grouped, is_smooth_before, is_steady
+from .smoothness import (
+    LONGEST_PERIOD,
+    Grouping,
+    find_grouping,
+    grouped,
+    is_smooth_before,
+    is_steady,
+)
 from .survey import HORIZON
 from .window import ACCELERATION_BITS, Effort, Tail, sum_tail
 
@@ -48,7 +55,7 @@ class Attempt:
         self._head = Head(plan.terms, plan.term, plan.scale, plan.term_bits)
         self._began = perf_counter()
         self._is_accelerating = False
-        self._periods: dict[int, int | None] = {}
+        self._groupings: dict[int, Grouping | None] = {}
 
     def run(self) -> Estimate:
         best = None
@@ -91,7 +98,8 @@ class Attempt:
             previous_error = estimate.error
 
         # A larger m can only save terms, so it matters only where they are scarce.
-        if options.has_maxterms or min(terms.reach, terms.costly_at) < INF:
+        is_scarce = options.has_maxterms or min(terms.reach, terms.costly_at) < INF
+        if is_scarce and terms.data_bits is None:
             for m in options.ms[1:]:
                 yield _inconclusive(self._by_table(plan.settled, 0, m))
 
@@ -154,21 +162,21 @@ class Attempt:
         plan, terms = self._plan, self._terms
         if plan.is_limit and self._survey.decays:  # doubling came first
             return None
-        if not (period := self._period(level)):
+        if not (grouping := self._grouping(level)):
             is_limited = min(terms.reach, terms.costly_at) < INF and self._survey.decays
             return Estimate(self._head.total, INF, self._m, Cause.FAR_TERMS) if is_limited else None
         if not plan.is_limit:
-            return self._by_condensation(level, period)
+            return self._by_condensation(level, *grouping)
         limit = self._by_doubling()  # geometric growth may still have an antilimit
         return limit if is_steady(terms, plan.term) else _inconclusive(limit)
 
-    def _period(self, level: int) -> int | None:
+    def _grouping(self, level: int) -> Grouping | None:
         plan, terms = self._plan, self._terms
         longest = LONGEST_PERIOD if level else SHORT_PERIOD
         longest = longest if self._survey.decays else 1  # 1 − 1 + 1 − ... must not be grouped
-        if longest not in self._periods and min(terms.reach, terms.costly_at) > 2 * HORIZON:
-            self._periods[longest] = find_period(terms, plan.term, plan.term_bits, longest)
-        return self._periods.get(longest)
+        if longest not in self._groupings and min(terms.reach, terms.costly_at) > 2 * HORIZON:
+            self._groupings[longest] = find_grouping(terms, plan.term, plan.term_bits, longest)
+        return self._groupings.get(longest)
 
     def _by_doubling(self) -> Estimate:
         try:
@@ -176,12 +184,13 @@ class Attempt:
         except Stop as stop:
             return Estimate(self._terms(0, 0), INF, self._m, stop.cause)
 
-    def _by_condensation(self, level: int, period: int) -> Estimate | None:
+    def _by_condensation(self, level: int, period: int, phase: int) -> Estimate | None:
         plan, head = self._plan, self._head
         start = max(CONDENSATION_HEAD, CONDENSATION_GROUPS * period, plan.start(level))
         if start > max(plan.room(), plan.settled):
             return Estimate(head.total, INF, self._m, Cause.MAXTERMS)
         start = max(start, 2 * plan.settled)
+        start += (phase - start) % period
         head.extend(start)
         if not is_smooth_before(head.term, start, period):
             return None

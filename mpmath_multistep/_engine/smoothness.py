@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 from .._core.linear import difference
 from .._core.numbers import INF, Number, size
 from .survey import HORIZON
@@ -40,11 +42,19 @@ def grouped(term: Term, start: int, period: int) -> Term:
     return group
 
 
-def find_period(terms: Terms, term: Term, bits: int, longest: int) -> int | None:
-    """The least period by which far terms must be grouped to become smooth, if there is one."""
+class Grouping(NamedTuple):
+    period: int
+    #: An index at which a group starts.
+    phase: int
+
+
+def find_grouping(terms: Terms, term: Term, bits: int, longest: int) -> Grouping | None:
+    """The shortest groups whose sums are smooth far out, if there are any."""
     for period in range(1, longest + 1):
-        if _is_smooth(terms, grouped(term, HORIZON, period), min(bits, terms.data_bits or bits)):
-            return period
+        # Groups that cancel exactly, as in 1 − 1 + 1/2 − 1/2 + ..., do not when they start later.
+        for phase in range(HORIZON, HORIZON + min(period, 2)):
+            if _is_smooth(terms, grouped(term, phase, period), min(bits, terms.data_bits or bits)):
+                return Grouping(period, phase)
     return None
 
 

@@ -9,7 +9,7 @@ from itertools import pairwise
 from .._core.numbers import INF, Number, size
 from .estimate import Stop
 from .terms import FIRST_TERMS, Imprecise, Term, Terms
-from .trend import PER_OCTAVE, ROUGH_RISE, Sample, Trend, octave_grid
+from .trend import PER_OCTAVE, ROUGH_RISE, Sample, Trend, octave_grid, rebounds
 
 #: Later terms are sampled up to here, or to 16 times the precision if that is more.
 HORIZON = 2**14
@@ -31,6 +31,9 @@ WIDEST_SAMPLE = 32
 
 #: Extra bits with which all-zero terms are tried again, in case cancellation made them so.
 ZERO_CHECK_BITS = 4096
+
+#: A sample that is not sure to this many bits is noise.
+NOISE_BITS = 8
 
 #: Terms that grow by more bits than this before their peak are no mere power of the index.
 STEEP_RISE = 256
@@ -90,7 +93,7 @@ def survey(terms: Terms, term: Term, bits: int) -> Survey:
     if terms.options.has_maxterms:
         grid = grid[: int(PROBE_SHARE * terms.options.maxterms / width)]
     later, pole = _sample(terms, term, grid, width)
-    trend = Trend(samples + _without_noise(terms, term, later) or [(0, max(sizes))])
+    trend = Trend(samples + _without_noise(terms, later) or [(0, max(sizes))])
 
     decays, far_peak = trend.decays, 0
     if not decays:
@@ -110,9 +113,7 @@ def _first_sizes(terms: Terms, term: Term, bits: int) -> list[float]:
         boost = min(ZERO_CHECK_BITS, terms.options.maxprec - terms.prec)
         if any(term(n, boost) for n in range(min(3, len(sizes)))):
             raise Imprecise(terms.prec)
-    terms.check(
-        term, {0, min(1, len(sizes) - 1), sizes.index(largest), len(sizes) - 1}, largest - bits
-    )
+    terms.check({0, min(1, len(sizes) - 1), sizes.index(largest), len(sizes) - 1}, largest - bits)
 
     nonzero = sum(s > -INF for s in sizes)
     most = min(DENSE_HORIZON, terms.options.maxterms // 2)
@@ -149,22 +150,23 @@ def _sample(terms: Terms, term: Term, grid: Sequence[int], width: int) -> tuple[
     return samples, pole
 
 
-def _without_noise(terms: Terms, term: Term, samples: list[Sample]) -> list[Sample]:
+def _without_noise(terms: Terms, samples: list[Sample]) -> list[Sample]:
     """Drop the far samples in which cancellation has left only rounding error."""
+
+    def is_noise(n: int, s: float) -> bool:
+        return terms.far_error(terms, n) > s - NOISE_BITS
+
+    sizes = [s for _, s in samples]
+    rebound = next((j for j in range(len(sizes)) if rebounds(sizes, j)), None)
+    if rebound is not None and is_noise(*samples[rebound]):
+        samples = samples[:rebound]
     kept = len(samples)
-    for j in reversed(range(kept)):
-        n, s = samples[j]
-        if s == -INF:
-            continue
-        if n > terms.costly_at / 2 or not _is_noise(terms, term, n, s):
-            break
-        kept = j
+    for j, (n, s) in reversed(list(enumerate(samples))):
+        if s > -INF:
+            if n > terms.costly_at / 2 or not is_noise(n, s):
+                break
+            kept = j
     return samples[:kept]
-
-
-def _is_noise(terms: Terms, term: Term, n: int, s: float) -> bool:
-    error = terms.probe(lambda n, boost: term(n, boost) - term(n, boost + terms.prec), n)
-    return error is None or error > s - 8
 
 
 def _far_samples(terms: Terms, term: Term, start: int, width: int) -> list[Sample]:
@@ -172,7 +174,7 @@ def _far_samples(terms: Terms, term: Term, start: int, width: int) -> list[Sampl
     if start < HORIZON or terms.costly_at < INF:
         return []
     grid = [(start << 2 * j) + j for j in range(1, FAR_STRIDES + 1)]
-    return _without_noise(terms, term, _sample(terms, term, grid, width)[0])
+    return _without_noise(terms, _sample(terms, term, grid, width)[0])
 
 
 def _far_fall(trend: Trend, far: list[Sample]) -> tuple[bool, int]:

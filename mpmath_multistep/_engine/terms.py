@@ -34,6 +34,11 @@ HUGE_INDEX = 2**40
 #: Added for a second evaluation. Cancellation of this depth hides nothing from it.
 CHECK_BITS = 256
 
+#: A term that has collapsed, like (1 + 2^−k)^(2^k) to 1, must recover for this to be seen: it is
+#: evaluated again with this multiple of its precision more, up to a limit.
+NOISE_FACTOR = 3
+LARGEST_NOISE_BOOST = 4096
+
 #: Bits that an ordinary term may lose without our raising the precision.
 TERM_SLACK = 16
 
@@ -196,17 +201,30 @@ class Terms:
         finally:
             probing.reset(token)
 
-    def error_of(self, term: Term, n: int, boost: int = 0) -> float:
-        """The size of a term's rounding error, from a second evaluation at higher precision."""
-        if self.data_bits is not None:
-            return -INF
-        value = term(n, boost)
-        return size(term(n, boost + CHECK_BITS) - value)
+    def _hard_look(self) -> int:
+        """Extra bits for evaluating the latest term again, if it may have collapsed."""
+        room = self.options.maxprec + CHECK_BITS - self.ctx.prec
+        return int(min(NOISE_FACTOR * self.ctx.prec, LARGEST_NOISE_BOOST, room))
 
-    def check(self, term: Term, indices: Iterable[int], floor: float) -> None:
-        """Raise ``Imprecise`` if one of these terms has an error much above the size ``floor``."""
-        for n in indices:
-            error = self.error_of(term, n)
+    def far_error(self, term: Term, n: int) -> float:
+        """The size of the rounding error in a term that we can do without; inf if unknown."""
+
+        def change(n: int, boost: int) -> Number:
+            value = term(n, boost)
+            return value - term(n, boost + self._hard_look())
+
+        error = self.probe(change, n)
+        return INF if error is None else error
+
+    def check(self, indices: Iterable[int], floor: float, boost: int = 0) -> None:
+        """Raise ``Imprecise`` if the function's error at these indices is much above ``floor``.
+
+        For a sequence this checks the members: their differences can be 0 when they are all wrong.
+        """
+        for n in indices if self.data_bits is None else ():
+            value = self(n, boost)
+            extra = self._hard_look() if self.spare else CHECK_BITS
+            error = size(self(n, boost + extra) - value)
             if error > floor + TERM_SLACK and self.can_rise:
                 raise Imprecise(error - floor)
             self.noise = max(self.noise, error)

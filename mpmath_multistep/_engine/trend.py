@@ -46,6 +46,15 @@ def octave_grid(start: int, stop: int, least_step: int = 1) -> tuple[int, ...]:
     return tuple(grid[1:])
 
 
+def rebounds(sizes: Sequence[float], j: int) -> bool:
+    """Whether size j rises after a fall. So does a second peak, and so does growing noise."""
+    return (
+        j > 1
+        and sizes[j] > sizes[j - 1] + ROUGH_RISE
+        and sizes[j - 1] < max(sizes[:j]) - 2 * ROUGH_RISE
+    )
+
+
 class Trend:
     def __init__(self, samples: Sequence[Sample]) -> None:
         self.indices = n = [n for n, _ in samples]

@@ -51,8 +51,8 @@ def _read_formal(series: FormalPowerSeries, parameters: bool) -> Formula:
         return sympy.Piecewise(*pieces, (0, True))
 
     # Term k is a_k·x_k, where x_k is x^k or (−x)^k; the terms before a_k's range are in ``ind``.
-    a = series.ak.formula.subs(series.ak.variables[0], j)
-    a = a.replace(Coeff, lambda polynomial, *_: coefficient(polynomial))
+    a = series.ak.formula.replace(Coeff, lambda polynomial, *_: coefficient(polynomial))
+    a = a.subs(series.ak.variables[0], j)
     if a.has(x):
         raise ValueError(f"the series of {series.function} is no power series in {x}")
     sign = series.xk.formula.subs({series.xk.variables[0]: j, x: 1})

@@ -1,0 +1,24 @@
+"""A few sums beside their closed forms."""
+
+from mpmath import inf, log, mp, nsum, zeta
+
+import mpmath_multistep as ms
+
+mp.dps = 100
+print("sum of (-1)^k/(k+1), to 100 digits")
+for m in (1, 2, 3):
+    value = nsum(lambda k: (-1) ** k / (k + 1), [0, inf], method=f"multistep({m})")
+    print(f"  m = {m}     ", value)
+print("  log 2     ", log(2))
+
+mp.dps = 40
+print("sum of k^-1.5, which converges slowly")
+print("  multistep ", nsum(lambda k: k**-1.5, [1, inf], method="multistep"))
+print("  zeta(1.5) ", zeta(1.5))
+
+print("sum of (-9)^k/k, which diverges")
+print("  multistep ", nsum(lambda k: (-9) ** k / k, [1, inf], method="multistep"))
+print("  -log 10   ", -log(10))
+
+print("sum of 1/k, which has no value")
+print(" ", ms.sum_series(lambda k: 1 / k, [1, inf]).message)
