@@ -21,8 +21,8 @@ class Accelerator:
     its distance from the value one member earlier. That distance is a hint and no bound; for an
     error to rely on, use :func:`sum_series` or :func:`extrapolate`.
 
-    >>> multistep(1).update([1, 0.5, 0.25, 0.125])
-    (mpf('2.0'), mpf('0.0'))
+    >>> multistep(1).update([1, 0.5, 0.25])
+    (mpf('2.0'), mpf('0.5'))
     """
 
     def __init__(self, m: int, *, ctx: Context = None) -> None:

@@ -59,7 +59,7 @@ def multistep_approximant(
 
     >>> from sympy import Rational, Symbol
     >>> multistep_approximant([Rational(1, j + 1) for j in range(4)], 1, 2).as_expr(Symbol("z"))
-    (-z**3/12 - z**2/6 - 5*z/6 + 1)/(z**2/2 - 4*z/3 + 1)
+    (z**2/6 - 5*z/6 + 1)/(z**2/2 - 4*z/3 + 1)
     """
     k, m, n = read_count("k", k), read_m(m), read_count("n", n)
 

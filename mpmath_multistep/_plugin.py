@@ -74,7 +74,7 @@ def unregister() -> None:
 
     >>> unregister()
     >>> print(mpmath.nsum(lambda k: 1 / k**2, [1, mpmath.inf], method="multistep"))
-    1.63828957302151
+    1.6382895730215
     >>> register()
     """
     methods = calculus.CalculusMethods

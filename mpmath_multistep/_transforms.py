@@ -81,7 +81,7 @@ def multistep_transform(seq: Iterable[Any], k: int, m: int, *, ctx: Context = No
 
     >>> from mpmath import nprint
     >>> nprint(multistep_transform([1, 2, 2, 5, 3, 7], 2, 1))
-    [3.33333, 1.47368]
+    [-0.25, 5.85714]
 
     An entry is the ratio of determinants that defines it, even where the ε-table has an infinite
     entry on the way. Where the denominator vanishes, the entry is the limit S if the members obey

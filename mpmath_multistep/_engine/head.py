@@ -41,6 +41,7 @@ class Head:
         self._floor = scale - bits
         self._boost = boost
         self._ceiling = scale + TERM_SLACK / 2
+        self._spike = 0  # a term that stands alone may be where the function collapses
         self._size = -INF  # of the latest term
         self._sizes: list[float] = []
 
@@ -71,6 +72,7 @@ class Head:
     def pass_last_spike(self, negligible: float, room: float) -> None:
         """Go on while the terms that matter stand alone, since sampling cannot find those."""
         while (spike := self._last_spike()) is not None:
+            self._spike = spike
             if self._sizes[spike] + math.log2(spike + 1) <= negligible:
                 return
             wanted = SEARCH_FACTOR * (spike + 1)
@@ -89,7 +91,7 @@ class Head:
         """The rounding error in the terms before ``stop``, after checking a sample of them."""
         terms, sizes = self._terms, self._sizes
         largest = sizes.index(max(sizes)) if sizes else 0
-        sample = {largest, stop // 2, stop - 2, stop - 1}
+        sample = {largest, self._spike, stop // 2, stop - 2, stop - 1}
         terms.check(sorted(n for n in sample if n >= 0), self._floor, self._boost)
         error = max(terms.noise, self._floor) + math.log2(max(1, stop))
         if terms.data_bits is None:

@@ -6,12 +6,16 @@ from dataclasses import replace
 
 from .._core.numbers import INF, Number, size, size_of_pair
 from .dyadic import Dyadic
-from .estimate import Cause, Estimate, better
+from .estimate import Cause, Estimate, Stop, better
 from .terms import InfiniteTerm, Term, Terms
 from .window import Effort
 
 #: A difference within this many bits of the members' last place is rounding, and counts as zero.
 ROUNDING_BITS = 3
+
+#: Floats cannot be checked, and a function like (1 + 1/n)^n loses a bit for each bit of n. So n
+#: gets only this share of their bits.
+FLOAT_REACH = 0.4
 
 
 def _change(terms: Terms, earlier: int, later: int, boost: int) -> Number:
@@ -51,9 +55,8 @@ def limit_by_doubling(terms: Terms, aim: float, effort: Effort) -> Estimate:
 
 def _along(terms: Terms, factor: int, offset: int, aim: float, effort: Effort) -> Estimate:
     def step(t: int, boost: int) -> Number:
-        # Floats cannot be checked, and a function like (1 + 1/n)^n loses a bit for each bit of n.
-        if terms.data_bits and t.bit_length() > terms.data_bits / 2:
-            raise OverflowError
+        if terms.data_bits and t.bit_length() > FLOAT_REACH * terms.data_bits:
+            raise Stop(Cause.DATA_PRECISION)
         return _change(terms, factor * t + offset, 2 * factor * t + offset, boost)
 
     def member(t: int, boost: int) -> Number:
