@@ -85,6 +85,7 @@ class Call:
         lacks_limit = estimate.diverges and (is_product or self.emfun is None)
         if is_right and not lacks_limit:
             if is_product and work.isfinite(value) and value:
+                value = _without_whole_turns(work, value, estimate.error)
                 # nsum is about to round the logarithm; nprod restores the precision after that.
                 self.ctx.prec += max(0, min(work.mag(value), options.maxprec))
             return rounded(self.ctx, value)
@@ -161,6 +162,13 @@ def _for_nprod(options: Options) -> Options:
     spare = _NPROD_SPARE_BITS if options.ctx is options.work else 0
     wanted.tol = max(wanted.tol + spare, options.tol)
     return wanted
+
+
+def _without_whole_turns(ctx: Context, logarithm: Number, error: float) -> Number:
+    """A real number if the logarithm's imaginary part only counts pairs of negative factors."""
+    with ctx.workprec(2 * ctx.prec):
+        is_whole = size(ctx.sin(logarithm.imag / 2)) <= error
+    return logarithm.real if is_whole else logarithm
 
 
 def _ignoring(f: Callable[[Number], Any], neutral: int) -> Callable[[Number], Any]:

@@ -12,7 +12,7 @@ import sys
 from typing import Any
 
 import mpmath
-from mpmath.calculus import calculus
+from mpmath.calculus import calculus, extrapolation
 
 _HOOK = "adaptive_extrapolation"
 _HOOK_PARAMETERS = 4
@@ -33,6 +33,28 @@ def _multistep(ctx: Any, m: int) -> Any:
 
 
 _CONTEXT_METHODS = {"multistep_shanks": _multistep_shanks, "multistep": _multistep}
+
+
+def _names_us(options: dict[str, Any]) -> bool:
+    method = options.get("method")
+    return isinstance(method, str) and "multist" in method.lower()
+
+
+def _reach_finite_sums() -> None:
+    """``nsum`` adds up a finite range itself, whatever cancels. Pass ours off as infinite."""
+    original = getattr(extrapolation, "standardize", None)
+    if original is None:
+        return
+
+    @functools.wraps(original)
+    def standardize(ctx: Any, f: Any, intervals: Any, options: dict[str, Any]) -> Any:
+        is_infinite, g = original(ctx, f, intervals, options)
+        if is_infinite or not _names_us(options):
+            return is_infinite, g
+        return True, lambda k: ctx.zero if k else g()
+
+    standardize._without_multistep = original  # type: ignore[attr-defined]
+    extrapolation.standardize = standardize
 
 
 def register() -> None:
@@ -57,8 +79,7 @@ def register() -> None:
 
     @functools.wraps(original)
     def hook(ctx: Any, update: Any, emfun: Any, kwargs: dict[str, Any]) -> Any:
-        method = kwargs.get("method")
-        if not isinstance(method, str) or "multist" not in method.lower():
+        if not _names_us(kwargs):
             return original(ctx, update, emfun, kwargs)
         from ._method import Call
 
@@ -67,6 +88,7 @@ def register() -> None:
     hook._without_multistep = original  # type: ignore[attr-defined]
     for name, function in {_HOOK: hook, **_CONTEXT_METHODS}.items():
         setattr(methods, name, function)
+    _reach_finite_sums()
 
 
 def unregister() -> None:
@@ -78,7 +100,8 @@ def unregister() -> None:
     >>> register()
     """
     methods = calculus.CalculusMethods
-    if original := getattr(getattr(methods, _HOOK, None), "_without_multistep", None):
-        setattr(methods, _HOOK, original)
+    for owner, name in ((methods, _HOOK), (extrapolation, "standardize")):
+        if original := getattr(getattr(owner, name, None), "_without_multistep", None):
+            setattr(owner, name, original)
     for name in _CONTEXT_METHODS.keys() & vars(methods).keys():
         delattr(methods, name)

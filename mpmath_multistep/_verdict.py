@@ -67,7 +67,7 @@ def _message(estimate: Estimate, converged: bool, antilimit: bool, digits: int) 
         if estimate.cause
         else "tol is finer than the working precision. Raise mp.dps"
     )
-    return f"not converged after {terms}, {trust}: {reason}"
+    return f"not converged after {terms}, {trust}: {reason}{estimate.failure}"
 
 
 def _counted(count: int, noun: str) -> str:

@@ -76,6 +76,11 @@ def harmonic_by_adding(k):
     return fsum(1 / mpf(j) for j in range(1, int(k) + 1))
 
 
+def alternating_tail(start):
+    """Σ (−1)^k/k from ``start`` on."""
+    return (-1) ** start * (psi(0, mpf(start + 1) / 2) - psi(0, mpf(start) / 2)) / 2
+
+
 def is_square(k):
     return math.isqrt(int(k)) ** 2 == k
 
@@ -153,6 +158,11 @@ CONVERGENT = {
     "start at 10^30": Series(lambda k: k**-3, 10**30, lambda: -psi(2, 10**30) / 2),
     "odd k only": Series(lambda k: 1 / k**2 if k % 2 else 0, 1, lambda: pi**2 / 8),
     "every 20th": Series(lambda k: 0 if k % 20 else 1 / k**2, 1, lambda: zeta(2) / 400),
+    "coprime to 6": Series(lambda k: 1 / k**2 if k % 6 in (1, 5) else 0, 1, lambda: pi**2 / 9),
+    "all but every 24th": Series(lambda k: 1 / k**2 if k % 24 else 0, 1,
+                                 lambda: zeta(2) * 575 / 576),
+    "asymptotic remainders": Series(lambda k: harmonic(k) - log(k) - euler - 1 / (2*k), 1,
+                                    lambda: (1 + euler - log(2 * pi)) / 2),
     "period 3": Series(lambda k: (2 + cos(2 * pi * k / 3)) / k**3, 1, lambda: 14 * zeta(3) / 9),
     "period 7": Series(lambda k: (k % 7) / k**2, 1,
                        lambda: fsum(r * psi(1, mpf(r) / 7) for r in range(1, 7)) / 49),
@@ -182,6 +192,7 @@ CONVERGENT = {
     "slow staircase": Series(lambda k: 0.96875**floor(k / 5), 0, lambda: mpf(160)),
     "late peak": Series(poisson(100), 0, lambda: mpf(1)),
     "very late peak": Series(poisson(3000), 0, lambda: mpf(1)),
+    "narrow late peak": Series(lambda k: exp(-(k - 5000)**2), 0, lambda: jtheta(3, 0, 1 / e)),
     "second peak": Series(lambda k: 2**-k + poisson(400)(k), 0, lambda: mpf(3)),
     "narrow second peak": Series(lambda k: exp(-k**2) + exp(-(k - 150)**2), 0,
                                  lambda: (3 * jtheta(3, 0, 1 / e) + 1) / 2),
@@ -212,6 +223,12 @@ CONVERGENT = {
                                  lambda: 64 + 4 * mpf(0.984375)**600),
     "changes its power": Series(lambda k: k**-2 if k < 3000 else 2 * k**-2, 1,
                                 lambda: zeta(2) + psi(1, 3000)),
+    "changes its sign": Series(lambda k: k**-2 if k < 3000 else -k**-2, 1,
+                               lambda: zeta(2) - 2 * psi(1, 3000)),
+    "changes its phase": Series(lambda k: (-1)**(k + (k >= 500)) / k, 1,
+                                lambda: -log(2) - 2 * alternating_tail(500)),
+    "small step": Series(lambda k: (-1)**k / k * (1 if k < 500 else 1.125), 1,
+                         lambda: alternating_tail(500) / 8 - log(2)),
     "float literal first": Series(lambda k: sin(k) / k if k else 1.0, 0, lambda: (pi + 1) / 2),
     "erf": Series(lambda k: (-1)**k * 6**(2*k + 1) / fac(k) / (2*k + 1), 0,
                   lambda: erf(6) * sqrt(pi) / 2),
@@ -245,6 +262,10 @@ HARD = {
     "slow floats": Series(lambda k: float(k)**-1.5, 1, lambda: zeta(1.5)),
     "term costs O(k)": Series(lambda k: harmonic_by_adding(k) / k**2, 1, lambda: 2 * zeta(3)),
     "term indexes a list": Series(lambda k: [1 / k**2][int(k) // 500], 1, lambda: zeta(2)),
+    "Vacca": Series(lambda k: (-1)**k * (int(k).bit_length() - 1) / k, 1, lambda: +euler),
+    "steps at powers of 10": Series(lambda k: (-1)**k * len(str(int(k))) / k, 1,
+                                    lambda: fsum(alternating_tail(10**j) for j in range(30))),
+    "slow with steps": Series(lambda k: int(k).bit_length() / (k * (k + 1)), 1, lambda: mpf(2)),
     "squares only": Series(lambda k: 1 / k if is_square(k) else 0, 1, lambda: zeta(2)),
     "rare spikes": Series(lambda k: (1 if k % 100 else 2) / k**2, 1, lambda: zeta(2) * 10001 / 10000),
     "spikes on a fast series": Series(lambda k: 2**-k + (1 / k if is_square(k) else 0), 1,

@@ -8,8 +8,26 @@ import mpmath
 import pytest
 from checks import Counted, assert_right
 from mpmath import (
-    cos, e, euler, exp, fac, fp, harmonic, inf, iv, limit, log, mp, mpf, nprod, nsum, pi, sin, sinh,
-    sqrt, zeta,
+    cos,
+    e,
+    euler,
+    exp,
+    fac,
+    fp,
+    harmonic,
+    inf,
+    iv,
+    limit,
+    log,
+    mp,
+    mpf,
+    nprod,
+    nsum,
+    pi,
+    sin,
+    sinh,
+    sqrt,
+    zeta,
 )  # fmt: skip
 from mpmath.calculus.calculus import CalculusMethods
 
@@ -28,6 +46,12 @@ def alternating(k):
         (lambda k: 2**k, [[-inf, 3]], lambda: 16),
         (lambda k: 1 / k**2, [[0.5, inf]], lambda: pi**2 / 2),
         (lambda k: (-1) ** k / (k**2 + 1), [[-inf, inf]], lambda: pi / sinh(pi)),
+        (lambda k: (-1) ** k * mp.binomial(100, k) / (k + 1), [[0, 100]], lambda: 1 / mpf(101)),
+        (
+            lambda j, k: j * (-1) ** k * mp.binomial(99, k) / (k + 1),
+            [[1, 4], [0, 99]],
+            lambda: 1 / mpf(10),
+        ),
         (lambda k: 1 / k, [[inf, 1]], lambda: 0),
         (lambda j, k: 2**-j / 3**k, [[0, inf], [0, inf]], lambda: 3),
         (lambda j, k: j / k**2, [[1, 3], [1, inf]], lambda: pi**2),
@@ -50,6 +74,8 @@ def test_a_slow_double_sum_is_flagged():
         (lambda k: 4 * k**2 / (4 * k**2 - 1), [1, inf], lambda: pi / 2),
         (lambda k: 1 + (-1) ** k / k, [2, inf], lambda: 1),
         (lambda k: 1 - 2.25 / k**2, [1, inf], lambda: -2 / (3 * pi)),
+        (lambda k: cos(100 / 2**k), [1, inf], lambda: sin(100) / 100),
+        (lambda k: k, [1, 30], lambda: fac(30)),
         (lambda k: 1 - 25 / k**2, [1, inf], lambda: 0),
         (lambda k: exp(10**9 / k**2), [1, inf], lambda: exp(10**9 * zeta(2))),
         (lambda k: exp(2 ** -abs(k)), [-inf, inf], lambda: e**3),
@@ -80,6 +106,12 @@ def test_nprod_warns(f):
         (lambda n: mp.tanh(n - 10**6), inf, {}, lambda: 1),
         (lambda n: (1 + 2**-n) ** 2**n, inf, {}, lambda: e),
         (lambda n: (1 + 2 ** -(n**2)) ** 2 ** (n**2), inf, {}, lambda: e),
+        (lambda x: (1 + 1 / x) ** x, inf, {"exp": True}, lambda: e),
+        (lambda x: sqrt(x * x + x) - x, inf, {"exp": True}, lambda: 0.5),
+        (lambda x: (x * x - 9) / (x - 3), 3, {"exp": True}, lambda: 6),
+        (lambda x: sin(x) / (x - pi), pi, {}, lambda: -1),
+        (lambda x: (1 - x) * mp.tan(pi * x / 2), 1, {}, lambda: 2 / pi),
+        (lambda x: sin(x) / x, inf, {}, lambda: 0),
         (mp.atan, -inf, {}, lambda: -pi / 2),
         (lambda x: (x - sin(x)) / x**3, 0, {}, lambda: mpf(1) / 6),
         (lambda x: (x - sin(x)) / x**3, 0, {"exp": True}, lambda: mpf(1) / 6),
@@ -122,6 +154,22 @@ def test_fp_gets_floats_to_its_own_tolerance():
 def test_fp_warns_when_rounding_costs_more_than_its_tolerance():
     with pytest.warns(ms.ConvergenceWarning, match="precision"):
         assert abs(fp.nsum(lambda k: (-9) ** k / k, [1, fp.inf], **OURS) + log(10)) < 1e-5
+
+
+def test_a_term_from_another_context_is_flagged():
+    clone = mp.clone()
+    clone.dps = 40
+    with pytest.warns(ms.ConvergenceWarning, match="trust 1[345] digits"):
+        clone.nsum(lambda k: 1 / fac(k), [0, inf], **OURS)
+
+
+def test_a_product_with_pairs_of_negative_factors_is_real():
+    assert type(nprod(lambda k: 1 - 6.25 / k**2, [1, inf], **OURS)) is mpf
+
+
+def test_a_far_failure_is_named():
+    with pytest.warns(ms.ConvergenceWarning, match="raised KeyError"):
+        nsum(lambda k: {True: 1 / k**2}[k < 1000], [1, inf], **OURS)
 
 
 def test_iv_is_refused():

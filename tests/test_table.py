@@ -7,7 +7,7 @@ import pytest
 from checks import assert_right, fractions, generic, log2_sums
 from hypothesis import given
 from hypothesis import strategies as st
-from mpmath import fp, iv, isnan, log, mp, mpc, mpf, pi
+from mpmath import fp, isnan, iv, log, mp, mpc, mpf, pi
 
 import mpmath_multistep as ms
 from mpmath_multistep import theory

@@ -49,6 +49,8 @@ def condense(terms: Terms, term: Term, stretch: int, aim: float, effort: Effort)
     per_member = terms.count / max(1, len(A))
     trace = tuple((round(t * per_member), x) for t, x in outer.estimates)
     error = size_of_sum((outer.error, size_of_sum(errors) + 1))
+    if outer.cause is Cause.SLOW:  # the terms are not as smooth as it takes, so nothing is known
+        error = INF
     return replace(outer, error=error, is_dyadic=True, estimates=trace)
 
 

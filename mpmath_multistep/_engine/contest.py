@@ -23,7 +23,8 @@ LONGEST_CONTEST = 256
 #: An error within this many bits of the noise is due to it.
 NOISY_BITS = 4
 
-#: An error within this many bits of the noise may be that of a table which the noise has stalled.
+#: An error within this many bits of the noise may be that of a table which the noise has stalled,
+#: and may then be too small by as many.
 STALLED_BITS = 8
 
 #: From one doubling of n to the next, the fall of n^−s stays the same and that of λ^n doubles.
@@ -42,6 +43,8 @@ class Contest:
     #: The sizes of the table's own rounding, and of the newest steps.
     jitter: float
     step: float
+    #: The most members in a row that repeat the one before, on the way.
+    gap: int
     exponent: int
     options: Options
 
@@ -73,15 +76,15 @@ class Contest:
         noise = max(
             self.jitter, size_of_sum(self.noise) if self.accumulates else self.noise[-1] + 1
         )
-        error = truncation_error([size(x - newest) for x in earlier], 2, noise)
+        error = truncation_error([size(x - newest) for x in earlier], 2, noise, self.gap)
         return self._estimate(newest, error, noise, self.options.ms[0])
 
     def _by_table(self, m: int) -> tuple[Estimate, bool]:
         """The estimate, and whether the members lie in the kernel."""
-        for thorough in (False, True):
+        for thorough in (True,) if self.gap else (False, True):
             table = Extrapolator(self.options.work, m, self.jitter, thorough, noisy=True)
             table.extend(self.members, self.noise, self.accumulates)
-            estimate = self._estimate(table.value(), table.error(), table.noise(), m)
+            estimate = self._estimate(table.value(), table.error(self.gap), table.noise(), m)
             if estimate.shortfall(self.options) <= 0:
                 break
         steps = [size(x) for x in difference(self.members)]
@@ -97,7 +100,8 @@ class Contest:
             return replace(estimate, value=self.members[-1], error=INF, cause=Cause.DIVERGES), False
         tail = _power_law_tail(self.members)
         if estimate.error < min(tail, table.noise() + STALLED_BITS):
-            estimate = replace(estimate, error=tail, cause=Cause.FEW_DATA)
+            error = tail if tail == INF else min(tail, estimate.error + STALLED_BITS)
+            estimate = replace(estimate, error=error, cause=Cause.FEW_DATA)
         return replace(estimate, estimates=tuple(table.trace())), table.is_in_kernel(self.step)
 
 

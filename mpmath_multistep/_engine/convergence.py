@@ -22,23 +22,28 @@ FEW_ESTIMATES = 6
 SLOW_GAIN = 6.0
 
 
-def truncation_error(distances: Sequence[float], period: int, floor: float) -> float:
+def truncation_error(distances: Sequence[float], period: int, floor: float, gap: int = 0) -> float:
     """The size of the newest estimate's error, from the sizes of the earlier ones' distances to it.
 
     The order of the estimates rises every ``period`` members. Distances below ``floor`` are
-    rounding noise, or too small to matter.
+    rounding noise, or too small to matter. ``gap`` is the longest run of zero terms.
     """
     t = len(distances)
     if t < 2:
         return INF
-    if t > period and max(distances[-period:]) <= floor:
-        return max(distances[-period:])
+    # A block in the table repeats an estimate, longer for each zero term, so agreement has to last.
+    lasting = max(period * (1 + gap), t // 4)
+    if t > lasting and max(distances[-lasting:]) <= floor:
+        return max(distances[-lasting:])
     d = [max(x, floor) for x in distances]
+    span = min(t, max(period + 1, lasting))
     anchor = min(t // 2, t - period - 1)
-    rate = 0.0
-    if anchor >= 0:
-        rate = max(0.0, _around(d, anchor) - max(d[-period:])) / (t - period - anchor)
-    span = min(t, max(period + 1, t // 4))
+    rates = [
+        (_around(d, anchor) - max(d[-j:][:period])) / (t - j - anchor)
+        for j in (period, span)
+        if t - j > anchor >= 0
+    ]
+    rate = max(0.0, min(rates, default=0.0))
     error = max(d[-j] - rate * j + min(rate * j / 2, MOST_DOUBT) for j in range(1, span + 1))
     remainder = _slow_remainder(_around(d, t // 4), _around(d, t // 2), floor)
     return max(error, remainder) + SAFETY + max(0, FEW_ESTIMATES - t)

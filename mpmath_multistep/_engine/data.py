@@ -59,13 +59,15 @@ def from_data(data: Data, options: Options, bits: int, exponent: int) -> Estimat
     jitter = min(s for s in (*steps[: steps.index(max(steps)) + 1], size(members[-1])) if s > -INF)
     jitter = max(jitter - bits, max(steps) - options.maxprec)
     longest = LONGEST_TABLE[0] + LONGEST_TABLE[1] * options.dps
-    kept = _informative(steps, data.noise, bits)[-longest:]
+    kept, gap = _informative(steps, data.noise, bits)
+    kept = kept[-longest:]
     best = Contest(
         [members[n] for n in kept],
         [data.noise[n] for n in kept],
         data.are_terms,
         jitter,
         max(steps[n] for n in kept[-3:]),
+        gap,
         exponent,
         options,
     ).winner(is_divergent)
@@ -94,8 +96,10 @@ def diverges(steps: Sequence[float], noise: float) -> bool:
     return late > max(early - LEAST_SHRINKING, noise + NOISE_BITS)
 
 
-def _informative(steps: Sequence[float], noise: Sequence[float], bits: int) -> list[int]:
-    """The members to extrapolate: all but the repeats that evenly spaced zero terms leave."""
+def _informative(
+    steps: Sequence[float], noise: Sequence[float], bits: int
+) -> tuple[list[int], int]:
+    """All members but the repeats that evenly spaced zero terms leave; and the longest run kept."""
     moved: list[int] = []
     for n, step in enumerate(steps):
         last = steps[moved[-1]] if moved else -INF
@@ -103,9 +107,10 @@ def _informative(steps: Sequence[float], noise: Sequence[float], bits: int) -> l
         if not vanishes(step, last, int(precision)):
             moved.append(n)
     gaps = [b - a for a, b in pairwise(moved)]
-    kept = moved if len(set(gaps[1:])) <= 1 else list(range(moved[0], moved[-1] + 1))
+    is_even = len(set(gaps[1:])) <= 1
+    kept = moved if is_even else list(range(moved[0], moved[-1] + 1))
     # The last of any leading zeros is a member like the others. A run of repeats at the end counts
     # only if it is too long to be part of a pattern: then the sequence has arrived.
-    has_arrived = len(steps) - 1 - moved[-1] > 2 * max(gaps, default=1)
+    has_arrived = len(steps) - 1 - moved[-1] > max(2 * max(gaps, default=1), len(steps) / 3)
     repeats = range(moved[-1] + 1, len(steps)) if has_arrived else ()
-    return [*range(moved[0])[-1:], *kept, *repeats]
+    return [*range(moved[0])[-1:], *kept, *repeats], 0 if is_even else max(gaps) - 1

@@ -29,7 +29,8 @@ def evaluate(source: Source, options: Options, is_limit: bool = False) -> Estima
         estimate = _refine(terms, is_limit)
     except InfiniteTerm as infinite:
         return Estimate(infinite.value, -INF, options.ms[0], terms=terms.count + 1)
-    return replace(estimate, terms=terms.count, data_bits=terms.data_bits)
+    failure = terms.failure if estimate.cause is Cause.FAR_TERMS else ""
+    return replace(estimate, terms=terms.count, data_bits=terms.data_bits, failure=failure)
 
 
 def _refine(terms: Terms, is_limit: bool) -> Estimate:

@@ -57,7 +57,9 @@ class Dyadic:
         self.reach, self.is_cut_short = 0, False
         while (samples := self._scout()) is None:
             self._loss *= 2
-        self.trend = Trend(samples or [(0, INF)])
+        # What follows the first negligible step is often mere rounding, and must not shape the trend.
+        live = max((j + 1 for j, (_, s) in enumerate(samples) if s > aim - TERM_SLACK), default=0)
+        self.trend = Trend(samples[: live + 1] or [(0, INF)], is_spent=len(samples) > live + 1)
         #: The doublings after which the steps keep to one behaviour.
         self.settled = max(self.trend.last_peak(), self.trend.last_break(aim))
         self._start = self.settled + (0 if self.is_cut_short else LEAD_IN)
@@ -88,7 +90,7 @@ class Dyadic:
                 return None if error < INF and self._loss < STEEPEST_LOSS else samples
             self.reach = i
             if i in wanted:
-                samples.append((i, s))
+                samples.append((i, sizes[-1]))
             is_over = i >= NEAR_DOUBLINGS and max(sizes[-PER_OCTAVE:]) < negligible
             if is_over or s > max(sizes[0], self._aim) + HOPELESS_GROWTH:
                 break

@@ -20,20 +20,25 @@ class Cause(Enum):
         "regular pattern. Try a looser tol, splitting the series into regular parts, or "
         "continue_series(..., borel=True) if the terms grow like a factorial"
     )
-    DIVERGES = "it diverges and has no antilimit. Check the formula and its range"
+    DIVERGES = (
+        "it diverges and has no antilimit, or is a product that tends to 0. Check the formula"
+    )
     ORDER = (
         "m = 1 does not confirm the value, and a larger m can settle on another branch of the "
         "function. Try m = 1, or leave m open"
     )
     MAXTERMS = "maxterms was reached. Raise maxterms or loosen tol"
-    MAXPREC = "cancellation needs more precision than maxprec. Raise maxprec or loosen tol"
+    MAXPREC = (
+        "cancellation needs more precision than the cap. Loosen tol, or give sum_series a maxprec"
+    )
     IRREGULAR = (
-        "the terms peak or change their behaviour further out than can be summed. Raise maxterms, "
-        "or split the range there"
+        "the terms peak or change their behaviour further out than can be followed. Raise maxterms, "
+        "or start after the change"
     )
     FAR_TERMS = (
         "convergence is slow, and the terms are too costly or undefined at the huge indices that "
-        "would speed it up. Give them in closed form, or try method='richardson' or 'levin'"
+        "would speed it up. Give them in closed form, set maxterms to wait longer, or try "
+        "method='multistep+richardson'"
     )
     NOISY_TERMS = (
         "a term changes when it is evaluated again, however high the precision. Make the function "
@@ -79,6 +84,8 @@ class Estimate:
     exponent: int = 0
     #: The relative precision of the terms, if it was limited.
     data_bits: float | None = None
+    #: What to add to the wording of the cause.
+    failure: str = ""
     terms: int = 0
     estimates: Trace = ()
     partial_sums: Trace = ()

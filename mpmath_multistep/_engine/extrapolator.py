@@ -78,11 +78,14 @@ class Extrapolator:
         )
         return max(self._jitter + JITTER_GROWTH, effect + NOISE_SAFETY + stall)
 
-    def error(self, enough: float = -INF) -> float:
-        """The size of the value's error. Agreement finer than ``enough`` is not analysed."""
+    def error(self, gap: int, enough: float = -INF) -> float:
+        """The size of the value's error, if up to ``gap`` members in a row repeat the one before.
+
+        Agreement finer than ``enough`` is not analysed.
+        """
         noise = self.noise()
         truncation = truncation_error(
-            self._table.distances(), self._table.m + 1, max(noise, enough)
+            self._table.distances(), self._table.m + 1, max(noise, enough), gap
         )
         return size_of_pair(truncation, noise)
 

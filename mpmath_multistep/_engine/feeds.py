@@ -141,4 +141,6 @@ def first_infinity(feed: Feed) -> Number | None:
     ctx = feed.options.work
     values = [read_number(ctx, x, f"{feed.name}[{i}]") for i, x in enumerate(feed.items)]
     infinite = [x for x in values if ctx.isinf(x)]
+    if infinite and ctx.isnan(ctx.fsum(infinite)):
+        raise ValueError(f"{feed.name} holds infinities of opposite sign")
     return ctx.fsum(infinite) if infinite else None

@@ -12,15 +12,16 @@ from .options import Options
 from .plan import GUARD_BITS
 from .terms import InfiniteTerm, Source, Terms
 
-#: Without maxterms, a longer range is refused: adding it up would look like a hang.
+#: Unless maxterms is larger, a longer range is refused: adding it up would look like a hang.
 LONGEST_RANGE = 10**6
 
 
 def sum_finite(source: Source, count: int, options: Options) -> Estimate:
     """The sum of the first ``count`` terms, from two precisions that agree."""
-    if count > (options.maxterms if options.has_maxterms else LONGEST_RANGE):
+    if count > max(LONGEST_RANGE, options.maxterms):
         raise ValueError(f"the interval has {count} terms; raise maxterms to add up so many")
-    terms = Terms(source, options.but(maxterms=count))
+    terms = Terms(source, options.but(maxterms=count, has_maxterms=True))
+    terms.can_rise = False  # the precision doubles here in any case
     try:
         estimate = _refine(terms, count)
     except InfiniteTerm as infinite:

@@ -29,26 +29,30 @@ def whole_boost(bits: float) -> int:
 class Head:
     """A running sum whose terms are all good to ``bits`` below the size ``scale``.
 
-    Terms that outgrow the scale, as those of a divergent series do, get the extra precision that
-    this takes, and ``term`` gives them so to the rest of the series too.
+    If the series ``diverges``, terms that outgrow the scale get the extra precision that this
+    takes, and ``term`` gives them so to the rest of the series too. Otherwise they raise the scale.
     """
 
-    def __init__(self, terms: Terms, term: Term, scale: float, bits: int, boost: int = 0) -> None:
+    def __init__(
+        self, terms: Terms, term: Term, scale: float, bits: int, diverges: bool, boost: int = 0
+    ) -> None:
         self.n = 0
         self.total = terms.ctx.zero
         self.trace: Trace = ()
         self._terms, self._plain_term = terms, term
+        self._bits, self._diverges = bits, diverges
         self._floor = scale - bits
         self._boost = boost
         self._ceiling = scale + TERM_SLACK / 2
-        self._spike = 0  # a term that stands alone may be where the function collapses
         self._size = -INF  # of the latest term
         self._sizes: list[float] = []
 
     def term(self, n: int, boost: int) -> Number:
         value = self._plain_term(n, self._boost + boost)
         self._size = s = size(value)
-        if s > self._ceiling and self._terms.data_bits is None:
+        if s > self._ceiling and not self._diverges:
+            self._floor, self._ceiling = s - self._bits, s
+        elif s > self._ceiling and self._terms.data_bits is None:
             rise = whole_boost(s - self._ceiling)
             self._boost += rise
             self._ceiling += rise
@@ -72,7 +76,8 @@ class Head:
     def pass_last_spike(self, negligible: float, room: float) -> None:
         """Go on while the terms that matter stand alone, since sampling cannot find those."""
         while (spike := self._last_spike()) is not None:
-            self._spike = spike
+            # The spike may be where the function collapses for want of precision.
+            self._terms.check([spike], self._floor, self._boost)
             if self._sizes[spike] + math.log2(spike + 1) <= negligible:
                 return
             wanted = SEARCH_FACTOR * (spike + 1)
@@ -91,7 +96,7 @@ class Head:
         """The rounding error in the terms before ``stop``, after checking a sample of them."""
         terms, sizes = self._terms, self._sizes
         largest = sizes.index(max(sizes)) if sizes else 0
-        sample = {largest, self._spike, stop // 2, stop - 2, stop - 1}
+        sample = {largest, stop // 2, stop - 2, stop - 1}
         terms.check(sorted(n for n in sample if n >= 0), self._floor, self._boost)
         error = max(terms.noise, self._floor) + math.log2(max(1, stop))
         if terms.data_bits is None:

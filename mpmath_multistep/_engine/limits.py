@@ -70,5 +70,7 @@ def _along(terms: Terms, factor: int, offset: int, aim: float, effort: Effort) -
     skip = dyadic.settled if dyadic.is_cut_short else dyadic.reach
     tail = dyadic.sum(1, aim, effort, skip)
     start = member(2**skip, dyadic.boost(2**skip))
+    if tail.cause is Cause.SLOW:  # it creeps like 1/log n, or diverges like log log n
+        tail = replace(tail, error=INF)
     noise = size(start) - terms.data_bits + 1 if terms.data_bits else -INF
     return replace(tail, estimates=()).plus(terms.ctx, start, noise)

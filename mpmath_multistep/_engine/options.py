@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import sys
 from collections.abc import Callable
 from copy import copy
 from typing import Any
@@ -47,7 +48,10 @@ class Options:
         ctx: Context = None,
         strict: bool = False,
         verbose: bool = False,
+        **unknown: Any,
     ) -> None:
+        if unknown:
+            raise TypeError(f"unknown option {', '.join(unknown)}")
         self.ctx = checked_context(ctx)
         self.work = working_context(self.ctx)
         #: Makes an index into the number that the user's function receives.
@@ -68,6 +72,7 @@ class Options:
         #: The relative accuracy to start with, in bits.
         self.bits = math.ceil(-max(self.rtol, self.full_precision))
 
+        maxterms = sys.maxsize if maxterms == INF else maxterms
         self.has_maxterms = maxterms is not None
         self.maxterms = _count("maxterms", maxterms) or BASE_MAXTERMS + 200 * self.dps
         self.workprec = _count("workprec", workprec)

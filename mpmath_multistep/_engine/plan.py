@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from .._core.numbers import BITS_PER_DIGIT, INF
 from .head import whole_boost
-from .survey import DENSE_HORIZON, survey
+from .survey import survey
 from .terms import Term, Terms
 from .window import ACCELERATION_BITS, Effort
 
@@ -86,12 +86,10 @@ class Plan:
         growth = (self.scale - self.aim) * GROWTH_SHARE
         return int(max(self.settled, min(wanted, self.room(), self._before_growth(growth))))
 
-    def kernel_start(self) -> int:
-        """Where a second table starts, to see that an exactly geometric beginning lasts."""
-        if self.terms.options.is_part:
-            return 0
+    def second_start(self, wanted: int) -> int:
+        """How near to ``wanted`` a table can start, to see that what an earlier one found lasts."""
         before_growth = self._before_growth(self.terms.options.maxprec / 4)
-        return int(min(DENSE_HORIZON, self.room(), self.end, before_growth))
+        return int(min(wanted, self.room(), self.end, before_growth))
 
     def _before_growth(self, bits: float) -> float:
         bits = FLOAT_GROWTH if self.terms.data_bits else bits

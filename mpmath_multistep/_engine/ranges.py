@@ -20,6 +20,9 @@ Function = Callable[[Number], Any]
 #: Bits beyond the precision with which a product is formed from its logarithm.
 PRODUCT_GUARD = 32
 
+#: Bits by which the rounding errors of float factors may exceed their typical sum.
+ROUNDING_SPREAD = 2
+
 #: A logarithm that is less sure than this size says nothing about the product.
 VAGUE_LOGARITHM = -3
 
@@ -77,7 +80,9 @@ def _over(f: Function, a: Number, b: Number, options: Options, logarithms: bool)
         sum_finite(source, int(b) - start + 1, options) if is_finite else evaluate(source, options)
     )
     if logarithms and estimate.data_bits:  # a factor's relative error is absolute here, and random
-        noise = math.log2(4 * math.sqrt(estimate.terms)) - estimate.data_bits
+        noise = ROUNDING_SPREAD + math.log2(estimate.terms) / 2 - estimate.data_bits
+        if estimate.is_dyadic:  # it magnifies the factors that differ from 1 by half their bits
+            noise = max(noise, ROUNDING_SPREAD - estimate.data_bits / 2)
         error = size_of_pair(estimate.error, noise)
         return replace(estimate, error=error, cause=estimate.cause or Cause.DATA_PRECISION)
     return estimate

@@ -13,15 +13,9 @@ from .estimate import Cause, Estimate, Stop, better
 from .head import Head
 from .limits import limit_by_doubling
 from .plan import SHORTEST_SUM, Plan
-from .smoothness import (
-    LONGEST_PERIOD,
-    Grouping,
-    find_grouping,
-    grouped,
-    is_smooth_before,
-    is_steady,
-)
-from .survey import HORIZON
+from .smoothness import LONGEST_PERIOD, grouped, groupings, is_smooth_before, is_steady
+from .survey import DENSE_HORIZON, HORIZON
+from .trend import is_monotone
 from .window import ACCELERATION_BITS, Effort, Tail, sum_tail
 
 #: Tables that are tried, each further out and more precise than the last.
@@ -52,10 +46,14 @@ class Attempt:
     def __init__(self, plan: Plan) -> None:
         self._plan, self._terms, self._survey = plan, plan.terms, plan.survey
         self._m = plan.terms.options.ms[0]
-        self._head = Head(plan.terms, plan.term, plan.scale, plan.term_bits)
+        self._head = self._new_head(plan.term_bits)
         self._began = perf_counter()
         self._is_accelerating = False
-        self._groupings: dict[int, Grouping | None] = {}
+
+    def _new_head(self, bits: int) -> Head:
+        plan = self._plan
+        boost = bits - plan.term_bits
+        return Head(plan.terms, plan.term, plan.scale, bits, not plan.survey.decays, boost)
 
     def run(self) -> Estimate:
         best = None
@@ -98,10 +96,10 @@ class Attempt:
             previous_error = estimate.error
 
         # A larger m can only save terms, so it matters only where they are scarce.
-        is_scarce = options.has_maxterms or min(terms.reach, terms.costly_at) < INF
+        is_scarce = options.has_maxterms or terms.reach < INF
         if is_scarce and terms.data_bits is None:
             for m in options.ms[1:]:
-                yield _inconclusive(self._by_table(plan.settled, 0, m))
+                yield _inconclusive(self._by_table(int(plan.settled), 0, m))
 
     def _is_worth_another(self, level: int, previous_error: float, error: float) -> bool:
         plan, options = self._plan, self._terms.options
@@ -130,18 +128,32 @@ class Attempt:
     def _by_table(self, start: int, level: int, m: int) -> Estimate:
         plan, effort = self._plan, self._plan.effort(level, m)
         if level or start < self._head.n:
-            boost = effort.bits - plan.term_bits
-            self._head = Head(self._terms, plan.term, plan.scale, effort.bits, boost)
+            self._head = self._new_head(effort.bits)
         estimate, tail = self._window(start, effort)
 
+        if estimate.cause or not tail.sizes or plan.terms.options.is_part:
+            return estimate
+
+        # Terms that are calm here and erratic in the samples may have steps, as ⌊log k⌋ has.
+        if self._survey.trend.is_rough and is_monotone(tail.sizes) and not tail.is_in_kernel:
+            if (further := plan.second_start(max(HORIZON, 2 * start))) > start:
+                later, _ = self._window(further, effort)
+                if not self._agree(estimate, later):
+                    return replace(later, error=INF, cause=Cause.IRREGULAR)
+            return estimate
+
         # An exactly geometric start is no evidence about later terms: see that it lasts.
-        further = plan.kernel_start() if tail.is_in_kernel else 0
+        further = plan.second_start(DENSE_HORIZON) if tail.is_in_kernel else 0
         while tail.is_in_kernel and estimate.cause is None and further > start:
             earlier, start = estimate, further
             estimate, tail = self._window(start, effort)
-            if size(estimate.value - earlier.value) > plan.aim + ACCELERATION_BITS / 2:
+            if not self._agree(earlier, estimate):
                 further = 2 * start
         return estimate
+
+    def _agree(self, first: Estimate, second: Estimate) -> bool:
+        allowed = max(self._plan.aim + ACCELERATION_BITS / 2, first.error + 1, second.error + 1)
+        return size(first.value - second.value) <= allowed
 
     def _window(self, start: int, effort: Effort) -> tuple[Estimate, Tail]:
         plan, head = self._plan, self._head
@@ -159,24 +171,26 @@ class Attempt:
 
     def _by_slow_route(self, level: int) -> Estimate | None:
         """Condensation or doubling; None if the terms are not smooth enough for that, or not yet."""
-        plan, terms = self._plan, self._terms
-        if plan.is_limit and self._survey.decays:  # doubling came first
+        plan, terms, decays = self._plan, self._terms, self._survey.decays
+        if plan.is_limit and decays:  # doubling came first
             return None
-        if not (grouping := self._grouping(level)):
-            is_limited = min(terms.reach, terms.costly_at) < INF and self._survey.decays
-            return Estimate(self._head.total, INF, self._m, Cause.FAR_TERMS) if is_limited else None
-        if not plan.is_limit:
-            return self._by_condensation(level, *grouping)
-        limit = self._by_doubling()  # geometric growth may still have an antilimit
-        return limit if is_steady(terms, plan.term) else _inconclusive(limit)
-
-    def _grouping(self, level: int) -> Grouping | None:
-        plan, terms = self._plan, self._terms
-        longest = LONGEST_PERIOD if level else SHORT_PERIOD
-        longest = longest if self._survey.decays else 1  # 1 − 1 + 1 − ... must not be grouped
-        if longest not in self._groupings and min(terms.reach, terms.costly_at) > 2 * HORIZON:
-            self._groupings[longest] = find_grouping(terms, plan.term, plan.term_bits, longest)
-        return self._groupings.get(longest)
+        if min(terms.reach, terms.costly_at) <= 2 * HORIZON:
+            return Estimate(self._head.total, INF, self._m, Cause.FAR_TERMS) if decays else None
+        longest = 1  # 1 − 1 + 1 − ... must not be grouped
+        if decays:
+            longest = LONGEST_PERIOD if level else SHORT_PERIOD
+        for period, phase in groupings(terms, plan.term, plan.term_bits, longest):
+            if plan.is_limit:
+                limit = self._by_doubling()  # geometric growth may still have an antilimit
+                return limit if is_steady(terms, plan.term) else _inconclusive(limit)
+            start = max(CONDENSATION_HEAD, CONDENSATION_GROUPS * period)
+            if start > max(plan.room(), plan.settled):
+                return Estimate(self._head.total, INF, self._m, Cause.MAXTERMS)
+            start = int(max(start, 2 * plan.settled, self._head.n))
+            start += (phase - start) % period
+            if is_smooth_before(self._head.term, start, period):
+                return self._by_condensation(start, period)
+        return None
 
     def _by_doubling(self) -> Estimate:
         try:
@@ -184,19 +198,24 @@ class Attempt:
         except Stop as stop:
             return Estimate(self._terms(0, 0), INF, self._m, stop.cause)
 
-    def _by_condensation(self, level: int, period: int, phase: int) -> Estimate | None:
+    def _by_condensation(self, start: int, period: int) -> Estimate:
         plan, head = self._plan, self._head
-        start = max(CONDENSATION_HEAD, CONDENSATION_GROUPS * period, plan.start(level))
-        if start > max(plan.room(), plan.settled):
-            return Estimate(head.total, INF, self._m, Cause.MAXTERMS)
-        start = max(start, 2 * plan.settled)
-        start += (phase - start) % period
-        head.extend(start)
-        if not is_smooth_before(head.term, start, period):
-            return None
-        smooth = grouped(plan.term, start, period)
-        tail = condense(self._terms, smooth, start + period, plan.aim, plan.dyadic_effort())
-        return tail.plus(self._terms.ctx, head.total, head.error(start))
+
+        def from_index(start: int) -> Estimate:
+            head.extend(start)
+            smooth = grouped(plan.term, start, period)
+            tail = condense(self._terms, smooth, start + period, plan.aim, plan.dyadic_effort())
+            return tail.plus(self._terms.ctx, head.total, head.error(start))
+
+        estimate = from_index(start)
+        # Erratic samples of smooth terms may be due to rare steps, which condensation misreads.
+        if period == 1 and self._survey.trend.is_rough:
+            if estimate.cause:
+                return replace(estimate, error=INF)
+            later = from_index(2 * start + 1)
+            if later.cause or not self._agree(estimate, later):
+                return replace(estimate, error=INF, cause=later.cause or Cause.IRREGULAR)
+        return estimate
 
 
 def _inconclusive(estimate: Estimate) -> Estimate:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from collections.abc import Iterator
 
 from .._core.linear import difference
 from .._core.numbers import INF, Number, size
@@ -22,7 +22,7 @@ SMOOTH_BOOST = 128
 #: Differences within this many bits of the terms' rounding say nothing more.
 ROUNDING_BITS = 8
 
-#: Fourth differences of the groups just before the tail must be this many bits below them.
+#: Fourth differences of the terms just before the tail, a period apart, must be this many bits below them.
 NEAR_SMOOTHNESS = 8
 
 #: Terms whose ratio is this near 1, in bits, neither oscillate nor grow geometrically.
@@ -42,20 +42,14 @@ def grouped(term: Term, start: int, period: int) -> Term:
     return group
 
 
-class Grouping(NamedTuple):
-    period: int
-    #: An index at which a group starts.
-    phase: int
-
-
-def find_grouping(terms: Terms, term: Term, bits: int, longest: int) -> Grouping | None:
-    """The shortest groups whose sums are smooth far out, if there are any."""
+def groupings(terms: Terms, term: Term, bits: int, longest: int) -> Iterator[tuple[int, int]]:
+    """The periods, each with an index at which a group starts, whose sums are smooth far out."""
     for period in range(1, longest + 1):
         # Groups that cancel exactly, as in 1 − 1 + 1/2 − 1/2 + ..., do not when they start later.
         for phase in range(HORIZON, HORIZON + min(period, 2)):
             if _is_smooth(terms, grouped(term, phase, period), min(bits, terms.data_bits or bits)):
-                return Grouping(period, phase)
-    return None
+                yield period, phase
+                break
 
 
 def _is_smooth(terms: Terms, term: Term, bits: float) -> bool:
@@ -79,10 +73,9 @@ def _is_smooth(terms: Terms, term: Term, bits: float) -> bool:
 
 def is_smooth_before(term: Term, stop: int, period: int) -> bool:
     """Whether the terms just before ``stop`` are smooth too: no rare spikes, no longer period."""
-    count = stop // (2 * period)
-    group = grouped(term, stop - count * period, period)
-    groups = [group(j, 0) for j in range(count)]
-    return max(map(size, difference(groups, 4))) <= max(map(size, groups)) - NEAR_SMOOTHNESS
+    values = [term(n, 0) for n in range(stop // 2, stop)]
+    roughness = max(size(x) for r in range(period) for x in difference(values[r::period], 4))
+    return roughness <= max(map(size, values)) - NEAR_SMOOTHNESS
 
 
 def is_steady(terms: Terms, term: Term) -> bool:
@@ -91,6 +84,9 @@ def is_steady(terms: Terms, term: Term) -> bool:
     def change(j: int, boost: int) -> Number:
         return term(j + 1, boost) / term(j, boost) - 1
 
-    j = 4**STEADY_BITS
-    measured = terms.probe(change, j, SMOOTH_BOOST) if j < terms.costly_at else None
+    measured = None
+    for doublings in range(HORIZON.bit_length(), 2 * STEADY_BITS):  # gradually: it may be costly
+        measured = terms.probe(change, 1 << doublings, SMOOTH_BOOST)
+        if measured is None or terms.costly_at < INF:
+            return False
     return measured is not None and measured < -STEADY_BITS

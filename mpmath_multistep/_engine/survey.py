@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import pairwise
 
 from .._core.numbers import INF, Number, size
 from .estimate import Stop
 from .terms import FIRST_TERMS, Imprecise, Term, Terms
-from .trend import PER_OCTAVE, ROUGH_RISE, Sample, Trend, octave_grid, rebounds
+from .trend import PER_OCTAVE, RECURRING_SIGNS, ROUGH_RISE, Sample, Trend, octave_grid, rebounds
 
 #: Later terms are sampled up to here, or to 16 times the precision if that is more.
 HORIZON = 2**14
@@ -56,8 +57,10 @@ class Survey:
     pole: int
     #: An index after the peak of terms that were still growing at the horizon; 0 if there is none.
     far_peak: int
+    #: An index after the last change in the pattern of the signs; inf if they go on changing.
+    sign_change: float
 
-    def settled(self, negligible: float, affordable: float) -> int:
+    def settled(self, negligible: float, affordable: float) -> float:
         """The index from which the terms keep to one behaviour, so that they may be extrapolated."""
         trend = self.trend
         peak = self.far_peak or (trend.last_peak() if self.decays else 0)
@@ -67,7 +70,9 @@ class Survey:
         )
         if peak > affordable and rises_gently and max(trend.sizes) > self.first:
             peak = 0
-        return max(self.start, self.pole, peak, trend.last_break(negligible))
+        # Direct summation does not mind what the terms do, so long as they become negligible.
+        changes = min(INF if trend.has_recurring_steps else self.sign_change, trend.end(negligible))
+        return max(self.start, self.pole, peak, changes, trend.last_break(negligible))
 
 
 def vanishes(term_size: float, last_size: float, bits: int) -> bool:
@@ -101,8 +106,37 @@ def survey(terms: Terms, term: Term, bits: int) -> Survey:
     leading = [sizes[n] for n in present[:3]] or [max(trend.sizes)]
     scale = max(sizes + trend.sizes) if trend.decays else max(leading)
     first = max(leading[:2])
+    sign_change = 0 if trend.is_rough or width > 1 else _sign_change(term, trend, len(sizes))
     even_gap = gaps[-1] if len(set(gaps[1:])) == 1 else 0
-    return Survey(trend, decays, first, scale, even_gap, len(sizes), start, pole, far_peak)
+    return Survey(
+        trend, decays, first, scale, even_gap, len(sizes), start, pole, far_peak, sign_change
+    )
+
+
+def _sign_change(term: Term, trend: Trend, seen: int) -> float:
+    """Where real terms that start out with one sign, or alternating, last leave that pattern."""
+
+    def is_negative(n: int) -> bool | None:
+        raw = getattr(term(n, 0), "_mpf_", None)
+        return bool(raw[0]) if raw and raw[1] else None
+
+    first = [is_negative(n) for n in range(seen // 2, seen)]
+    flips = {a != b for a, b in pairwise(first)}
+    if None in first or len(flips) != 1:
+        return 0
+    alternates = flips.pop()
+    indices = [n for n in (seen - 1, *trend.indices) if n >= seen - 1]
+    signs = [
+        (n, sign != (alternates and n % 2 == 1))
+        for n in indices
+        if (sign := is_negative(n)) is not None
+    ]
+    changes = [a != b for (_, a), (_, b) in pairwise(signs)]
+    if trend.recurs(changes, RECURRING_SIGNS):
+        return INF
+    return max(
+        (n for (n, _), changed in zip(signs[1:], changes, strict=True) if changed), default=0
+    )
 
 
 def _first_sizes(terms: Terms, term: Term, bits: int) -> list[float]:
@@ -117,12 +151,10 @@ def _first_sizes(terms: Terms, term: Term, bits: int) -> list[float]:
 
     nonzero = sum(s > -INF for s in sizes)
     most = min(DENSE_HORIZON, terms.options.maxterms // 2)
-    try:
+    with suppress(Stop):
         while nonzero < LEAST_NONZERO and len(sizes) < min(most, terms.costly_at):
             sizes.append(size(term(len(sizes), 0)))
             nonzero += sizes[-1] > -INF
-    except Stop:
-        pass
     return sizes
 
 

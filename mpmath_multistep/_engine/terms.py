@@ -28,6 +28,13 @@ RANGE_EXCEPTIONS = (IndexError, OverflowError, RecursionError, MemoryError)
 COSTLY_SECONDS = 0.01
 COSTLY_FACTOR = 100
 
+#: From this index on, one term that takes so many seconds is costly enough.
+LATE_INDEX = 1024
+LATE_SECONDS = 0.25
+
+#: Without maxterms, terms beyond the first costly one get this many seconds in all.
+COSTLY_ALLOWANCE = 4
+
 #: At indices this large a cost like O(n) is ruled out; what is left is the cost of precision.
 HUGE_INDEX = 2**40
 
@@ -64,6 +71,12 @@ def _is_plain(ctx: Context, x: Any) -> bool:
     if type(x) is ctx.mpf:
         return bool(x._mpf_[3] >= 0)
     return type(x) is ctx.mpc and x._mpc_[0][3] >= 0 and x._mpc_[1][3] >= 0
+
+
+def _stated_bits(ctx: Context, x: Any) -> float | None:
+    """As ``stated_bits``. A number of another context is no better than that context's precision."""
+    other: Context = getattr(x, "context", ctx)
+    return stated_bits(x) if other is ctx or callable(x) else min(other.prec, ctx.prec)
 
 
 class InfiniteTerm(Exception):
@@ -110,10 +123,13 @@ class Terms:
         #: The function failed somewhere beyond this index, or became costly at that one.
         self.reach: float = INF
         self.costly_at: float = INF
+        #: The first exception that the function raised, for a message.
+        self.failure = ""
         self._cache: dict[tuple[int, int], Number] = {}
         self._seen: set[int] = set()
         self._fastest = INF
         self._was_slow = False
+        self._costly_seconds = 0.0
         self._literals = 0
 
     @property
@@ -138,6 +154,8 @@ class Terms:
             raise Stop(Cause.MAXPREC)
         if len(seen) >= maxterms and n not in seen:
             raise Stop(Cause.MAXTERMS)
+        if n > self.costly_at and self._costly_seconds > COSTLY_ALLOWANCE:
+            raise Stop(Cause.FAR_TERMS)
 
         began = perf_counter()
         try:
@@ -146,6 +164,9 @@ class Terms:
             if self._finish or type(value) is not ctx.mpf or not value._mpf_[1]:
                 value = self._read(value, n)
         except Exception as error:
+            if isinstance(error, ZeroDivisionError) and self._is_cured_by_precision(n):
+                raise Imprecise(prec) from None
+            self.failure = self.failure or f" ({self.name(n)} raised {error!r})"
             out_of_range = n >= FIRST_TERMS and isinstance(error, RANGE_EXCEPTIONS)
             if out_of_range or n > max(self.reach, ORDINARY_INDICES):
                 raise Stop(Cause.FAR_TERMS) from error
@@ -163,12 +184,22 @@ class Terms:
             self._cache[n, prec] = value
         return value
 
+    def _is_cured_by_precision(self, n: int) -> bool:
+        if probing.get() or not self.can_rise or self.data_bits:
+            return False
+        self.ctx.prec += self._hard_look()
+        try:
+            self._function(n)
+        except Exception:
+            return False
+        return True
+
     def _read(self, raw: Any, n: int) -> Number:
         value = raw
         if not _is_plain(self.ctx, raw):
             value = read_number(self.ctx, raw, self.name(n))
             if self.options.data_bits is None and self.ctx.isfinite(value):
-                self._note_precision(value, stated_bits(raw))
+                self._note_precision(value, _stated_bits(self.ctx, raw))
         if self._finish:
             value = self._finish(n, value)
         if not _is_plain(self.ctx, value) and not self.ctx.isfinite(value):
@@ -185,8 +216,10 @@ class Terms:
     def _time(self, n: int, seconds: float) -> None:
         allowed = COSTLY_FACTOR * max(self._fastest, COSTLY_SECONDS if n > HUGE_INDEX else 0)
         is_slow = seconds > max(allowed, COSTLY_SECONDS)
-        if is_slow and self._was_slow:
+        if is_slow and (self._was_slow or (n > LATE_INDEX and seconds > LATE_SECONDS)):
             self.costly_at = min(self.costly_at, n)
+        if is_slow and n > self.costly_at and not self.options.has_maxterms:
+            self._costly_seconds += seconds
         self._was_slow = is_slow
         if n:  # term 0 is often a special case
             self._fastest = min(self._fastest, seconds)

@@ -15,8 +15,19 @@ Sample = tuple[int, float]
 #: Samples for each doubling of the index.
 PER_OCTAVE = 3
 
-#: Bits by which a term of a smooth series may miss the trend of the three samples before it.
-SMOOTH_MISS = 0.25
+#: A smooth series bends at each sample by between these shares of what a power of the index and
+#: a Gaussian would after the bend before, give or take so many bits.
+BEND_SHARES = (0.25, 1.5)
+BEND_SLACK = 0.06
+
+#: Opposite bends in a row that differ by this many bits are a zigzag. A step in the terms makes two.
+ZIGZAG_BITS = 0.125
+
+#: So many zigzags or changes of sign, the last within so many octaves of the last sample, make a
+#: pattern that goes on.
+RECURRING_STEPS = 5
+RECURRING_SIGNS = 3
+RECENT_OCTAVES = 4
 
 #: A series is rough, like sin(k)/k, if its sizes zigzag at more than this share of the samples:
 #: of all, or of the last four octaves. Random sizes do so at three in four.
@@ -55,8 +66,16 @@ def rebounds(sizes: Sequence[float], j: int) -> bool:
     )
 
 
+def is_monotone(sizes: Sequence[float]) -> bool:
+    """Whether the sizes of consecutive terms go one way, apart from one step at most."""
+    rises = sum(b > a for a, b in pairwise(sizes))
+    return min(rises, len(sizes) - 1 - rises) <= 1
+
+
 class Trend:
-    def __init__(self, samples: Sequence[Sample]) -> None:
+    """``is_spent`` tells that the terms after the last sample are known to be negligible."""
+
+    def __init__(self, samples: Sequence[Sample], is_spent: bool = False) -> None:
         self.indices = n = [n for n, _ in samples]
         self.sizes = s = [s if s > -LARGEST_SIZE else -INF for _, s in samples]
         slopes = [(s[j] - s[j - 1]) / (n[j] - n[j - 1]) for j in range(1, len(n))]
@@ -64,16 +83,12 @@ class Trend:
         self._bends = [0.0, 0.0] + [
             (b - a) * (n[j] - n[j - 1]) for j, (a, b) in enumerate(pairwise(slopes), 2)
         ]
-        zigzags = [a * b < 0 and abs(a - b) > SMOOTH_MISS / 2 for a, b in pairwise(self._bends)]
-        self.is_rough = (
-            any(
-                sum(part) > max(2, ROUGH_SHARE * len(part))
-                for part in (zigzags, zigzags[-4 * PER_OCTAVE :])
-            )
-            or sum(a == -INF < b for a, b in pairwise(s)) > 2
-        )
-        self.decays = self._decays()
-        self._tails = self._measure_tails()
+        self._zigzags = [a * b < 0 and abs(a - b) > ZIGZAG_BITS for a, b in pairwise(self._bends)]
+        parts = self._zigzags, self._zigzags[-RECENT_OCTAVES * PER_OCTAVE :]
+        has_holes = sum(a == -INF < b for a, b in pairwise(s)) > 2
+        self.is_rough = has_holes or any(sum(x) > max(2, ROUGH_SHARE * len(x)) for x in parts)
+        self.decays = is_spent or self._decays()
+        self._tails = self._measure_tails(is_spent)
 
     def _miss(self, j: int) -> float:
         """By how much sample j is above or below what the curvature so far allows."""
@@ -82,10 +97,25 @@ class Trend:
             return INF
         if j < 3:
             return 0
-        growth = (
-            (n[j] - n[j - 1]) * (n[j] - n[j - 2]) / ((n[j - 1] - n[j - 2]) * (n[j - 1] - n[j - 3]))
+        gaussian = (
+            (n[j] - n[j - 1]) / (n[j - 1] - n[j - 2]) * (n[j] - n[j - 2]) / (n[j - 1] - n[j - 3])
         )
-        return bends[j] if abs(bends[j]) > SMOOTH_MISS + 2 * growth * abs(bends[j - 1]) else 0
+        power = gaussian * ((n[j - 2] + 1) / (n[j - 1] + 1)) ** 2
+        low, high = sorted(
+            (BEND_SHARES[0] * power * bends[j - 1], BEND_SHARES[1] * gaussian * bends[j - 1])
+        )
+        if bends[j] > high + BEND_SLACK:
+            return bends[j] - high
+        return bends[j] - low if bends[j] < low - BEND_SLACK else 0
+
+    def recurs(self, events: Sequence[bool], least: int) -> bool:
+        """Whether something happens at so many samples, up to the last, that it will again."""
+        return sum(events) >= least and any(events[-RECENT_OCTAVES * PER_OCTAVE :])
+
+    @property
+    def has_recurring_steps(self) -> bool:
+        """Whether smooth stretches alternate with steps, as for ⌊log₁₀ k⌋/k."""
+        return not self.is_rough and self.recurs(self._zigzags, RECURRING_STEPS)
 
     def _decays(self) -> bool:
         s = self.sizes
@@ -99,21 +129,22 @@ class Trend:
         is_steady = fall > max(LEAST_FALL, min(1, STEADY_FALL * (oldest - older)))
         return s[-1] == -INF or (is_steady and s[-1] < s[-step - 1] - STEADY_FALL * min(1, fall))
 
-    def _measure_tails(self) -> list[float]:
+    def _measure_tails(self, is_spent: bool) -> list[float]:
         n, s = self.indices, self.sizes
         if len(n) < 2:
-            return [INF] * len(n)
+            return [s[0] if is_spent else INF]
         blocks = [
             (a if a > b else b) + math.log2(j - i)
             for i, j, a, b in zip(n, n[1:], s, s[1:], strict=False)
         ]
-        step = min(PER_OCTAVE, len(blocks) // 2)
+        step = min(PER_OCTAVE if self.is_rough else 1, len(blocks) // 2)
         newer, older = size_of_sum(blocks[-step:]), size_of_sum(blocks[-2 * step : -step])
-        if s[-1] == newer == -INF or (s[-1] == -INF and not self.is_rough):
+        if is_spent:
+            beyond = s[-1]
+        elif s[-1] == newer == -INF or (s[-1] == -INF and not self.is_rough):
             beyond = -INF
-        elif (
-            self.decays and newer < older - LEAST_SHRINKING
-        ):  # later octaves shrink as the last one did
+        elif self.decays and newer < older - LEAST_SHRINKING * step / PER_OCTAVE:
+            # A geometric series: later blocks shrink as the last did, and 2^−64 is ample.
             beyond = newer - math.log2(2 ** min(older - newer, 64) - 1)
         else:
             beyond = INF
@@ -140,12 +171,12 @@ class Trend:
         for j in reversed(range(1, len(self.indices))):
             if self.is_rough:
                 recent = self._recent(j)
-                is_break = self.sizes[j] > recent + 2 * ROUGH_RISE and recent <= self._recent(
-                    j - PER_OCTAVE
-                )
+                was_growing = recent > self._recent(j - PER_OCTAVE)
+                is_break = self.sizes[j] > recent + 2 * ROUGH_RISE and not was_growing
             else:
                 miss = self._miss(j)
-                is_break = miss > 0 or (miss < 0 and self._tails[j - 1] > negligible)
+                # Among negligible terms only a marked rise matters: it may be the foot of a peak.
+                is_break = miss > 1 or (miss != 0 and self._tails[j - 1] > negligible)
             if is_break:
                 return self._after(j)
         return 0

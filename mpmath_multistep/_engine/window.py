@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from .._core.numbers import INF, Number, size
@@ -51,6 +52,8 @@ class Tail:
     is_in_kernel: bool = False
     #: Bits by which the error is below the terms.
     gain: float = INF
+    #: The sizes of the terms in the window.
+    sizes: Sequence[float] = ()
 
 
 class _Members:
@@ -67,7 +70,9 @@ class _Members:
         self.scale = -INF
         self._term, self._end, self._effort = term, end, effort
         self._bits = min(effort.bits, int(terms.data_bits or effort.bits))
-        self._last, self._present, self._skipped = -INF, 0, 0
+        #: The most members in a row whose terms were zero.
+        self.gap = 0
+        self._last, self._present, self._skipped, self._repeats = -INF, 0, 0, 0
 
     def take(self, count: int) -> list[Number]:
         """Further members, up to and including the ``count``-th that has a non-zero term."""
@@ -84,11 +89,14 @@ class _Members:
             self.total += x
             s = size(x)
             if not vanishes(s, self._last, self._bits):
-                self._last, self._present = s, self._present + 1
+                self._last, self._present, self._repeats = s, self._present + 1, 0
                 self.scale = max(self.scale, s) if self._present <= 3 else self.scale
             elif self._skipped < self._effort.gap:
                 self._skipped += 1
                 continue
+            else:
+                self._repeats += 1
+                self.gap = max(self.gap, self._repeats)
             self._skipped = 0
             members.append(self.total)
             self.stops.append(self.n)
@@ -120,12 +128,13 @@ def _by_table(terms: Terms, term: Term, start: int, aim: float, effort: Effort, 
     scale = members.scale
     goal = min(aim, scale - ACCELERATION_BITS)
     jitter = min(scale - effort.bits, goal - 2 * ACCELERATION_BITS)
-    table = Extrapolator(terms.ctx, m, jitter, effort.thorough, noisy=bool(terms.data_bits))
+    thorough = effort.thorough or members.gap > 0
+    table = Extrapolator(terms.ctx, m, jitter, thorough, noisy=bool(terms.data_bits))
     best_error, best_value = INF, members.total
     checkpoint, marked_length, marked_error = float(effort.patience), 0, scale
     while batch:
         table.extend(batch, _noise(terms, members.sizes[len(table) :], effort), accumulates=True)
-        length, error = len(table), table.error(goal - AMPLE_BITS)
+        length, error = len(table), table.error(members.gap, goal - AMPLE_BITS)
         if error <= best_error and (members.cause is None or members.sizes[-1] > -INF):
             best_error, best_value = error, table.value()
         if best_error <= goal or members.cause:
@@ -147,7 +156,7 @@ def _by_table(terms: Terms, term: Term, start: int, aim: float, effort: Effort, 
     estimate = Estimate(
         best_value, best_error, m, cause if best_error > goal else None, estimates=trace
     )
-    return Tail(estimate, members.n, table.is_in_kernel(scale), scale - best_error)
+    return Tail(estimate, members.n, table.is_in_kernel(scale), scale - best_error, members.sizes)
 
 
 def _noise(terms: Terms, sizes: list[float], effort: Effort) -> list[float]:
