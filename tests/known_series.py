@@ -265,6 +265,7 @@ HARD = {
     "Vacca": Series(lambda k: (-1)**k * (int(k).bit_length() - 1) / k, 1, lambda: +euler),
     "steps at powers of 10": Series(lambda k: (-1)**k * len(str(int(k))) / k, 1,
                                     lambda: fsum(alternating_tail(10**j) for j in range(30))),
+    "long stairs": Series(lambda k: (-1)**k / (floor(k / 99) + 1)**2, 0, lambda: altzeta(2)),
     "slow with steps": Series(lambda k: int(k).bit_length() / (k * (k + 1)), 1, lambda: mpf(2)),
     "squares only": Series(lambda k: 1 / k if is_square(k) else 0, 1, lambda: zeta(2)),
     "rare spikes": Series(lambda k: (1 if k % 100 else 2) / k**2, 1, lambda: zeta(2) * 10001 / 10000),

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import cached_property
 
 from .._core.numbers import BITS_PER_DIGIT, INF
 from .head import whole_boost
@@ -49,6 +50,9 @@ SHORT_WINDOW = 8
 LONGEST_WINDOW = (400, 12)
 FIRST_WINDOW = (64, 2)
 
+#: Up to this index a break in the trend is the usual start of a series, and no sign of steps.
+EARLY_BREAKS = 64
+
 #: Optional work stays below this share of the index at which the terms became costly.
 AFFORDABLE_SHARE = 1 / 8
 
@@ -72,6 +76,14 @@ class Plan:
         #: The terms are negligible from here on, and keep to one behaviour from there on.
         self.end = self.survey.trend.end(self.aim - 2)
         self.settled = self.survey.settled(self.aim, self.room())
+
+    @cached_property
+    def may_have_steps(self) -> bool:
+        """Whether the samples are erratic enough for smooth stretches to end in steps."""
+        trend = self.survey.trend
+        return trend.is_rough or (
+            self.settled > EARLY_BREAKS and trend.last_break(self.aim) > EARLY_BREAKS
+        )
 
     def room(self) -> float:
         """How many terms optional work may ask for, leaving enough for a table."""

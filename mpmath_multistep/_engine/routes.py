@@ -135,7 +135,7 @@ class Attempt:
             return estimate
 
         # Terms that are calm here and erratic in the samples may have steps, as ⌊log k⌋ has.
-        if self._survey.trend.is_rough and is_monotone(tail.sizes) and not tail.is_in_kernel:
+        if plan.may_have_steps and is_monotone(tail.sizes) and not tail.is_in_kernel:
             if (further := plan.second_start(max(HORIZON, 2 * start))) > start:
                 later, _ = self._window(further, effort)
                 if not self._agree(estimate, later):
@@ -209,7 +209,7 @@ class Attempt:
 
         estimate = from_index(start)
         # Erratic samples of smooth terms may be due to rare steps, which condensation misreads.
-        if period == 1 and self._survey.trend.is_rough:
+        if period == 1 and plan.may_have_steps:
             if estimate.cause:
                 return replace(estimate, error=INF)
             later = from_index(2 * start + 1)
