@@ -75,6 +75,7 @@ class Call:
         m, fallback = parse_method(self.kwargs["method"])
         given = {name: self.kwargs[name] for name in _OUR_OPTIONS if self.kwargs.get(name)}
         options = Options(m=m, ctx=self.ctx, **given)
+        options.keeps_trace = False
         work, is_product = options.work, self._is_in(self.caller.f_back, "nprod")
         wanted = _for_nprod(options) if is_product else options
         with work.workprec(options.prec):

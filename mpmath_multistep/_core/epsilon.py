@@ -33,7 +33,7 @@ class EpsilonTable:
         """Take S_t and return its diagonal ε_0^(t), ε_1^(t−1), ..."""
         m, t = self._m, self._count
         # Column −m holds zeros, and columns −m+1 .. −1 hold n, whose differences are 1.
-        bases = chain((0,), range(t - 1, t - m, -1), self._diagonals[0])
+        bases = [0, *range(t - 1, t - m, -1), *self._diagonals[0]]
         numerators: Iterable[Number] = repeat(self._one)
         if m > 1:
             R = self._reciprocals

@@ -18,6 +18,9 @@ CLIFF_BITS = 24
 #: After such a term the search for another goes on to this multiple of its index.
 SEARCH_FACTOR = 8
 
+#: So many of the latest terms stand for their present size.
+LATEST_TERMS = 2
+
 #: Terms are added in about this many batches for each doubling of their number.
 BATCHES = 4
 
@@ -71,7 +74,15 @@ class Head:
                 self.n += len(batch)
                 self.total = self._terms.ctx.fsum([self.total, *batch])
                 self.trace += ((self.n, self.total),)
-            self._terms.options.report(self._terms.count, self.total, max(self._sizes[-4:]))
+            self._terms.options.report(
+                self._terms.count, self.total, max(self._sizes[-LATEST_TERMS:])
+            )
+
+    def bound_before(self, stop: float) -> float:
+        """The size of the sum from here to ``stop``, if no term is larger than the latest ones."""
+        if stop <= self.n:
+            return -INF
+        return max(self._sizes[-LATEST_TERMS:]) + math.log2(stop - self.n)
 
     def pass_last_spike(self, negligible: float, room: float) -> None:
         """Go on while the terms that matter stand alone, since sampling cannot find those."""

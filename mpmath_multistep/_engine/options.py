@@ -27,8 +27,9 @@ FP_TOLERANCE = -42
 #: The default maxprec is this plus 8·prec: enough for the Taylor series of exp(−10000).
 BASE_MAXPREC = 2**15
 
-#: The default maxterms is this plus 200·dps: condensation takes up to 150 terms a digit.
+#: The default maxterms is this, and so many for each digit: condensation takes up to 150.
 BASE_MAXTERMS = 60_000
+TERMS_PER_DIGIT = 200
 
 #: The values of m that compete when none is given. Larger ones win on contrived sequences only.
 CANDIDATE_MS = (1, 2, 3, 4)
@@ -62,6 +63,8 @@ class Options:
         self.strict, self.verbose = strict, verbose
         #: One of many like series, which gets only the quick routes.
         self.is_part = False
+        #: Whether a Result will want the estimates on the way, for its plot.
+        self.keeps_trace = True
 
         self.full_precision = -self.dps * BITS_PER_DIGIT if self.ctx is self.work else FP_TOLERANCE
         self.tol = read_tolerance(self.work, "tol", tol)
@@ -74,7 +77,7 @@ class Options:
 
         maxterms = sys.maxsize if maxterms == INF else maxterms
         self.has_maxterms = maxterms is not None
-        self.maxterms = _count("maxterms", maxterms) or BASE_MAXTERMS + 200 * self.dps
+        self.maxterms = _count("maxterms", maxterms) or BASE_MAXTERMS + TERMS_PER_DIGIT * self.dps
         self.workprec = _count("workprec", workprec)
         self.maxprec = _count("maxprec", maxprec) or BASE_MAXPREC + max(
             8 * self.prec, self.workprec

@@ -24,8 +24,8 @@ DATA_LOSS = 6
 #: Terms summed directly before the table starts. The table's cost is quadratic in its length, and
 #: it needs far fewer members out there. Its entries get dearer with precision faster than terms
 #: do, so each digit gets one term more for every HEAD_STEP_DIGITS.
-SHORTEST_HEAD = 48
-HEAD_PER_DIGIT = 3
+SHORTEST_HEAD = 36
+HEAD_PER_DIGIT = 2.5
 HEAD_STEP_DIGITS = 300
 
 #: Each further level starts the table this many times further out, at a higher precision.
@@ -94,7 +94,7 @@ class Plan:
     def start(self, level: int) -> int:
         """Where the table of this level starts."""
         per_digit = HEAD_PER_DIGIT + self._digits // HEAD_STEP_DIGITS
-        wanted = max(SHORTEST_HEAD, per_digit * self._digits) * HEAD_GROWTH**level
+        wanted = max(SHORTEST_HEAD, int(per_digit * self._digits)) * HEAD_GROWTH**level
         growth = (self.scale - self.aim) * GROWTH_SHARE
         return int(max(self.settled, min(wanted, self.room(), self._before_growth(growth))))
 

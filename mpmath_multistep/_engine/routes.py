@@ -12,6 +12,7 @@ from .condensation import condense
 from .estimate import Cause, Estimate, Stop, better
 from .head import Head
 from .limits import limit_by_doubling
+from .options import TERMS_PER_DIGIT
 from .plan import SHORTEST_SUM, Plan
 from .smoothness import LONGEST_PERIOD, grouped, groupings, is_smooth_before, is_steady
 from .survey import DENSE_HORIZON, HORIZON
@@ -113,7 +114,14 @@ class Attempt:
 
     def _directly(self) -> Estimate:
         plan, head = self._plan, self._head
-        head.extend(int(max(plan.end, plan.settled, self._survey.seen)))
+        # Only terms without gaps show their own size when they stop between two samples.
+        likely_end = (
+            plan.end if self._survey.has_gaps else self._survey.trend.likely_end(plan.aim - 4)
+        )
+        least = max(plan.settled, self._survey.seen)
+        head.extend(int(max(least, likely_end)))
+        if head.bound_before(plan.end) > plan.aim - 1:
+            head.extend(int(plan.end))
         with suppress(Stop):  # these terms are only a precaution
             head.extend(int(min(SHORTEST_SUM, plan.room())))
         try:
@@ -122,8 +130,10 @@ class Attempt:
             return Estimate(head.total, INF, self._m, Cause.IRREGULAR)
         if self._survey.scale == -INF and not head.total:
             return Estimate(head.total, -INF, self._m)
-        error = size_of_pair(self._survey.trend.tail(head.n), head.error(head.n))
-        return Estimate(head.total, error, self._m)
+        tail = size_of_pair(
+            head.bound_before(plan.end), self._survey.trend.tail(max(head.n, plan.end))
+        )
+        return Estimate(head.total, size_of_pair(tail, head.error(head.n)), self._m)
 
     def _by_table(self, start: int, level: int, m: int) -> Estimate:
         plan, effort = self._plan, self._plan.effort(level, m)
@@ -200,6 +210,10 @@ class Attempt:
 
     def _by_condensation(self, start: int, period: int) -> Estimate:
         plan, head = self._plan, self._head
+        if not (options := self._terms.options).has_maxterms:  # the default counts groups
+            self._terms.options = options.but(
+                maxterms=options.maxterms + (period - 1) * TERMS_PER_DIGIT * options.dps
+            )
 
         def from_index(start: int) -> Estimate:
             head.extend(start)

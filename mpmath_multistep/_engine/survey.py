@@ -48,6 +48,7 @@ class Survey:
     #: The sizes of the first non-zero term, and of the terms that decide the sum.
     first: float
     scale: float
+    has_gaps: bool
     #: The number of zeros between two terms, if it is always the same; else 0.
     even_gap: int
     #: How many first terms were looked at, and the index of the first that is not zero.
@@ -93,12 +94,14 @@ def survey(terms: Terms, term: Term, bits: int) -> Survey:
 
     start = present[0] if present else len(sizes)
     known = [n for n in octave_grid(3, len(sizes)) if n + width <= len(sizes)]
-    samples = [(n, max(sizes[n : n + width])) for n in known]
+    samples = [
+        (i, sizes[i]) for i in (max(range(n, n + width), key=sizes.__getitem__) for n in known)
+    ]
     grid = octave_grid(3, max(HORIZON, 16 * terms.options.prec))[len(known) :]
     if terms.options.has_maxterms:
         grid = grid[: int(PROBE_SHARE * terms.options.maxterms / width)]
     later, pole = _sample(terms, term, grid, width)
-    trend = Trend(samples + _without_noise(terms, later) or [(0, max(sizes))])
+    trend = Trend(sorted(set(samples + _without_noise(terms, later))) or [(0, max(sizes))])
 
     decays, far_peak = trend.decays, 0
     if not decays:
@@ -109,7 +112,17 @@ def survey(terms: Terms, term: Term, bits: int) -> Survey:
     sign_change = 0 if trend.is_rough or width > 1 else _sign_change(term, trend, len(sizes))
     even_gap = gaps[-1] if len(set(gaps[1:])) == 1 else 0
     return Survey(
-        trend, decays, first, scale, even_gap, len(sizes), start, pole, far_peak, sign_change
+        trend,
+        decays,
+        first,
+        scale,
+        width > 1,
+        even_gap,
+        len(sizes),
+        start,
+        pole,
+        far_peak,
+        sign_change,
     )
 
 
@@ -163,16 +176,18 @@ def _sample(terms: Terms, term: Term, grid: Sequence[int], width: int) -> tuple[
     samples: list[Sample] = []
     pole = 0
 
+    def size_at(n: int) -> float:
+        return size(term(n, 0))
+
     def largest(n: int, boost: int) -> Number:
         return max((term(n + i, boost) for i in range(width)), key=size)
 
-    widest = largest if width > 1 else term
     for n in grid:
         if n > terms.costly_at:
             break
-        s = terms.probe(widest, n)
+        s = terms.probe(largest if width > 1 else term, n)
         if s is not None:
-            samples.append((n, s))
+            samples.append((max(range(n, n + width), key=size_at) if width > 1 else n, s))
         elif terms.probe(term, n + width + 1) is not None:
             pole = n + width
         else:

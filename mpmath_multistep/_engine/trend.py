@@ -95,7 +95,7 @@ class Trend:
         n, bends = self.indices, self._bends
         if self.sizes[j - 1] == -INF < self.sizes[j]:
             return INF
-        if j < 3:
+        if j < 3 or abs(bends[j] - bends[j - 1]) < BEND_SLACK:
             return 0
         gaussian = (
             (n[j] - n[j - 1]) / (n[j - 1] - n[j - 2]) * (n[j] - n[j - 2]) / (n[j - 1] - n[j - 3])
@@ -151,7 +151,7 @@ class Trend:
         tails = list(accumulate(reversed(blocks), size_of_pair, initial=beyond))[::-1]
         return [tail + ROUGH_RISE for tail in tails] if self.is_rough else tails
 
-    def tail(self, start: int) -> float:
+    def tail(self, start: float) -> float:
         """A bound for the sum of |term| from ``start`` on."""
         bounds = [tail for n, tail in zip(self.indices, self._tails, strict=True) if n <= start]
         return bounds[-1] if bounds else INF
@@ -160,6 +160,15 @@ class Trend:
         """The first index from which all terms together are negligible; inf if none is in sight."""
         pairs = zip(self.indices, self._tails, strict=True)
         return next((n for n, tail in pairs if tail <= negligible), INF)
+
+    def likely_end(self, negligible: float) -> float:
+        """Where between two samples ``end`` should lie, for terms that fall smoothly."""
+        end = self.end(negligible)
+        j = self.indices.index(int(end)) if end < INF else 0
+        if self.is_rough or not j or not -INF < self._tails[j] < self._tails[j - 1] < INF:
+            return end
+        share = (negligible - self._tails[j]) / (self._tails[j - 1] - self._tails[j])
+        return end - int(share * (end - self.indices[j - 1]))
 
     def first_above(self, bound: float) -> float:
         """The last sampled index before the terms exceed ``bound``."""
