@@ -2,7 +2,8 @@
 
     python benchmarks/run.py [section ...]
 
-The peers need ``pip install -r benchmarks/requirements.txt``. All sections take about ten minutes.
+The peers need ``pip install -r benchmarks/requirements.txt``. All sections take about ten minutes,
+and ``scaling`` needs Linux.
 """
 
 from __future__ import annotations
@@ -11,11 +12,13 @@ import argparse
 import math
 import os
 import platform
+import runpy
 import subprocess
 import sys
 import warnings
 from collections.abc import Callable, Iterable, Sequence
 from itertools import accumulate
+from pathlib import Path
 from time import perf_counter
 from typing import Any
 
@@ -39,14 +42,14 @@ SERIES = {
 }
 SLOW_SERIES = {
     "Σ 1/k²": (lambda k: 1 / k**2, 1, lambda: zeta(2)),
-    "Σ log k/k²": (lambda k: log(k) / k**2, 1, lambda: -zeta(2, derivative=1)),
+    "Σ log k/k²": (lambda k: log(k) / k**2, 2, lambda: -zeta(2, derivative=1)),
 }
 ALL_SERIES = SERIES | SLOW_SERIES
 ALTERNATING, LOGARITHMIC = "Σ (−1)^k/(k+1)", "Σ log k/k²"
 
 #: Runs in a process of its own, so that peak memory is its own. It prints seconds and megabytes.
 CHILD = """
-import resource, sys, time
+import sys, time
 dps, method, hide_gmpy2 = int(sys.argv[1]), sys.argv[2], sys.argv[3] == "True"
 if hide_gmpy2:
     sys.modules["gmpy2"] = None
@@ -61,8 +64,8 @@ mp.dps = dps
 seconds, value = min(run() for _ in range(5 if dps <= 300 else 1))
 mp.dps += 20
 assert abs(value / log(2) - 1) < mp.mpf(10) ** -dps
-peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-print(seconds, peak / (2**20 if sys.platform == "darwin" else 2**10))
+with open("/proc/self/status") as status:  # getrusage would count the parent's memory too
+    print(seconds, next(int(line.split()[1]) for line in status if "VmHWM" in line) / 1024)
 """
 
 IMPORT_CHILD = """
@@ -225,6 +228,38 @@ def peers() -> None:
     table("Specialised peers", header, rows())
 
 
+def reliability() -> None:
+    """The series of the test suite, which are chosen to be awkward."""
+    known = runpy.run_path(str(Path(__file__).parents[1] / "tests" / "known_series.py"))
+    cases = [
+        s
+        for kind in ("CONVERGENT", "WITH_ANTILIMIT", "HARD", "NO_SUM")
+        for s in known[kind].values()
+    ]
+    mp.dps = 15
+
+    def verdict(series: Any, options: dict[str, Any]) -> str:
+        try:
+            value = nsum(series.term, [series.start, inf], **options)
+        except (ms.ConvergenceWarning, mp.NoConvergence, ArithmeticError):
+            return "flagged"
+        with mp.extradps(40):
+            truth = series.value() if series.value else mp.nan
+            return "right" if abs(value - truth) <= 1e-15 * (abs(truth) or 1) else "wrong"
+
+    def row(name: str, **options: Any) -> Sequence[object]:
+        verdicts = [verdict(series, options) for series in cases]
+        return name, *map(verdicts.count, ("right", "flagged", "wrong"))
+
+    rows = (
+        row("multistep", method="multistep"),
+        row("default"),
+        row("default, `strict`", strict=True),
+    )
+    header = "`nsum` method", "Right", "Warning or exception", "Silently wrong"
+    table(f"Verdicts on {len(cases)} series at 15 digits", header, rows)
+
+
 def overheads() -> None:
     import sympy
 
@@ -245,7 +280,9 @@ def overheads() -> None:
 
 
 def main() -> None:
-    sections = {f.__name__: f for f in (against_nsum, scaling, tables, peers, overheads)}
+    sections = {
+        f.__name__: f for f in (reliability, against_nsum, scaling, tables, peers, overheads)
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sections", nargs="*", metavar="section", help=", ".join(sections))
     chosen = parser.parse_args().sections or sections

@@ -159,6 +159,6 @@ def trusted_digits(value: Any, error: Any, dps: int) -> int:
 
 
 def restore(version: int, state: dict[str, Any]) -> Result:
-    """Open a pickled ``Result``. Pickles name this function, so it must keep its name and module."""
+    """Open a pickled ``Result``. Pickles name this function: it must keep name and module."""
     check_version("Result", version, FORMAT_VERSION)
     return Result(**{**state, "value": unpack(state["value"]), "error": unpack(state["error"])})

@@ -75,7 +75,7 @@ def _counted(count: int, noun: str) -> str:
 
 
 def _progress(trace: Trace, estimate: Estimate, error_size: float) -> Progress:
-    """The digits to which each value of ``trace`` agrees with the final one, as far as that is known."""
+    """The digits to which each value of ``trace`` agrees with the final one, within its error."""
     scale = size(estimate.value) if estimate.value else 0
     errors = ((n, max(size(x - estimate.value), error_size)) for n, x in trace)
     return tuple((n, max(0.0, min(scale - error, 1e9) / BITS_PER_DIGIT)) for n, error in errors)

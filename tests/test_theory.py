@@ -48,10 +48,11 @@ def test_determinant_lemmas(m, seed):
 
     # fmt: off
     for k in (1, 2, 3):
-        assert H(k+1, 1, 0) * H(k, m, 1) == H(k, m+1, 0) * H(k+1, 0, 1) - H(k, m+1, 1) * H(k+1, 0, 0)
+        assert (H(k+1, 1, 0) * H(k, m, 1)
+                == H(k, m+1, 0) * H(k+1, 0, 1) - H(k, m+1, 1) * H(k+1, 0, 0))
         assert H(k, 1, 0) * H(k, m, 1) == H(k, m+1, 0) * H(k, 0, 1) - H(k+1, 0, 0) * H(k-1, m+1, 1)
-        assert (H(k, 1, 0) * H(k-2, m+1, 1)
-                == H(k-1, m+1, 1) * H(k-1, 1, 0) - H(k-1, m+1, 0) * H(k-1, 1, 1)) or k == 1
+        assert (H(k+1, 1, 0) * H(k-1, m+1, 1)
+                == H(k, m+1, 1) * H(k, 1, 0) - H(k, m+1, 0) * H(k, 1, 1))
         for i in (0, 1, m):
             assert (H(k, i+1, 0) * H(k-1, i, 1)
                     == H(k-1, i+1, 0) * H(k, i, 1) - H(k-1, i+1, 1) * H(k, i, 0))

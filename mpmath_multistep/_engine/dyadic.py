@@ -57,7 +57,7 @@ class Dyadic:
         self.reach, self.is_cut_short = 0, False
         while (samples := self._scout()) is None:
             self._loss *= 2
-        # What follows the first negligible step is often mere rounding, and must not shape the trend.
+        # Steps after the first negligible one are often mere rounding, and must not shape a trend.
         live = max((j + 1 for j, (_, s) in enumerate(samples) if s > aim - TERM_SLACK), default=0)
         self.trend = Trend(samples[: live + 1] or [(0, INF)], is_spent=len(samples) > live + 1)
         #: The doublings after which the steps keep to one behaviour.

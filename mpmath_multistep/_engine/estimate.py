@@ -32,8 +32,8 @@ class Cause(Enum):
         "cancellation needs more precision than the cap. Loosen tol, or give sum_series a maxprec"
     )
     IRREGULAR = (
-        "the terms peak or change their behaviour further out than can be followed. Raise maxterms, "
-        "or start after the change"
+        "the terms peak or change their behaviour further out than can be followed. Raise "
+        "maxterms, or start after the change"
     )
     FAR_TERMS = (
         "convergence is slow, and the terms are too costly or undefined at the huge indices that "

@@ -72,7 +72,7 @@ class Extrapolator:
             size(s.table.estimate(t) - table.estimate(t)) for s in self._shadows for t in newest
         ]
         effect = max(effects, default=-INF)
-        # Heavily amplified noise also stalls the estimates short of the limit, all by about as much.
+        # Heavily amplified noise also stalls all the estimates alike, short of the limit.
         stall = (
             min(MOST_STALL, (effect - self._input_noise) / 6) if effect > self._input_noise else 0
         )
@@ -90,7 +90,7 @@ class Extrapolator:
         return size_of_pair(truncation, noise)
 
     def is_in_kernel(self, scale: float) -> bool:
-        """Whether one order took the estimates half the way from ``scale`` to the noise, for good."""
+        """Whether one order took the estimates halfway from ``scale`` to the noise, for good."""
         period, floor = self._table.m + 1, self.noise()
         envelope = [floor]
         for distance in reversed(self._table.distances()):

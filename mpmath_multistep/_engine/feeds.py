@@ -64,7 +64,7 @@ class Feed:
         return self._iterator is not None and len(self.items) < self.options.maxterms
 
     def read(self, count: int) -> None:
-        """Have ``count`` items, if there are so many. A generator computes them at a raised precision."""
+        """Have ``count`` items if possible. A generator computes them at a raised precision."""
         options = self.options
         with options.work.workprec(max(2 * options.prec + GUARD_BITS, options.workprec)):
             while self._iterator is not None and len(self.items) < min(count, options.maxterms):

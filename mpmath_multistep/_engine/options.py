@@ -105,7 +105,7 @@ class Options:
         return self.but(index=self.work.convert)
 
     def for_part(self, tol: float) -> Options:
-        """The options for one of many values that are added up, each to an error of size ``tol``."""
+        """The options for one of many values to be added up, with an error of size ``tol``."""
         return self.but(
             tol=tol, rtol=-INF, full_precision=-INF, ms=self.ms[:1], verbose=False, is_part=True
         )

@@ -1,4 +1,4 @@
-"""From the survey of a series to the figures for summing it: where to start, and how hard to try."""
+"""From the survey of a series to a plan for it: where to start, and how hard to try."""
 
 from __future__ import annotations
 

@@ -180,7 +180,7 @@ class Attempt:
         return estimate, tail
 
     def _by_slow_route(self, level: int) -> Estimate | None:
-        """Condensation or doubling; None if the terms are not smooth enough for that, or not yet."""
+        """Condensation or doubling; None if the terms are not smooth enough, or not yet."""
         plan, terms, decays = self._plan, self._terms, self._survey.decays
         if plan.is_limit and decays:  # doubling came first
             return None

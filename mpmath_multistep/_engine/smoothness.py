@@ -22,7 +22,7 @@ SMOOTH_BOOST = 128
 #: Differences within this many bits of the terms' rounding say nothing more.
 ROUNDING_BITS = 8
 
-#: Fourth differences of the terms just before the tail, a period apart, must be this many bits below them.
+#: Just before the tail, fourth differences of terms a period apart are this many bits below them.
 NEAR_SMOOTHNESS = 8
 
 #: Terms whose ratio is this near 1, in bits, neither oscillate nor grow geometrically.

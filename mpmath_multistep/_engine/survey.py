@@ -62,7 +62,7 @@ class Survey:
     sign_change: float
 
     def settled(self, negligible: float, affordable: float) -> float:
-        """The index from which the terms keep to one behaviour, so that they may be extrapolated."""
+        """The index from which the terms keep to one behaviour, and may be extrapolated."""
         trend = self.trend
         peak = self.far_peak or (trend.last_peak() if self.decays else 0)
         # Extrapolation may start on a gentle, unbroken rise, as that of k/(k² + 10^12).

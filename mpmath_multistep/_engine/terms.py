@@ -74,7 +74,7 @@ def _is_plain(ctx: Context, x: Any) -> bool:
 
 
 def _stated_bits(ctx: Context, x: Any) -> float | None:
-    """As ``stated_bits``. A number of another context is no better than that context's precision."""
+    """As ``stated_bits``. A number of another context has only that context's precision."""
     other: Context = getattr(x, "context", ctx)
     return stated_bits(x) if other is ctx or callable(x) else min(other.prec, ctx.prec)
 

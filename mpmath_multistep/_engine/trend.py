@@ -20,7 +20,7 @@ PER_OCTAVE = 3
 BEND_SHARES = (0.25, 1.5)
 BEND_SLACK = 0.06
 
-#: Opposite bends in a row that differ by this many bits are a zigzag. A step in the terms makes two.
+#: Opposite bends in a row that differ by this many bits are a zigzag. A step makes two.
 ZIGZAG_BITS = 0.125
 
 #: So many zigzags or changes of sign, the last within so many octaves of the last sample, make a

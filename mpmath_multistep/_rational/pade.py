@@ -24,7 +24,7 @@ def exact_pade(c: Sequence[Number], L: int, M: int, one: Number) -> tuple[Polyno
 def floating_pade(
     c: Sequence[Number], L: int, M: int, one: Number, tolerance: float
 ) -> tuple[Polynomial, Polynomial]:
-    """The approximant of least type that fits ``c`` up to relative changes of size ``tolerance``."""
+    """The least type that fits ``c`` up to relative changes of size ``tolerance``."""
     fit = _Fit(c, L + M, one, tolerance)
     q = fit.denominator(L, M)
     assert q is not None  # M equations in M + 1 unknowns

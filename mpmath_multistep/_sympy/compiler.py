@@ -128,7 +128,7 @@ class Compiler:
         return _apply(operator.pow, node, self._argument(exponent))
 
     def _argument(self, expr: sympy.Expr) -> Node:
-        """Like ``compile``, but (k + 1)/3, which SymPy keeps as k/3 + 1/3, stays exact at integers."""
+        """Like ``compile``, but (k + 1)/3, kept by SymPy as k/3 + 1/3, is exact at integers."""
         if not (expr.is_Add and _is_rational(expr)):
             return self.compile(expr)
         numerator, denominator = expr.as_numer_denom()
@@ -245,7 +245,7 @@ class Compiler:
 
 
 def _is_rational(expr: sympy.Expr) -> bool:
-    """Whether ``expr`` is built from its variables and rationals by arithmetic and rounding alone."""
+    """Whether ``expr`` is made of variables and rationals by arithmetic and rounding alone."""
     return all(
         x.is_Symbol
         or x.is_Rational

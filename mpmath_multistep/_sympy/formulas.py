@@ -40,7 +40,7 @@ class Formula:
 
 @dataclass(frozen=True)
 class Recursion(Formula):
-    """``variables`` are n and the members before n, oldest first; the first ones are ``initial``."""
+    """``variables`` are n and the members before n, oldest first. ``initial`` starts them off."""
 
     initial: tuple[sympy.Expr, ...] = ()
 

@@ -83,7 +83,7 @@ def _harmonic(ctx: Context, order: int, n: Number, _: Number = None) -> Number:
 
 
 def counterpart(ctx: Context, expr: sympy.Expr) -> Callable[..., Number] | None:
-    """The function of ``ctx`` that takes the arguments of ``expr`` to its value, if there is one."""
+    """The function of ``ctx``, if any, that takes the arguments of ``expr`` to its value."""
     name, args = type(expr).__name__, expr.args
     if getattr(sympy, name, None) is not type(expr):  # a user's function of the same name
         return None
