@@ -7,7 +7,7 @@ from statistics import median
 from typing import Any
 
 #: Roots further out than this multiple of the median modulus are left outside the view.
-VIEW_FACTOR = 6
+VIEW_FACTOR = 3
 
 
 def _axes(ax: Any) -> Any:
@@ -47,7 +47,7 @@ def plot_roots(poles: Sequence[Any], zeros: Sequence[Any], ax: Any) -> Any:
     ax.axvline(0, color="0.85", zorder=0)
     for roots, style, label in ((poles, "x", "poles"), (zeros, "o", "zeros")):
         x, y = [float(z.real) for z in roots], [float(z.imag) for z in roots]
-        ax.plot(x, y, style, fillstyle="none", label=label)
+        ax.plot(x, y, style, fillstyle="none", markersize=5, label=label)
     moduli = [float(abs(z)) for z in (*poles, *zeros) if z]
     # The outer poles on a cut run off to infinity, and would squeeze the rest into a dot.
     if moduli and 0 < (view := 1.1 * min(max(moduli), VIEW_FACTOR * median(moduli))) < float("inf"):

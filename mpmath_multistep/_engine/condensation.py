@@ -51,7 +51,7 @@ def condense(terms: Terms, term: Term, stretch: int, aim: float, effort: Effort)
     error = size_of_sum((outer.error, size_of_sum(errors) + 1))
     if outer.cause is Cause.SLOW:  # the terms are not as smooth as it takes, so nothing is known
         error = INF
-    return replace(outer, error=error, is_dyadic=True, estimates=trace)
+    return replace(outer, error=error, is_dyadic=True, estimates=trace, partial_sums=())
 
 
 def _inner_sum(terms: Terms, dyadic: Dyadic, t: int, aim: float, effort: Effort) -> Estimate:

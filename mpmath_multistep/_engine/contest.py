@@ -37,6 +37,8 @@ FEWEST_FOR_LAW = 9
 @dataclass(frozen=True)
 class Contest:
     members: Sequence[Number]
+    #: How many terms went into each member.
+    counts: Sequence[int]
     #: The size of each member's uncertainty, or of its last term's if that ``accumulates``.
     noise: Sequence[float]
     accumulates: bool
@@ -90,10 +92,8 @@ class Contest:
         steps = [size(x) for x in difference(self.members)]
         if table.ignores_newest(steps, self.noise[-1]):
             half = len(self.members) // 2
-            newer = replace(self, members=self.members[half:], noise=self.noise[half:])
-            estimate, is_in_kernel = newer._by_table(m)
-            trace = tuple((t + half, x) for t, x in estimate.estimates)
-            return replace(estimate, estimates=trace), is_in_kernel
+            newer = {name: getattr(self, name)[half:] for name in ("members", "counts", "noise")}
+            return replace(self, **newer)._by_table(m)
         largest = max(map(size, self.members))
         if size(estimate.value) > largest + (largest - self.jitter) / 2:
             # This is what the jitter makes of an infinite estimate, as that of 1, 2, 3, ...
@@ -102,7 +102,7 @@ class Contest:
         if estimate.error < min(tail, table.noise() + STALLED_BITS):
             error = tail if tail == INF else min(tail, estimate.error + STALLED_BITS)
             estimate = replace(estimate, error=error, cause=Cause.FEW_DATA)
-        return replace(estimate, estimates=tuple(table.trace())), table.is_in_kernel(self.step)
+        return replace(estimate, **table.traces(self.counts)), table.is_in_kernel(self.step)
 
 
 def _power_law_tail(members: Sequence[Number]) -> float:

@@ -63,6 +63,7 @@ def from_data(data: Data, options: Options, bits: int, exponent: int) -> Estimat
     kept = kept[-longest:]
     best = Contest(
         [members[n] for n in kept],
+        [n + 1 for n in kept],
         [data.noise[n] for n in kept],
         data.are_terms,
         jitter,
@@ -82,7 +83,6 @@ def from_data(data: Data, options: Options, bits: int, exponent: int) -> Estimat
         error=size_of_pair(best.error, shared),
         diverges=is_divergent,
         terms=count,
-        estimates=tuple((kept[t] + 1, x) for t, x in best.estimates),
         partial_sums=tuple((n + 1, members[n]) for n in range(count - 1, -1, -stride))[::-1],
     )
 

@@ -78,7 +78,11 @@ class Dyadic:
         wanted = [0, *octave_grid(0, FAR_DOUBLINGS, SAMPLE_STEP)]
         self.reach, self.is_cut_short = 0, True
         for i in sorted({*wanted, *range(CAUTIOUS_DOUBLINGS)}):
-            s = None if self._stretch << i > terms.costly_at else terms.probe(self.step, 1 << i)
+            s = (
+                None
+                if self._stretch << i > terms.clock.costly_at
+                else terms.probe(self.step, 1 << i)
+            )
             if s is None:
                 return samples
             sizes.append(s)
@@ -132,4 +136,6 @@ class Dyadic:
         noise = -INF
         if terms.data_bits:
             noise = max(map(size, head), default=-INF) - terms.data_bits + 2
-        return replace(tail, estimates=()).plus(terms.ctx, terms.ctx.fsum(head), noise)
+        return replace(tail, estimates=(), partial_sums=()).plus(
+            terms.ctx, terms.ctx.fsum(head), noise
+        )

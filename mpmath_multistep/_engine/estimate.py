@@ -111,6 +111,7 @@ class Estimate:
             value=ctx.fadd(self.value, head),
             error=size_of_sum((self.error, *errors)),
             estimates=tuple((n, x + head) for n, x in self.estimates),
+            partial_sums=tuple((n, x + head) for n, x in self.partial_sums),
         )
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from random import Random
+from typing import Any
 
 from .._core.numbers import INF, Context, Number, from_size, size, size_of_pair
 from .._core.running import JITTER_BITS, RunningTable, passing_precision
@@ -15,7 +16,8 @@ SHADOWS = 2
 #: Bits by which the effect of the real noise may exceed that of the trial perturbations.
 NOISE_SAFETY = 2.0
 
-#: The most bits that are added for an ill-conditioned table.
+#: For an ill-conditioned table, this share of the bits that it loses is added, up to a limit.
+STALL_SHARE = 1 / 6
 MOST_STALL = 4.0
 
 #: Bits by which a well-conditioned table may amplify its jitter.
@@ -73,9 +75,7 @@ class Extrapolator:
         ]
         effect = max(effects, default=-INF)
         # Heavily amplified noise also stalls all the estimates alike, short of the limit.
-        stall = (
-            min(MOST_STALL, (effect - self._input_noise) / 6) if effect > self._input_noise else 0
-        )
+        stall = min(MOST_STALL, STALL_SHARE * max(0.0, effect - self._input_noise))
         return max(self._jitter + JITTER_GROWTH, effect + NOISE_SAFETY + stall)
 
     def error(self, gap: int, enough: float = -INF) -> float:
@@ -109,21 +109,22 @@ class Extrapolator:
         period, distances = table.m + 1, table.distances()
         floor = max(self.noise(), noise)
         orders = min(max(3, len(table) // (2 * period)), (len(distances) - 1) // period + 1)
-        for k, newest in enumerate(table.newest_estimates()[:orders]):
+        for k, newest in enumerate(table.newest_estimates()[1:orders], 1):
             t = k * period
             growth = max(0.0, max(steps[-t - 2 :]) - max(steps[: t + 2]))
-            if (
-                k
-                and size(newest - value)
-                > max(floor, max(distances[t:]) + growth) + CONTRADICTION_BITS
-            ):
+            expected = max(floor, max(distances[t:]) + growth)
+            if size(newest - value) > expected + CONTRADICTION_BITS:
                 return True
         return False
 
-    def trace(self) -> list[tuple[int, Number]]:
-        """A sample of the pairs (t, estimate from members 0 .. t)."""
-        step = len(self) // TRACE_POINTS + 1
-        return [(t, self._table.estimate(t)) for t in range(len(self) - 1, -1, -step)][::-1]
+    def traces(self, counts: Sequence[int]) -> dict[str, Any]:
+        """Samples of the estimates and members for an ``Estimate``, by ``counts`` of terms."""
+        table = self._table
+        sample = range(len(self) - 1, -1, -(len(self) // TRACE_POINTS + 1))[::-1]
+        return {
+            "estimates": tuple((counts[t], table.estimate(t)) for t in sample),
+            "partial_sums": tuple((counts[t], table.members[t]) for t in sample),
+        }
 
 
 class _Shadow:

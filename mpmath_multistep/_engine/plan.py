@@ -89,7 +89,7 @@ class Plan:
         """How many terms optional work may ask for, leaving enough for a table."""
         terms = self.terms
         spare = max(0, terms.options.maxterms - 4 * (self._digits + SHORTEST_WINDOW))
-        return min(spare * 3 // 4, terms.reach / 2, terms.costly_at * AFFORDABLE_SHARE)
+        return min(spare * 3 // 4, terms.reach / 2, terms.clock.costly_at * AFFORDABLE_SHARE)
 
     def start(self, level: int) -> int:
         """Where the table of this level starts."""
@@ -110,7 +110,9 @@ class Plan:
     def is_direct(self, level: int) -> bool:
         """Whether plain summation is done about as soon as the table of this level would be."""
         terms = self.terms
-        possible = max(self.settled, min(terms.options.maxterms - terms.count, terms.costly_at / 2))
+        possible = max(
+            self.settled, min(terms.options.maxterms - terms.count, terms.clock.costly_at / 2)
+        )
         return self.end <= min(2 * self.start(level) + SHORTEST_SUM, possible)
 
     def effort(self, level: int, m: int) -> Effort:

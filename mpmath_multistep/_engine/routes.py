@@ -69,7 +69,8 @@ class Attempt:
             best = replace(better(best, Estimate(head.total, bound, self._m)), cause=stop.cause)
         assert best is not None
         diverges = not (self._survey.decays or (best.is_dyadic and best.cause is None))
-        return replace(best, diverges=diverges, partial_sums=self._head.trace)
+        partial_sums = tuple(sorted(dict(self._head.trace + best.partial_sums).items()))
+        return replace(best, diverges=diverges, partial_sums=partial_sums)
 
     def _estimates(self) -> Iterator[Estimate]:
         plan, terms, options = self._plan, self._terms, self._terms.options
@@ -148,8 +149,8 @@ class Attempt:
         if plan.may_have_steps and is_monotone(tail.sizes) and not tail.is_in_kernel:
             if (further := plan.second_start(max(HORIZON, 2 * start))) > start:
                 later, _ = self._window(further, effort)
-                if not self._agree(estimate, later):
-                    return replace(later, error=INF, cause=Cause.IRREGULAR)
+                if later.cause or not self._agree(estimate, later):
+                    return replace(later, error=INF, cause=later.cause or Cause.IRREGULAR)
             return estimate
 
         # An exactly geometric start is no evidence about later terms: see that it lasts.
@@ -184,7 +185,7 @@ class Attempt:
         plan, terms, decays = self._plan, self._terms, self._survey.decays
         if plan.is_limit and decays:  # doubling came first
             return None
-        if min(terms.reach, terms.costly_at) <= 2 * HORIZON:
+        if min(terms.reach, terms.clock.costly_at) <= 2 * HORIZON:
             return Estimate(self._head.total, INF, self._m, Cause.FAR_TERMS) if decays else None
         longest = 1  # 1 − 1 + 1 − ... must not be grouped
         if decays:

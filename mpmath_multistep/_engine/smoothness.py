@@ -87,6 +87,6 @@ def is_steady(terms: Terms, term: Term) -> bool:
     measured = None
     for doublings in range(HORIZON.bit_length(), 2 * STEADY_BITS):  # gradually: it may be costly
         measured = terms.probe(change, 1 << doublings, SMOOTH_BOOST)
-        if measured is None or terms.costly_at < INF:
+        if measured is None or terms.clock.costly_at < INF:
             return False
     return measured is not None and measured < -STEADY_BITS

@@ -165,7 +165,7 @@ def _first_sizes(terms: Terms, term: Term, bits: int) -> list[float]:
     nonzero = sum(s > -INF for s in sizes)
     most = min(DENSE_HORIZON, terms.options.maxterms // 2)
     with suppress(Stop):
-        while nonzero < LEAST_NONZERO and len(sizes) < min(most, terms.costly_at):
+        while nonzero < LEAST_NONZERO and len(sizes) < min(most, terms.clock.costly_at):
             sizes.append(size(term(len(sizes), 0)))
             nonzero += sizes[-1] > -INF
     return sizes
@@ -183,7 +183,7 @@ def _sample(terms: Terms, term: Term, grid: Sequence[int], width: int) -> tuple[
         return max((term(n + i, boost) for i in range(width)), key=size)
 
     for n in grid:
-        if n > terms.costly_at:
+        if n > terms.clock.costly_at:
             break
         s = terms.probe(largest if width > 1 else term, n)
         if s is not None:
@@ -210,7 +210,7 @@ def _without_noise(terms: Terms, samples: list[Sample]) -> list[Sample]:
     kept = len(samples)
     for j, (n, s) in reversed(list(enumerate(samples))):
         if s > -INF:
-            if n > terms.costly_at / 2 or not is_noise(n, s):
+            if n > terms.clock.costly_at / 2 or not is_noise(n, s):
                 break
             kept = j
     return samples[:kept]
@@ -218,7 +218,7 @@ def _without_noise(terms: Terms, samples: list[Sample]) -> list[Sample]:
 
 def _far_samples(terms: Terms, term: Term, start: int, width: int) -> list[Sample]:
     # Long strides are safe only for a function whose cost has not grown on the way here.
-    if start < HORIZON or terms.costly_at < INF:
+    if start < HORIZON or terms.clock.costly_at < INF:
         return []
     grid = [(start << 2 * j) + j for j in range(1, FAR_STRIDES + 1)]
     return _without_noise(terms, _sample(terms, term, grid, width)[0])

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from .._core.numbers import INF, Context, Number, mantissa_bits, size
 from .._core.reading import read_number, stated_bits
+from .clock import Clock
 from .estimate import Cause, Stop
 from .options import Options
 
@@ -23,20 +24,6 @@ ORDINARY_INDICES = 256
 
 #: These mean the same at any index past the first terms: a table, or a type, is too small.
 RANGE_EXCEPTIONS = (IndexError, OverflowError, RecursionError, MemoryError)
-
-#: A term is costly once two in a row take this many seconds, and this many times the fastest.
-COSTLY_SECONDS = 0.01
-COSTLY_FACTOR = 100
-
-#: From this index on, one term that takes so many seconds is costly enough.
-LATE_INDEX = 1024
-LATE_SECONDS = 0.25
-
-#: Without maxterms, terms beyond the first costly one get this many seconds in all.
-COSTLY_ALLOWANCE = 4
-
-#: At indices this large a cost like O(n) is ruled out; what is left is the cost of precision.
-HUGE_INDEX = 2**40
 
 #: Added for a second evaluation. Cancellation of this depth hides nothing from it.
 CHECK_BITS = 256
@@ -120,16 +107,13 @@ class Terms:
         #: The size of the largest error that ``check`` has seen at this precision.
         self.noise = -INF
         self.can_rise = True
-        #: The function failed somewhere beyond this index, or became costly at that one.
+        #: The function failed somewhere beyond this index.
         self.reach: float = INF
-        self.costly_at: float = INF
+        self.clock = Clock(is_patient=options.has_maxterms)
         #: The first exception that the function raised, for a message.
         self.failure = ""
         self._cache: dict[tuple[int, int], Number] = {}
         self._seen: set[int] = set()
-        self._fastest = INF
-        self._was_slow = False
-        self._costly_seconds = 0.0
         self._literals = 0
 
     @property
@@ -154,7 +138,7 @@ class Terms:
             raise Stop(Cause.MAXPREC)
         if len(seen) >= maxterms and n not in seen:
             raise Stop(Cause.MAXTERMS)
-        if n > self.costly_at and self._costly_seconds > COSTLY_ALLOWANCE:
+        if n > self.clock.deadline:
             raise Stop(Cause.FAR_TERMS)
 
         began = perf_counter()
@@ -171,9 +155,7 @@ class Terms:
             if out_of_range or n > max(self.reach, ORDINARY_INDICES):
                 raise Stop(Cause.FAR_TERMS) from error
             raise
-        seconds = perf_counter() - began
-        if self._was_slow or not self._fastest <= seconds < COSTLY_SECONDS:
-            self._time(n, seconds)
+        self.clock.record(n, perf_counter() - began)
         seen.add(n)
 
         if self.exponent is None and value:
@@ -212,17 +194,6 @@ class Terms:
         self._literals += 1
         if self._literals > LITERAL_FLOATS or mantissa_bits(value) > min(bits - 1, LITERAL_BITS):
             self.data_bits = max(1, min(bits, self.data_bits or INF))
-
-    def _time(self, n: int, seconds: float) -> None:
-        allowed = COSTLY_FACTOR * max(self._fastest, COSTLY_SECONDS if n > HUGE_INDEX else 0)
-        is_slow = seconds > max(allowed, COSTLY_SECONDS)
-        if is_slow and (self._was_slow or (n > LATE_INDEX and seconds > LATE_SECONDS)):
-            self.costly_at = min(self.costly_at, n)
-        if is_slow and n > self.costly_at and not self.options.has_maxterms:
-            self._costly_seconds += seconds
-        self._was_slow = is_slow
-        if n:  # term 0 is often a special case
-            self._fastest = min(self._fastest, seconds)
 
     def probe(self, term: Term, n: int, boost: int = 0) -> float | None:
         """The size of a term that we can do without; None if it cannot be had."""

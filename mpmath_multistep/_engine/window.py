@@ -152,12 +152,9 @@ def _by_table(terms: Terms, term: Term, start: int, aim: float, effort: Effort, 
             return Tail(Estimate(members.total, aim, m), members.n)
 
     cause = members.cause or (Cause.DATA_PRECISION if terms.data_bits else Cause.SLOW)
-    trace = (
-        tuple((members.stops[t], x) for t, x in table.trace()) if terms.options.keeps_trace else ()
-    )
-    estimate = Estimate(
-        best_value, best_error, m, cause if best_error > goal else None, estimates=trace
-    )
+    estimate = Estimate(best_value, best_error, m, cause if best_error > goal else None)
+    if terms.options.keeps_trace:
+        estimate = replace(estimate, **table.traces(members.stops))
     return Tail(estimate, members.n, table.is_in_kernel(scale), scale - best_error, members.sizes)
 
 
