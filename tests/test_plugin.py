@@ -1,3 +1,5 @@
+import inspect
+import shutil
 import subprocess
 import sys
 import threading
@@ -253,6 +255,10 @@ def test_mpmath_takes_over_when_named_and_needed():
         nsum(lambda k: 1 / k, [1, inf], method="multistep+richardson")
 
 
+@pytest.mark.skipif(
+    not {"kwargs", "sum_method"} & set(inspect.signature(mp.hyper).parameters),
+    reason="from mpmath 1.5 on, hyper takes no sum_method",
+)
 def test_hyper_reaches_us_although_it_mangles_the_name():
     got = mp.hyper([1, 1, 1], [2, 2], 0.96875, sum_method="multistep")
     assert_right(got, lambda: mp.polylog(2, 0.96875) / 0.96875, 14)
@@ -321,16 +327,10 @@ def test_result_functions_never_warn():
 def test_mpmaths_own_tests_pass(tmp_path):
     folder = Path(mpmath.__file__).parent / "tests"
     files = [str(folder / f"test_{name}.py") for name in ("summation", "levin", "calculus")]
-    command = [
-        sys.executable,
-        "-m",
-        "pytest",
-        "-q",
-        "-p",
-        "mpmath_multistep",
-        "-p",
-        "no:cacheprovider",
-    ]
+    # They count on a fixture that resets the precision, which is not installed with them.
+    shutil.copy(Path(__file__).with_name("conftest.py"), tmp_path / "precision_reset.py")
+    plugins = ("-p", "mpmath_multistep", "-p", "precision_reset", "-p", "no:cacheprovider")
+    command = [sys.executable, "-m", "pytest", "-q", *plugins]
     run = subprocess.run([*command, *files], cwd=tmp_path, capture_output=True, text=True)
     assert run.returncode == 0, run.stdout + run.stderr
 
