@@ -52,13 +52,14 @@ class Contest:
 
     def winner(self, diverges: bool) -> Estimate:
         options = self.options
-        shanks, _ = self._by_table(1)
+        shanks, shanks_table = self._by_table(1)
 
         def candidate(m: int) -> Estimate:
             if m == 1:
                 return shanks
-            estimate, is_in_kernel = self._by_table(m)
-            return vouched(estimate, shanks, self.step, is_in_kernel)
+            estimate, table = self._by_table(m)
+            is_telling = shanks_table.is_telling(shanks.error, self.step)
+            return vouched(estimate, shanks, is_telling or table.is_in_kernel(self.step))
 
         best = candidate(options.ms[0])
         others = options.ms[1:] if len(self.members) <= LONGEST_CONTEST else ()
@@ -81,8 +82,7 @@ class Contest:
         error = truncation_error([size(x - newest) for x in earlier], 2, noise, self.gap)
         return self._estimate(newest, error, noise, self.options.ms[0])
 
-    def _by_table(self, m: int) -> tuple[Estimate, bool]:
-        """The estimate, and whether the members lie in the kernel."""
+    def _by_table(self, m: int) -> tuple[Estimate, Extrapolator]:
         for thorough in (True,) if self.gap else (False, True):
             table = Extrapolator(self.options.work, m, self.jitter, thorough, noisy=True)
             table.extend(self.members, self.noise, self.accumulates)
@@ -97,12 +97,12 @@ class Contest:
         largest = max(map(size, self.members))
         if size(estimate.value) > largest + (largest - self.jitter) / 2:
             # This is what the jitter makes of an infinite estimate, as that of 1, 2, 3, ...
-            return replace(estimate, value=self.members[-1], error=INF, cause=Cause.DIVERGES), False
+            return replace(estimate, value=self.members[-1], error=INF, cause=Cause.DIVERGES), table
         tail = _power_law_tail(self.members)
         if estimate.error < min(tail, table.noise() + STALLED_BITS):
             error = tail if tail == INF else min(tail, estimate.error + STALLED_BITS)
             estimate = replace(estimate, error=error, cause=Cause.FEW_DATA)
-        return replace(estimate, **table.traces(self.counts)), table.is_in_kernel(self.step)
+        return replace(estimate, **table.traces(self.counts)), table
 
 
 def _power_law_tail(members: Sequence[Number]) -> float:

@@ -21,6 +21,11 @@ FEW_ESTIMATES = 6
 #: where nearby estimates say little about the distance to the limit.
 SLOW_GAIN = 6.0
 
+#: If each of the latest orders gained this many bits, the convergence is no longer slow; and if
+#: this many, their rate counts instead of the average. Entire functions start slowly and speed up.
+BRISK_STEP = 3.0
+STEEP_STEP = 6.0
+
 
 def truncation_error(distances: Sequence[float], period: int, floor: float, gap: int = 0) -> float:
     """The size of the newest estimate's error, from the sizes of the earlier ones' distances to it.
@@ -43,10 +48,13 @@ def truncation_error(distances: Sequence[float], period: int, floor: float, gap:
         for j in (period, span)
         if t - j > anchor >= 0
     ]
-    rate = max(0.0, min(rates, default=0.0))
+    late = d[-span - period :]
+    least_step = min((a - b for a, b in zip(late, late[period:], strict=False)), default=0.0)
+    rate = max(0.0, min(rates, default=0.0), least_step / period if least_step > STEEP_STEP else 0)
     error = max(d[-j] - rate * j + min(rate * j / 2, MOST_DOUBT) for j in range(1, span + 1))
-    remainder = _slow_remainder(_around(d, t // 4), _around(d, t // 2), floor)
-    return max(error, remainder) + SAFETY + max(0, FEW_ESTIMATES - t)
+    if least_step <= BRISK_STEP:
+        error = max(error, _slow_remainder(_around(d, t // 4), _around(d, t // 2), floor))
+    return error + SAFETY + max(0, FEW_ESTIMATES - t)
 
 
 def _around(d: Sequence[float], i: int) -> float:

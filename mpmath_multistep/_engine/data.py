@@ -57,7 +57,9 @@ def from_data(data: Data, options: Options, bits: int, exponent: int) -> Estimat
 
     is_divergent = diverges(steps[1:], data.noise[-1])
     jitter = min(s for s in (*steps[: steps.index(max(steps)) + 1], size(members[-1])) if s > -INF)
-    jitter = max(jitter - bits, max(steps) - options.maxprec)
+    # The members are no better than our own rounding of the largest, which adds up along them.
+    rounding = max(steps) - min(ctx.prec, options.maxprec) + 2 * math.log2(count)
+    jitter = max(jitter - bits, rounding)
     longest = LONGEST_TABLE[0] + LONGEST_TABLE[1] * options.dps
     kept, gap = _informative(steps, data.noise, bits)
     kept = kept[-longest:]

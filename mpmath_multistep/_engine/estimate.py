@@ -115,18 +115,13 @@ class Estimate:
         )
 
 
-#: Bits below the terms to which m = 1 must know the value, if it is to vouch for a larger m.
-VOUCHING_BITS = 6
-
-
-def vouched(estimate: Estimate, shanks: Estimate, scale: float, is_in_kernel: bool) -> Estimate:
-    """An estimate with m > 1, its error widened unless the one with m = 1 bears it out.
+def vouched(estimate: Estimate, shanks: Estimate, is_telling: bool) -> Estimate:
+    """An estimate with m > 1, its error widened unless a telling one with m = 1 bears it out.
 
     For m > 1 the modes λ and 1 + ω(λ − 1), ω^m = 1, look alike, and the estimates can converge to a
-    wrong value: they do for Σ sin(k/10)/k. ``scale`` is the size of the terms.
+    wrong value: they do for Σ sin(k/10)/k, and on a branch cut.
     """
     gap = size(estimate.value - shanks.value)
-    is_telling = is_in_kernel or shanks.error <= scale - VOUCHING_BITS
     if is_telling and gap <= size_of_pair(estimate.error, shanks.error):
         return estimate
     error = size_of_pair(gap, shanks.error)

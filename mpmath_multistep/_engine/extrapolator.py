@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from random import Random
+from statistics import median_low
 from typing import Any
 
 from .._core.numbers import INF, Context, Number, from_size, size, size_of_pair
@@ -28,6 +29,10 @@ LEAST_JUMP = 16
 
 #: Bits by which an estimate from the newest members must be off to contradict the value.
 CONTRADICTION_BITS = 12
+
+#: Estimates converge if their error is this many bits below the terms, and if they have closed in
+#: by as many from the second quarter of the table to the last.
+TELLING_BITS = 6
 
 #: The most points kept for a plot.
 TRACE_POINTS = 12
@@ -97,6 +102,16 @@ class Extrapolator:
             envelope.append(max(distance, envelope[-1]))
         gains = [b - a for a, b in zip(envelope[1:], envelope[1 + period :], strict=False)]
         return max(gains, default=0) > max(LEAST_JUMP, (scale - floor) / 2)
+
+    def is_telling(self, error: float, scale: float) -> bool:
+        """Whether estimates with this error are on their way to a limit, for terms of ``scale``.
+
+        On a branch cut they are not: they wander for ever by the size of the jump.
+        """
+        if error > scale - TELLING_BITS:
+            return False
+        d, t = self._table.distances(), len(self) - 1
+        return median_low(d[3 * t // 4 :]) <= median_low(d[t // 4 : t // 2 + 1]) - TELLING_BITS
 
     def ignores_newest(self, steps: Sequence[float], noise: float) -> bool:
         """Whether the newest members lead elsewhere than the value. ``steps`` are sizes of ΔS.

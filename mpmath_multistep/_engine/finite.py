@@ -49,7 +49,8 @@ def _refine(terms: Terms, count: int) -> Estimate:
             if total and estimate.shortfall(options) < -2:
                 return estimate
             rise = max(sizes) - sizes[0] if sizes else 0
-            if size(total) <= error + 1 and bits >= options.prec + ZERO_BITS + 3 * rise:
+            is_deep = bits >= options.prec + ZERO_BITS + 3 * rise
+            if is_deep and size(total) <= error + 1 <= magnitude - ZERO_BITS:
                 return replace(estimate, value=ctx.zero, error=error + 2, is_zero=True)
         if bits >= options.maxprec:
             return replace(estimate, cause=Cause.MAXPREC)

@@ -95,6 +95,8 @@ def laplace_integral(ctx: Context, B: Integrand, beta: Number, aim: float, m: in
                 break
     except Stop as stop:
         return Estimate(h * ctx.fsum(nodes.values), INF, m, stop.cause)
+    if node_error == -INF and not any(nodes.values):
+        return Estimate(value, -INF, m)
     if cause is None and node_error > aim:
         cause = Cause.BOREL_NODES
     return Estimate(

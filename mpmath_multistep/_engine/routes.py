@@ -38,6 +38,9 @@ SHORT_PERIOD = 4
 #: Estimates for a divergent series mean nothing unless they agree to this many bits of its terms.
 LEAST_GAIN = 6
 
+#: Nor do they bound anything unless they are sure to its first terms, or to this many bits.
+SHARED_BITS = 4
+
 #: What another level may cure, and what nothing will.
 _CURABLE = (Cause.SLOW, Cause.DATA_PRECISION, Cause.ORDER)
 _FINAL = (None, Cause.DIVERGES, Cause.IRREGULAR)
@@ -69,6 +72,12 @@ class Attempt:
             best = replace(better(best, Estimate(head.total, bound, self._m)), cause=stop.cause)
         assert best is not None
         diverges = not (self._survey.decays or (best.is_dyadic and best.cause is None))
+        if (
+            diverges
+            and best.cause
+            and best.error > max(self._plan.scale, size(best.value) - SHARED_BITS)
+        ):
+            best = replace(best, error=INF)
         partial_sums = tuple(sorted(dict(self._head.trace + best.partial_sums).items()))
         return replace(best, diverges=diverges, partial_sums=partial_sums)
 

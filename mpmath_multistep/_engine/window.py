@@ -54,6 +54,8 @@ class Tail:
     gain: float = INF
     #: The sizes of the terms in the window.
     sizes: Sequence[float] = ()
+    #: The estimates have converged, or are on their way.
+    is_telling: bool = True
 
 
 class _Members:
@@ -112,8 +114,8 @@ def sum_tail(
     tail = _by_table(terms, term, start, aim, effort, end)
     if effort.m == 1 or not 0 < tail.gain < INF:
         return tail
-    shanks = _by_table(terms, term, start, aim, replace(effort, m=1), end).estimate
-    estimate = vouched(tail.estimate, shanks, tail.estimate.error + tail.gain, tail.is_in_kernel)
+    shanks = _by_table(terms, term, start, aim, replace(effort, m=1), end)
+    estimate = vouched(tail.estimate, shanks.estimate, tail.is_in_kernel or shanks.is_telling)
     return replace(tail, estimate=estimate)
 
 
@@ -121,7 +123,8 @@ def _by_table(terms: Terms, term: Term, start: int, aim: float, effort: Effort, 
     m, members = effort.m, _Members(terms, term, start, end, effort)
     batch = members.take(effort.shortest)
     if not batch and members.n < end:
-        return Tail(Estimate(members.total, INF, m, members.cause), members.n, gain=0)
+        nothing = Estimate(members.total, INF, m, members.cause)
+        return Tail(nothing, members.n, gain=0, is_telling=False)
     if members.n >= end:
         return Tail(Estimate(members.total, aim, m), members.n)
 
@@ -155,7 +158,9 @@ def _by_table(terms: Terms, term: Term, start: int, aim: float, effort: Effort, 
     estimate = Estimate(best_value, best_error, m, cause if best_error > goal else None)
     if terms.options.keeps_trace:
         estimate = replace(estimate, **table.traces(members.stops))
-    return Tail(estimate, members.n, table.is_in_kernel(scale), scale - best_error, members.sizes)
+    is_telling = best_error <= goal or table.is_telling(best_error, scale)
+    gain = scale - best_error
+    return Tail(estimate, members.n, table.is_in_kernel(scale), gain, members.sizes, is_telling)
 
 
 def _noise(terms: Terms, sizes: list[float], effort: Effort) -> list[float]:
