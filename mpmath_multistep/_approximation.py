@@ -75,7 +75,7 @@ def multistep_approximant(
 def _approximant(
     coeffs: Any, count: int, quotient: Quotient | None, L: int, M: int, tol: Any, ctx: Context
 ) -> Approximant:
-    """[L/M] of the series; or, for a ``quotient`` of its coefficients, that in lowest terms."""
+    """[L/M] of the series; or a ``quotient`` of its coefficients, if one is given."""
     work, prec = working_context(ctx), ctx.prec
     tolerance = read_tolerance(work, "tol", tol)
     items = first_coefficients(ctx, coeffs, count)
@@ -90,20 +90,21 @@ def _approximant(
         if field is None:
             field, items = dyadic_field(work, values), values
         work.prec += 4 * count
+        noise = max(noise, GUARD_BITS / 2 + 4 * count - work.prec)
 
-        pole_order, c = 0, values
-        if is_exact or quotient:
+        # Data that fit [L/M] to the last are in the kernel, where a quotient is noise over noise.
+        pole_order, pair = 0, None if is_exact else floating_pade(values, L, M, work.one, noise)
+        if pair is None:
             one = field.enter(work.one if is_rounded else 1)
             c = [field.enter(x) for x in items]
-            if quotient:
-                c, L, M, pole_order = _as_series(*quotient(c, one))
-        if is_exact:
-            p, q = (_leave(field, x) for x in exact_pade(c, L, M, one))
-        else:
-            c = _leave(field, c) if quotient else c
-            p, q = floating_pade(
-                c, L, M, work.one, max(noise, GUARD_BITS / 2 + 4 * count - work.prec)
-            )
+            exact = quotient(c, one) if quotient else exact_pade(c, L, M, one)
+            if is_exact:
+                pair = _leave(field, exact[0]), _leave(field, exact[1])
+            else:
+                c, L, M, pole_order = _as_series(*exact)
+                pair = floating_pade(_leave(field, c), L, M, work.one, noise)
+    assert pair is not None
+    p, q = pair
     q = [q[0] * 0] * pole_order + q
     if is_rounded:
         p, q = ([rounded(ctx, x) for x in part] for part in (p, q))

@@ -37,13 +37,13 @@ def exact_field(ctx: Context, items: Sequence[Any]) -> Field | None:
     if not all(isinstance(x, numbers.Rational) or is_sympy(x) for x in items):
         return None
     if any(map(is_sympy, items)):
-        from .symbolic import Symbolic, is_floating, sympy
+        from .symbolic import Symbolic, is_floating, symbolic_entry, sympy
 
         if is_floating(items):
             return None
         if all(isinstance(x, numbers.Rational) for x in items):
             return Field(to_rational, lambda x: sympy.Rational(_to_fraction(x)), sympy.nan)
-        return Field(Symbolic, lambda x: Symbolic.of(x).simplified(), sympy.nan)
+        return Field(symbolic_entry(items), Symbolic.simplified, sympy.nan)
     if all(isinstance(x, numbers.Integral) for x in items):
         return None
     return Field(to_rational, _to_fraction, ctx.nan)

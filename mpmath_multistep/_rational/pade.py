@@ -23,11 +23,14 @@ def exact_pade(c: Sequence[Number], L: int, M: int, one: Number) -> tuple[Polyno
 
 def floating_pade(
     c: Sequence[Number], L: int, M: int, one: Number, tolerance: float
-) -> tuple[Polynomial, Polynomial]:
-    """The least type that fits ``c`` up to relative changes of size ``tolerance``."""
-    fit = _Fit(c, L + M, one, tolerance)
-    q = fit.denominator(L, M)
-    assert q is not None  # M equations in M + 1 unknowns
+) -> tuple[Polynomial, Polynomial] | None:
+    """The least type that fits ``c`` up to relative changes of size ``tolerance``.
+
+    There is always one for L + M + 1 coefficients; for more, there may be none.
+    """
+    fit = _Fit(c, len(c) - 1, one, tolerance)
+    if (q := fit.denominator(L, M)) is None:
+        return None
     # Noise hides a rational function of lower type behind pole–zero pairs: lower both degrees.
     excess = 0
     if min(L, M) and fit.denominator(L - 1, M - 1):

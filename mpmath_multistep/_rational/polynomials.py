@@ -31,6 +31,26 @@ def valuation(p: Sequence[Number]) -> int:
     return next((i for i, x in enumerate(p) if x), len(p))
 
 
+def _divide(p: Sequence[Number], q: Sequence[Number]) -> tuple[Polynomial, Polynomial]:
+    """Quotient and remainder, for a ``trimmed`` q."""
+    rest, quotient = list(p), []
+    while len(rest) >= len(q):
+        quotient.append(factor := rest.pop() / q[-1])
+        for i, x in enumerate(q[:-1], len(rest) - len(q) + 1):
+            rest[i] = rest[i] - factor * x
+    return quotient[::-1] or [q[0] * 0], trimmed(rest)
+
+
+def cancelled(p: Polynomial, q: Polynomial) -> tuple[Polynomial, Polynomial]:
+    """p/q over an exact field in lowest terms, with 1 as the first non-zero coefficient of q."""
+    divisor, rest = q, p
+    while any(rest):  # Euclid's algorithm; monic remainders keep the numbers small
+        divisor, rest = [x / rest[-1] for x in rest], _divide(divisor, rest)[1]
+    p, q = _divide(p, divisor)[0], _divide(q, divisor)[0]
+    unit = q[valuation(q)]
+    return [x / unit for x in p], [x / unit for x in q]
+
+
 def interpolate(points: Sequence[int], values: Sequence[Number]) -> Polynomial:
     """The polynomial through the values, by Newton's divided differences."""
     c = list(values)

@@ -1,7 +1,8 @@
 """The objects of the theory behind the multistep ε-algorithm.
 
-Everything is exact on Fractions and on exact or symbolic SymPy input. Other numbers are computed
-in the context ``ctx``, with guard bits. The definitions are on the page :doc:`/mathematics`.
+Everything is exact on Fractions and on exact or symbolic SymPy input. For other numbers the result
+is that for the data as given, rounded in the context ``ctx``. The definitions are on the page
+:doc:`/mathematics`.
 """
 
 from ._determinants import F, G, H, Phi, epsilon

@@ -6,29 +6,33 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from .._core.fields import Field, exact_field
+from .._core.fields import Field, dyadic_field, exact_field
 from .._core.numbers import Context, checked_context, rounded, working_context
 from .._core.reading import read_finite
 
-#: Guard bits for floating input: twice the precision and this, and 4 for each number, since
-#: every difference cancels some.
+#: Input that is no binary number, such as "0.1", is read to twice the precision and this.
 GUARD_BITS = 64
 
 
 @contextmanager
 def field_for(ctx: Context | None, items: Sequence[Any]) -> Iterator[Field]:
+    """An exact field even for floating input: with rounding, 0/0 would pass for a number."""
     ctx = checked_context(ctx)
     if exact := exact_field(ctx, items):
         yield exact
         return
     work, prec = working_context(ctx), ctx.prec
 
+    def read(x: Any) -> Any:
+        return read_finite(work, x, "a member")
+
     def leave(x: Any) -> Any:
         with work.workprec(prec):
-            return rounded(ctx, x)
+            return rounded(ctx, dyadic.leave(x))
 
-    with work.workprec(2 * prec + GUARD_BITS + 4 * len(items)):
-        yield Field(lambda x: read_finite(work, x, "a member"), leave, ctx.nan)
+    with work.workprec(2 * prec + GUARD_BITS):
+        dyadic = dyadic_field(work, [*map(read, items)])
+        yield Field(lambda x: dyadic.enter(read(x)), leave, ctx.nan)
 
 
 def quotient(field: Field, above: Any, below: Any) -> Any:

@@ -2,23 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from math import comb
+from operator import pos
 from typing import Any, NamedTuple
 
 from .._core.fields import exact_field
 from .._core.linear import Matrix, kernel_system, solve_kernel
-from .._core.numbers import INF, Context, Number, checked_context, size
-from .._core.reading import read_count, read_m
+from .._core.numbers import INF, Context, Number, checked_context, rounded, size, working_context
+from .._core.reading import read_all, read_count, read_m
 from .._engine.uncertainty import uncertainties
 from .._inputs import finite_members
-from ._field import field_for
+from ._field import GUARD_BITS, field_for
 
 #: A relation is confirmed by at least this many members more than it takes to find it.
 SPARE_MEMBERS = 1
 
 #: Bits by which a floating relation may miss, beyond the uncertainty of its terms.
 MISFIT_BITS = 8
+
+#: Guard bits of the fit for each member, since every difference cancels some.
+BITS_PER_MEMBER = 4
 
 
 class Kernel(NamedTuple):
@@ -80,18 +84,32 @@ def find_kernel(seq: Iterable[Any], m: int, *, ctx: Context = None) -> Kernel | 
     Kernel(limit=mpf('1.0'), coefficients=[mpf('0.5')])
     """
     m, items, ctx = read_m(m), finite_members("seq", seq), checked_context(ctx)
-    is_exact, prec = exact_field(ctx, items) is not None, ctx.prec
-    with field_for(ctx, items) as field:
+    if field := exact_field(ctx, items):
         S, one = [field.enter(x) for x in items], field.enter(1)
-        for k in range((len(S) - 1 - SPARE_MEMBERS) // (m + 1) + 1):
-            rows = kernel_system(S, k, m, one)
-            if is_exact:
-                solution = solve_kernel(rows, one)
-            else:
-                solution = _fit(rows, uncertainties(items, S, 0, prec, None), m, one)
-            if solution is not None and (k == 0 or solution[-2]):
-                *a, limit = map(field.leave, solution)
-                return Kernel(limit, a)
+        return _least_relation(S, m, one, lambda rows: solve_kernel(rows, one), field.leave)
+
+    work, prec = working_context(ctx), ctx.prec
+    with work.workprec(2 * prec + GUARD_BITS + BITS_PER_MEMBER * len(items)):
+        S = read_all(work, items, "seq")
+        noise = uncertainties(items, S, 0, prec, None)
+        found = _least_relation(S, m, work.one, lambda rows: _fit(rows, noise, m, work.one), pos)
+    if found is None:
+        return None
+    return Kernel(rounded(ctx, found.limit), [rounded(ctx, a) for a in found.coefficients])
+
+
+def _least_relation(
+    S: list[Number],
+    m: int,
+    one: Number,
+    solve: Callable[[Matrix], list[Number] | None],
+    leave: Callable[[Number], Any],
+) -> Kernel | None:
+    for k in range((len(S) - 1 - SPARE_MEMBERS) // (m + 1) + 1):
+        solution = solve(kernel_system(S, k, m, one))
+        if solution is not None and (k == 0 or solution[-2]):
+            *a, limit = map(leave, solution)
+            return Kernel(limit, a)
     return None
 
 
