@@ -80,6 +80,24 @@ class Result:
         """
         return trusted_digits(self.value, self.error, self._dps)
 
+    @property
+    def real(self) -> Any:
+        """The real part of the value.
+
+        >>> sum_series(lambda k: 1j**k, [0, 1]).real
+        mpf('1.0')
+        """
+        return self.value.real
+
+    @property
+    def imag(self) -> Any:
+        """The imaginary part of the value.
+
+        >>> sum_series(lambda k: 2j**k, [0, 1]).imag
+        mpf('2.0')
+        """
+        return self.value.imag
+
     def plot(self, ax: Any = None) -> Any:
         """Plot the digits reached against the terms used, on a matplotlib ``Axes``, and return it.
 
@@ -136,6 +154,13 @@ class Result:
             return self._state() == other._state()
         return bool(self.value == other)
 
+    def __format__(self, spec: str) -> str:
+        return format(self.value, spec) if spec else str(self)
+
+    # mpc() and nstr() know a number by these.
+    _mpf_, _mpc_ = (property(operator.attrgetter(f"value._{kind}_")) for kind in ("mpf", "mpc"))
+
+    __int__, __round__ = _on_value(int), _on_value(round)
     __hash__ = _on_value(hash)
     __bool__, __float__, __complex__ = _on_value(bool), _on_value(float), _on_value(complex)
     __neg__, __pos__, __abs__ = _on_value(operator.neg), _on_value(operator.pos), _on_value(abs)
@@ -145,6 +170,7 @@ class Result:
     __sub__, __rsub__ = _on_value(operator.sub), _on_value(operator.sub, True)
     __mul__, __rmul__ = _on_value(operator.mul), _on_value(operator.mul, True)
     __truediv__, __rtruediv__ = _on_value(operator.truediv), _on_value(operator.truediv, True)
+    __mod__, __rmod__ = _on_value(operator.mod), _on_value(operator.mod, True)
     __pow__, __rpow__ = _on_value(operator.pow), _on_value(operator.pow, True)
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from ._core.numbers import (
@@ -84,8 +85,8 @@ def extrapolate(sequence: Any, *, m: int | None = None, **options: Any) -> Resul
 def as_term(obj: Any) -> Callable[..., Any]:
     """A SymPy object as a function of its index, for mpmath's ``nsum``, ``nprod`` and ``limit``.
 
-    For a ``Sum`` or ``Product`` that is its term or factor. The function computes in the context
-    of its argument, at the precision in force.
+    For a ``Sum`` or ``Product`` that is its term or factor; the range is yours to give again. The
+    function computes in the context of its argument, at the precision in force.
 
     >>> from mpmath import inf, nsum
     >>> from sympy import Symbol, factorial
@@ -108,20 +109,20 @@ def as_term(obj: Any) -> Callable[..., Any]:
         ctx = checked_context(ctx or (mpmath.fp if type(indices[0]) in (float, complex) else None))
         work = working_context(ctx)
         if work not in compiled:
-            compiled[work] = formula.compiled(work, _inner_total)
+            compiled[work] = formula.compiled(work, lambda *total: _inner_result(*total).value)
         with work.workprec(ctx.prec):
             return rounded(ctx, compiled[work](*(read_number(work, k, "index") for k in indices)))
 
     return term
 
 
-def _inner_total(
+def _inner_result(
     ctx: Context, function: Function, a: Number, b: Number, is_product: bool
-) -> Number:
+) -> Result:
     """An infinite sum or product inside a SymPy term; ``NoConvergence`` unless it is right."""
     options = Options(ctx=ctx, strict=True)
     over = product_over if is_product else sum_over
-    return computed(lambda: over(function, a, b, options), options).value
+    return computed(lambda: over(function, a, b, options), options)
 
 
 def _read_interval(ctx: Context, interval: Any) -> tuple[Number, Number]:
@@ -148,6 +149,8 @@ def _limit_of_data(members: Any, options: Options) -> Estimate:
 
 def _total(formula: Formula, interval: Any, options: Options) -> Estimate:
     ctx = options.work
+    if interval is None and not formula.range and not formula.expr.free_symbols:
+        formula = formula.whole() or formula
     lower, upper = formula.range or (-INF, INF)
     if interval is None and formula.range:
         a, b = ctx.convert(lower), ctx.convert(upper)
@@ -166,8 +169,8 @@ def _total(formula: Formula, interval: Any, options: Options) -> Estimate:
 
 
 def _limit_of_formula(formula: Formula, options: Options) -> Estimate:
-    if formula.is_total:
-        return _total(formula, None, options)
+    if whole := formula.whole():
+        return _total(whole, None, options)
     ctx, (a, b) = options.work, formula.range or (1, INF)
 
     def limit(f: Function, exact: Options) -> Estimate:
@@ -186,8 +189,16 @@ def of_formula(
     formula: Formula, options: Options, job: Callable[[Function, Options], Estimate]
 ) -> Estimate:
     """Run ``job`` on the compiled formula, which is exact at any precision, even for fp."""
-    ctx = options.work
+    ctx, has_antilimit = options.work, False
+
+    def inner_total(*arguments: Any) -> Number:
+        nonlocal has_antilimit
+        result = _inner_result(*arguments)
+        has_antilimit |= result.antilimit
+        return result.value
+
     try:
-        return job(formula.compiled(ctx, _inner_total), options.for_exact_terms())
+        estimate = job(formula.compiled(ctx, inner_total), options.for_formula(formula.breaks()))
     except ctx.NoConvergence:
         return Estimate(ctx.zero, INF, options.ms[0], Cause.INNER_SUM)
+    return replace(estimate, diverges=estimate.diverges or has_antilimit)

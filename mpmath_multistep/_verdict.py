@@ -50,8 +50,8 @@ def judge(estimate: Estimate, options: Options) -> Result:
         estimate.terms,
         _message(estimate, converged, antilimit, digits),
         options.dps,
-        _progress((*estimate.estimates, (estimate.terms, estimate.value)), estimate, error_size),
-        _progress(estimate.partial_sums, estimate, error_size),
+        _progress((*estimate.estimates, (estimate.terms, estimate.value)), estimate, options),
+        _progress(estimate.partial_sums, estimate, options),
     )
 
 
@@ -74,8 +74,9 @@ def _counted(count: int, noun: str) -> str:
     return f"{count} {noun}{'s' * (count != 1)}"
 
 
-def _progress(trace: Trace, estimate: Estimate, error_size: float) -> Progress:
+def _progress(trace: Trace, estimate: Estimate, options: Options) -> Progress:
     """The digits to which each value of ``trace`` agrees with the final one, within its error."""
     scale = size(estimate.value) if estimate.value else 0
-    errors = ((n, max(size(x - estimate.value), error_size)) for n, x in trace)
-    return tuple((n, max(0.0, min(scale - error, 1e9) / BITS_PER_DIGIT)) for n, error in errors)
+    floor = size_of_pair(estimate.error, scale - options.prec)
+    errors = ((n, max(size(x - estimate.value), floor)) for n, x in trace)
+    return tuple((n, max(0.0, scale - error) / BITS_PER_DIGIT) for n, error in errors)

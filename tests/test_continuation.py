@@ -233,3 +233,38 @@ def test_approximants_follow_their_context():
 def test_bad_input(call, text):
     with pytest.raises(ValueError, match=text):
         call()
+
+
+@pytest.mark.parametrize("m", [None, 2])
+def test_a_larger_m_does_not_settle_on_the_middle_of_a_cut(m):
+    faint = [c / 10**8 + Fraction(1, 7**j) for j, c in enumerate(log_coefficients(90))]
+    for coeffs in (log_coefficients(256), faint, lambda j: (-1) ** j / (j + 1)):
+        result = ms.continue_series(coeffs, -3, m=m)
+        assert not result.converged
+    assert_covers(ms.continue_series(log_coefficients(100), -3, m=m), lambda: -log(-2) / 3)
+
+
+@pytest.mark.parametrize("z", [-100, -150])
+def test_cancellation_in_exact_coefficients(z):
+    coeffs = [Fraction(1, math.factorial(j)) for j in range(600)]
+    assert_converged(ms.continue_series(coeffs, z), lambda: exp(z))
+
+
+def test_signs_that_begin_to_alternate_late():
+    assert_converged(ms.continue_series(lambda j: mp.binomial(20.5, j), 3), lambda: 2**41)
+
+
+def test_estimates_without_a_common_digit_bound_nothing():
+    result = ms.continue_series(lambda j: (-1) ** j / (j + 1) + 1 / fac(j), 30)
+    assert_covers(result, lambda: log(31) / 30 + exp(30))
+
+
+def test_the_error_follows_convergence_that_speeds_up():
+    result = ms.continue_series([Fraction(1, math.factorial(j)) for j in range(20)], 5)
+    assert 1 <= result.error / error_of(result.value, lambda: exp(5)) < 10**4
+
+
+@pytest.mark.parametrize(("k", "m"), [(4, 2), (3, 3)])
+def test_rounding_leaves_no_spurious_poles_for_a_larger_m(k, m):
+    c = [mpf(3) ** -j + mpf(-7) ** -j for j in range(13)]
+    assert [float(x) for x in ms.multistep_approximant(c, k, m).poles()] == pytest.approx([3, -7])

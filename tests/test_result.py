@@ -24,6 +24,9 @@ def test_a_result_stands_in_for_its_value():
     assert (result + 1, 1 - result, mpf(2) * result, result / result) == (x + 1, 1 - x, 2 * x, 1)
     assert result == x
     assert 0 < result < 1
+    assert (int(result), result % 0.5, result.real, result.imag) == (0, x - 0.5, x, 0)
+    assert (mp.nstr(result, 3), f"{result}") == ("0.693", str(result))
+    assert mpc(ms.sum_series(lambda k: 1j**k, [0, 1])) == 1 + 1j
     with pytest.raises(dataclasses.FrozenInstanceError):
         result.value = 0
 

@@ -1,5 +1,5 @@
 import pytest
-from checks import assert_converged, assert_right
+from checks import assert_converged, assert_covers, assert_right
 from mpmath import fp, mp, mpf
 
 import mpmath_multistep as ms
@@ -46,6 +46,20 @@ SUMS = {
     "nested": (Sum(1/(k * 2**n), (k, 1, n), ALL), lambda: 2 * mp.log(2)),
     "nested and slow": (Sum(1/(k * n**3), (k, 1, n), ALL), lambda: mp.pi**4 / 72),
     "nested infinite": (Sum(1/factorial(k), (k, n, oo), ALL), lambda: mp.e),
+    "slow in both": (Sum(1/(n*k*(n + k)), (k, 1, oo), ALL), lambda: 2 * mp.zeta(3)),
+    "slow tails": (Sum(1/(n*k)**2, (k, n, oo), ALL), lambda: 7 * mp.zeta(4) / 4),
+    "separable": (Sum(sp.log(k)/(k*n)**2, (k, 1, oo), (n, 1, 9)),
+                  lambda: -mp.zeta(2, 1, 1) * (mp.zeta(2) - mp.zeta(2, 10))),
+    "a multiple of a Sum": (6 * Sum(1/n**2, ALL) + 1, lambda: mp.pi**2 + 1),
+    "Mod of large numbers": (Sum(sp.Mod(10**n, 7), (n, 1, 600)), lambda: 21 * 100),
+    "binomial below its range": (Sum(sp.binomial(2*n - 1, n - 1)/8**n, (n, 0, oo)),
+                                 lambda: (mp.sqrt(2) - 1) / 2),
+    "on a cut": (Sum(sp.arg(sp.exp(sp.I*sp.pi*n))/2**n, ALL), lambda: 2 * mp.pi / 3),
+    "a late spike": (Sum(sp.KroneckerDelta(n, 700) + 2**-n, ALL), lambda: 2),
+    "a late hole": (Sum(sp.Piecewise((0, sp.Eq(n, 250)), ((-1)**n/n, True)), ALL),
+                    lambda: -mp.log(2) - mpf(1) / 250),
+    "a break that is too late to matter": (Sum(sp.Piecewise((2**-n, n < 10**6), (0, True)), ALL),
+                                           lambda: 1),
     "SeqFormula": (SeqFormula(1/n**2, (n, 2, oo)), lambda: mp.zeta(2) - 1),
     "SeqPer": (SeqPer((1, -1), (n, 3, oo)), lambda: 0.5),
     "SeqMul": (SeqMul(SeqPer((1, 0, -1, 0), ALL), SeqFormula(1/k, (k, 1, oo))), lambda: mp.pi / 4),
@@ -64,6 +78,9 @@ LIMITS = {
     "expression": ((1 + 1/n)**n, lambda: mp.e),
     "Lambda": (sp.Lambda(x, x * sp.sin(2/x)), lambda: 2),
     "with a finite Sum": (Sum(1/k, (k, 1, n)) - sp.log(n), lambda: mp.euler),
+    "with a sum of powers": (Sum(1/(n + k), (k, 1, n)), lambda: mp.log(2)),
+    "slow partial sums": (Sum(sp.log(k)/k**2, (k, 1, n)), lambda: -mp.zeta(2, 1, 1)),
+    "partial products": (Product(4*k**2/(4*k**2 - 1), (k, 1, n)), lambda: mp.pi / 2),
     "partial sums": (Sum((-1)**k/factorial(k), (k, 0, n)), lambda: 1 / mp.e),
     "SeqFormula": (SeqFormula(n*sp.log(1 + 3/n), (n, 5, oo)), lambda: 3),
     "finite sequence": (SeqFormula(2 + sp.sqrt(3)**-n, (n, 0, 9)), lambda: 2),
@@ -96,6 +113,21 @@ def test_expressions_take_an_interval():
 def test_divergence_is_reported():
     assert not ms.sum_series(Sum(1 / sp.sqrt(n), ALL)).converged
     assert "inner" in ms.sum_series(Sum(2**-n / k, (k, 1, oo), ALL)).message
+    assert ms.sum_series(Sum(2**k / 3**n, (k, 1, oo), (n, 1, 3))).antilimit
+
+
+def test_changes_out_of_reach_are_reported():
+    late_tail = sp.Piecewise((2**-n, n < 10**6), (1 / n**2, True))
+    assert not ms.sum_series(Sum(late_tail, ALL)).converged
+    assert not ms.continue_series(SeqFormula(1 / n, (n, 10**6, oo)), -1).converged
+    assert_covers(
+        ms.sum_series(Sum(sp.Mod(2**n, 3) / n**2, ALL), maxterms=3000), lambda: 7 * mp.pi**2 / 24
+    )
+
+
+def test_a_pole_names_its_index():
+    with pytest.raises(ZeroDivisionError, match="pole at n = 5"):
+        ms.sum_series(Sum(1 / (n - 5) ** 2, ALL))
 
 
 def test_as_term_serves_mpmath_in_the_callers_context():
@@ -131,6 +163,8 @@ def test_a_difference_that_vanishes_after_simplification():
     assert ms.multistep_transform([1, one, 1], 1, 1) == [1]
     members = [x + 1, x + one / 2, x + S(1) / 4, x + one / 8, x + S(1) / 16]
     assert ms.multistep_transform(members, 2, 1) == [x]
+    assert ms.multistep_transform([x + q ** (n + j) for j in range(7)], 2, 2) == [x]
+    assert ms.multistep_transform([1 + sp.sqrt(2) ** j for j in range(7)], 3, 1) == [1]
 
 
 def test_sympify_keeps_the_precision():
@@ -146,6 +180,7 @@ def test_coefficients():
     assert_converged(ms.continue_series(sp.fps(sp.atan(x)), S(2)), lambda: mp.atan(2))
     assert_converged(ms.continue_series(SeqFormula(1 / n, ALL), -3), lambda: -mp.log(4))
     assert_converged(ms.continue_series(sp.fps(1 + x + sp.log(1 + x)), 2), lambda: 3 + mp.log(3))
+    assert_converged(ms.continue_series(sp.fps(sp.exp(x) + x**200), 1), lambda: mp.e + 1)
     geometric = sp.series(1 / (1 - x), x, 0, 8)
     for coefficients in (geometric, geometric.removeO(), sp.Poly(geometric.removeO())):
         assert_converged(ms.continue_series(coefficients, 5), lambda: -0.25)
@@ -169,6 +204,7 @@ def test_coefficients():
         (lambda: ms.multistep_transform(SeqFormula(n, ALL), 1, 1), "finite"),
         (lambda: ms.continue_series(sp.fps(sp.exp(x) / x), 1), "no power series"),
         (lambda: ms.pade_approximant(sp.series(sp.exp(x), x, 0, 4), 2, 2), "needs 5"),
+        (lambda: ms.continue_series(sp.tan(x), 1), "function of x or a formula"),
         (lambda: ms.as_term("1/n**2"), "SymPy"),
         (lambda: ms.sum_series("1/n**2", [1, oo]), "iterable|function"),
     ],

@@ -172,6 +172,7 @@ def test_breakdowns_and_short_input():
     line = [Fraction(n) for n in range(3)]
     routes = theory.determinant_transform(line, 1, 1), theory.e_transform(line, 1, 1)
     assert all(isnan(x) for (x,) in (*routes, theory.cross_rule_transform(line, 1)))
+    assert isnan(theory.determinant_transform([1 + 2**n + 3**n for n in range(9)], 4, 1)[0])
     with pytest.raises(ValueError, match="needs 4 members"):
         theory.H(line, 2, 2)
     with pytest.raises(ZeroDivisionError):

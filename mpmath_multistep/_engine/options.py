@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from copy import copy
 from typing import Any
 
@@ -63,6 +63,8 @@ class Options:
         self.strict, self.verbose = strict, verbose
         #: One of many like series, which gets only the quick routes.
         self.is_part = False
+        #: Indices at which the terms are known to change their formula.
+        self.breaks: tuple[int, ...] = ()
         #: Whether a Result will want the estimates on the way, for its plot.
         self.keeps_trace = True
 
@@ -100,9 +102,9 @@ class Options:
         vars(options).update(changes)
         return options
 
-    def for_exact_terms(self) -> Options:
+    def for_formula(self, breaks: Iterable[int]) -> Options:
         """The options for terms that we compute ourselves, and so not in doubles even for fp."""
-        return self.but(index=self.work.convert)
+        return self.but(index=self.work.convert, breaks=tuple(breaks))
 
     def for_part(self, tol: float) -> Options:
         """The options for one of many values to be added up, with an error of size ``tol``."""

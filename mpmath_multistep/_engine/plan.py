@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 from functools import cached_property
 
@@ -75,7 +76,15 @@ class Plan:
         self._digits = max(1, int((self.scale - self.aim - MARGIN_BITS) / BITS_PER_DIGIT))
         #: The terms are negligible from here on, and keep to one behaviour from there on.
         self.end = self.survey.trend.end(self.aim - 2)
-        self.settled = self.survey.settled(self.aim, self.room())
+        self.settled = max(self.survey.settled(self.aim, self.room()), self._after_known_breaks())
+
+    def _after_known_breaks(self) -> int:
+        """An index after the last known change of formula around which the terms matter."""
+        for n in self.terms.breaks:
+            sizes = (self.terms.probe(self.term, i) for i in (n - 1, n, n + 1, 2 * n + 1))
+            if any(s is None or s + math.log2(n) > self.aim - MARGIN_BITS for s in sizes):
+                return n + 2
+        return 0
 
     @cached_property
     def may_have_steps(self) -> bool:

@@ -45,7 +45,9 @@ def limit_over(f: Function, start: int, step: int, options: Options) -> Estimate
     """The limit of f(start), f(start + step), ..."""
     index = options.index
     source = Source(
-        lambda n: f(index(start + step * n)), lambda n: f"the member at {start + step * n}"
+        lambda n: f(index(start + step * n)),
+        lambda n: f"the member at {start + step * n}",
+        position=lambda k: (k - start) * step,
     )
     return evaluate(source, options, is_limit=True)
 
@@ -75,7 +77,8 @@ def _over(f: Function, a: Number, b: Number, options: Options, logarithms: bool)
         return x * y if logarithms else x + y
 
     finish = (lambda n, x: ctx.ln(x)) if logarithms else None
-    source = Source(pair if is_two_sided else single, name, finish)
+    position = abs if is_two_sided else lambda k: int(k - start) * step
+    source = Source(pair if is_two_sided else single, name, finish, position)
     estimate = (
         sum_finite(source, int(b) - start + 1, options) if is_finite else evaluate(source, options)
     )

@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import compress, pairwise
 
 from .._core.numbers import INF, Number, size
 from .estimate import Stop
 from .terms import FIRST_TERMS, Imprecise, Term, Terms
 from .trend import PER_OCTAVE, RECURRING_SIGNS, ROUGH_RISE, Sample, Trend, octave_grid, rebounds
 
-#: Later terms are sampled up to here, or to 16 times the precision if that is more.
+#: Later terms are sampled up to here, or to 16 times the precision or a known break if more.
 HORIZON = 2**14
 
 #: Terms that have not begun to fall at the horizon are followed for so many factors of 4.
@@ -97,7 +97,8 @@ def survey(terms: Terms, term: Term, bits: int) -> Survey:
     samples = [
         (i, sizes[i]) for i in (max(range(n, n + width), key=sizes.__getitem__) for n in known)
     ]
-    grid = octave_grid(3, max(HORIZON, 16 * terms.options.prec))[len(known) :]
+    last_break = next((n for n in terms.breaks if n < terms.options.maxterms), 0)
+    grid = octave_grid(3, max(HORIZON, 16 * terms.options.prec, 16 * last_break))[len(known) :]
     if terms.options.has_maxterms:
         grid = grid[: int(PROBE_SHARE * terms.options.maxterms / width)]
     later, pole = _sample(terms, term, grid, width)
@@ -127,7 +128,7 @@ def survey(terms: Terms, term: Term, bits: int) -> Survey:
 
 
 def _sign_change(term: Term, trend: Trend, seen: int) -> float:
-    """Where real terms that start out with one sign, or alternating, last leave that pattern."""
+    """Where real terms that start out with one sign, or alternating, settle on either pattern."""
 
     def is_negative(n: int) -> bool | None:
         raw = getattr(term(n, 0), "_mpf_", None)
@@ -137,19 +138,19 @@ def _sign_change(term: Term, trend: Trend, seen: int) -> float:
     flips = {a != b for a, b in pairwise(first)}
     if None in first or len(flips) != 1:
         return 0
-    alternates = flips.pop()
     indices = [n for n in (seen - 1, *trend.indices) if n >= seen - 1]
-    signs = [
-        (n, sign != (alternates and n % 2 == 1))
-        for n in indices
-        if (sign := is_negative(n)) is not None
-    ]
-    changes = [a != b for (_, a), (_, b) in pairwise(signs)]
-    if trend.recurs(changes, RECURRING_SIGNS):
-        return INF
-    return max(
-        (n for (n, _), changed in zip(signs[1:], changes, strict=True) if changed), default=0
-    )
+    signs = [(n, sign) for n in indices if (sign := is_negative(n)) is not None]
+
+    def last_change(alternates: bool) -> float:
+        pairs = list(pairwise(signs))
+        changes = [(a != b) != (alternates and (n - i) % 2 == 1) for (i, a), (n, b) in pairs]
+        if trend.recurs(changes, RECURRING_SIGNS):
+            return INF
+        return max((n for _, (n, _) in compress(pairs, changes)), default=0)
+
+    alternates = flips.pop()
+    change = last_change(alternates)
+    return last_change(not alternates) if change == INF else change
 
 
 def _first_sizes(terms: Terms, term: Term, bits: int) -> list[float]:
@@ -218,7 +219,7 @@ def _without_noise(terms: Terms, samples: list[Sample]) -> list[Sample]:
 
 def _far_samples(terms: Terms, term: Term, start: int, width: int) -> list[Sample]:
     # Long strides are safe only for a function whose cost has not grown on the way here.
-    if start < HORIZON or terms.clock.costly_at < INF:
+    if start < HORIZON or terms.clock.costly_at < INF or terms.options.is_part:
         return []
     grid = [(start << 2 * j) + j for j in range(1, FAR_STRIDES + 1)]
     return _without_noise(terms, _sample(terms, term, grid, width)[0])

@@ -85,6 +85,8 @@ class Source(NamedTuple):
     name: Callable[[int], str]
     #: Makes the term of n and the function's value, once that has been seen to be a float or not.
     finish: Callable[[int, Number], Number] | None = None
+    #: The n at which the function has a given index.
+    position: Callable[[int], int] = int
 
 
 class Terms:
@@ -97,7 +99,9 @@ class Terms:
     def __init__(self, source: Source, options: Options) -> None:
         self.ctx = options.work
         self.options = options
-        self._function, self.name, self._finish = source
+        self._function, self.name, self._finish, position = source
+        #: The n at which the terms are known to change their formula, in descending order.
+        self.breaks = sorted((n for n in map(position, options.breaks) if n > 0), reverse=True)
         self.prec = options.prec
         #: Bits of ``prec`` that go to cancellation inside the function.
         self.spare = 0

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import operator
 from collections.abc import Callable, Sequence
 from functools import cache
@@ -13,6 +14,7 @@ from sympy.core.relational import Relational
 from .._core.numbers import Context, Number, size
 from .._core.reading import read_number
 from .functions import counterpart
+from .power_sums import power_sum
 
 #: A compiled expression: it takes the values of the variables.
 Node = Callable[[tuple[Number, ...]], Any]
@@ -23,8 +25,19 @@ Total = Callable[[Context, Callable[[Number], Number], Number, Number, bool], Nu
 #: A number this many bits from its last place is too near a jump for rounding to decide the side.
 DOUBTFUL_BITS = 16
 
-#: A longer inner sum is worth SymPy's search for a closed form, if its term is rational.
+#: A longer inner sum is worth a closed form.
 LONG_INNER_SUM = 256
+
+#: A remainder takes as many more bits as its quotient has, in whole steps and up to a limit.
+QUOTIENT_STEP = 64
+LONGEST_QUOTIENT = 2**20
+
+#: These are exact at multiples of π, where rounding would choose a sign or the side of a cut.
+_OF_HALF_TURNS = {
+    sympy.sin: ("sinpi", sympy.pi),
+    sympy.cos: ("cospi", sympy.pi),
+    sympy.exp: ("expjpi", sympy.I * sympy.pi),
+}
 
 _COMPARISONS = {
     "==": operator.eq,
@@ -72,14 +85,14 @@ class Compiler:
             return self._piecewise(expr)
         if isinstance(expr, (sympy.Sum, sympy.Product)):
             return self._inner_total(expr)
-        if isinstance(expr, (sympy.floor, sympy.ceiling, sympy.frac, sympy.Mod)):
+        if isinstance(expr, (sympy.floor, sympy.ceiling)):
             return self._rounding(expr)
-        if isinstance(expr, (sympy.sin, sympy.cos)) and (
-            turns := expr.args[0].as_coefficient(sympy.pi)
-        ):
-            return _apply(
-                ctx.sinpi if isinstance(expr, sympy.sin) else ctx.cospi, self._argument(turns)
-            )
+        if isinstance(expr, (sympy.frac, sympy.Mod)):
+            return self._remainder(*expr.args)
+        if type(expr) in _OF_HALF_TURNS:
+            name, half_turn = _OF_HALF_TURNS[type(expr)]
+            if multiple := expr.args[0].as_coefficient(half_turn):
+                return _apply(getattr(ctx, name), self._argument(multiple))
         if function := counterpart(ctx, expr):
             return _apply(function, *map(self._argument, expr.args))
         return self._by_sympy(expr)
@@ -136,18 +149,25 @@ class Compiler:
             return self.compile(expr)
         return _apply(operator.truediv, self.compile(numerator), self.compile(denominator))
 
+    def _remainder(self, x: sympy.Expr, modulus: sympy.Expr = sympy.S.One) -> Node:
+        ctx, above, below = self._ctx, self._argument(x), self.compile(modulus)
+        whole = self._rounding(sympy.floor(x / modulus, evaluate=False))
+
+        def remainder(values: tuple[Number, ...]) -> Number:
+            a, b = above(values), below(values)
+            if not b or (bits := size(a) - size(b)) < DOUBTFUL_BITS:
+                return a - b * whole(values)
+            if bits > LONGEST_QUOTIENT:
+                raise OverflowError(f"{x} is too large to take a remainder of")
+            with ctx.extraprec(QUOTIENT_STEP * math.ceil(bits / QUOTIENT_STEP)):
+                return above(values) - below(values) * whole(values)
+
+        return remainder
+
     def _rounding(self, expr: sympy.Expr) -> Node:
         ctx, x = self._ctx, expr.args[0]
-        if isinstance(expr, (sympy.frac, sympy.Mod)):
-            modulus = expr.args[1] if isinstance(expr, sympy.Mod) else sympy.S.One
-            whole = self._rounding(sympy.floor(x / modulus, evaluate=False))
-            return _apply(
-                lambda a, b, n: a - b * n, self._argument(x), self.compile(modulus), whole
-            )
-        function, argument = (
-            ctx.floor if isinstance(expr, sympy.floor) else ctx.ceil,
-            self._argument(x),
-        )
+        function = ctx.floor if isinstance(expr, sympy.floor) else ctx.ceil
+        argument = self._argument(x)
         if _is_rational(x):
             return _apply(function, argument)
         exactly = self._by_sympy(expr)
@@ -173,8 +193,8 @@ class Compiler:
         return piecewise
 
     def _condition(self, condition: Any) -> Node:
-        if condition is sympy.true:
-            return lambda _: True
+        if condition in (sympy.true, sympy.false):
+            return lambda _: bool(condition)
         if isinstance(condition, (sympy.And, sympy.Or)):
             parts = [self._condition(part) for part in condition.args]
             combine = all if isinstance(condition, sympy.And) else any
@@ -204,33 +224,42 @@ class Compiler:
         first, last = self._argument(lower), self._argument(upper)
         combine = ctx.fprod if is_product else ctx.fsum
 
-        @cache
-        def closed_form() -> Node | None:
-            if is_product or inner_limits or not term.is_rational_function(variable):
-                return None
-            factor, rest = term.as_independent(variable, as_Add=False)
-            closed = factor * sympy.Sum(rest, (variable, lower, upper)).doit()
-            is_plain = all(isinstance(f, sympy.harmonic) for f in closed.atoms(sympy.Function))
-            return (
-                self.compile(closed)
-                if is_plain and not closed.has(sympy.Sum, sympy.RootSum)
-                else None
-            )
+        shortcut = cache(lambda: None if is_product or inner_limits else self._shortcut(expr))
 
         def total(values: tuple[Number, ...]) -> Number:
             a, b = first(values), last(values)
+            is_long = b - a > LONG_INNER_SUM and (ctx.isinf(b - a) or ctx.isint(b - a))
+            if is_long and (node := shortcut()) and (value := node(values)) is not None:
+                return value
             if ctx.isinf(a) or ctx.isinf(b):
                 return self._total(ctx, lambda k: body((*values, k)), a, b, is_product)
             if not ctx.isint(b - a):
                 raise ValueError(f"the limits of {expr} do not differ by an integer")
-            if b - a > LONG_INNER_SUM and (node := closed_form()):
-                return node(values)
             # SymPy follows Karr: a reversed range undoes the terms between its limits.
             start, count = (a, int(b - a) + 1) if b >= a - 1 else (b + 1, int(a - b) - 1)
             value = combine(body((*values, start + j)) for j in range(count))
             return value if b >= a - 1 else 1 / value if is_product else -value
 
         return total
+
+    def _shortcut(self, expr: sympy.Sum) -> Node | None:
+        """A quicker way to a long simple sum, which gives None where it does not hold."""
+        ((variable, lower, upper),) = expr.limits
+        factor, rest = expr.function.as_independent(variable, as_Add=False)
+        if factor.free_symbols:  # what is left may be a constant
+            inner = self.compile(sympy.Sum(rest, *expr.limits))
+            return _apply(operator.mul, self.compile(factor), inner)
+        if lower.is_infinite or not (found := power_sum(expr.function, variable, lower, upper)):
+            return None
+        node, holds = self.compile(found[0]), self._condition(found[1])
+
+        def closed_form(values: tuple[Number, ...]) -> Number | None:
+            try:
+                return node(values) if holds(values) else None
+            except ZeroDivisionError:  # partial fractions can have poles of their own
+                return None
+
+        return closed_form
 
     def _by_sympy(self, expr: sympy.Expr) -> Node:
         if not isinstance(expr, sympy.Expr):

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import combinations
 from typing import Any
 
 import sympy
 from sympy.core.function import AppliedUndef
+from sympy.core.relational import Relational
 from sympy.series.formal import FormalPowerSeries
 from sympy.series.sequences import RecursiveSeq, SeqAdd, SeqBase, SeqFormula, SeqMul, SeqPer
 
@@ -31,7 +33,48 @@ class Formula:
 
     def compiled(self, ctx: Context, total: Total) -> Callable[..., Number]:
         node = Compiler(ctx, self.variables, total).compile(self.expr)
-        return lambda *values: node(values)
+
+        def member(*values: Number) -> Number:
+            try:
+                return node(values)
+            except ZeroDivisionError as error:
+                place = ", ".join(
+                    f"{x.name} = {ctx.nstr(v, 15)}"
+                    for x, v in zip(self.variables, values, strict=False)
+                )
+                raise ZeroDivisionError(f"{self.expr} has a pole at {place}") from error
+
+        return member
+
+    def breaks(self) -> set[int]:
+        """The indices at which a condition or a sign in ``expr`` is seen to change."""
+        n = self.variables[0]
+        tests = {x.args[0] for x in self.expr.atoms(sympy.Abs, sympy.sign, sympy.Heaviside)}
+        for x in self.expr.atoms(Relational, sympy.KroneckerDelta, sympy.Max, sympy.Min):
+            tests |= {a - b for a, b in combinations(x.args, 2)}
+        polynomials = (
+            sympy.Poly(x, n) for x in tests if x.free_symbols == {n} and x.is_polynomial(n)
+        )
+        return {
+            int(root)
+            for p in polynomials
+            if p.domain in (sympy.ZZ, sympy.QQ)
+            for root in p.real_roots()
+        }
+
+    def whole(self) -> Formula | None:
+        """The total that the members tend to, if they are its partial sums or all equal to it."""
+        (n, *_), expr = self.variables, self.expr
+        if self.is_total:
+            return self
+        if not expr.free_symbols and expr.has(sympy.Sum, sympy.Product):
+            return Formula(expr, (n,), (0, 0), is_total=True)
+        if isinstance(expr, (sympy.Sum, sympy.Product)) and (self.range or (1, INF))[1] == INF:
+            *inner, (k, lower, upper) = expr.limits
+            total = expr.func(expr.function, *inner, (k, lower, sympy.oo))
+            if (upper - n).is_Integer and not total.free_symbols:
+                return _read_total(total)
+        return None
 
     def members(self, start: int, stop: int) -> list[sympy.Expr]:
         """The exact members from ``start`` up to ``stop``."""

@@ -38,7 +38,6 @@ _SAME_NAME = [
     "gamma",
     "loggamma",
     "factorial",
-    "binomial",
     "erf",
     "erfc",
     "erfi",
@@ -90,10 +89,14 @@ def counterpart(ctx: Context, expr: sympy.Expr) -> Callable[..., Number] | None:
     if name in _SAME_NAME or name in _OTHER_NAME:
         function: Callable[..., Number] = getattr(ctx, _OTHER_NAME.get(name, name))
         return function
+    if name == "binomial":  # mpmath takes a limit for negative integers, where SymPy has 0
+        return lambda n, k: ctx.zero if k and ctx.isnpint(k) else ctx.binomial(n, k)
     if name in ("Max", "Min"):
         return max if name == "Max" else min
     if name == "harmonic" and (order := (*args, sympy.S.One)[1]).is_Integer and order > 0:
         return partial(_harmonic, ctx, int(order))
+    if name == "harmonic" and order.is_number and not order.is_Integer:
+        return lambda n, s: ctx.zeta(s) - ctx.zeta(s, n + 1)
     if name == "polygamma" and args[0].is_Integer and args[0] >= 0:
         return lambda order, x: ctx.psi(order, x)
     if len(args) != 1:

@@ -10,6 +10,9 @@ from sympy.series.formal import Coeff, FiniteFormalPowerSeries, FormalPowerSerie
 from .._core.numbers import INF
 from .formulas import Formula, exact, read_formula
 
+#: An expression in one of these is far more often the function than its coefficients.
+VARIABLE_NAMES = ("x", "z")
+
 
 def read_coefficients(obj: Any, parameters: bool) -> Formula | list[sympy.Expr]:
     """A formula for endless coefficients, which are 0 before its range, or a list of the first."""
@@ -27,6 +30,11 @@ def read_coefficients(obj: Any, parameters: bool) -> Formula | list[sympy.Expr]:
         (x,) = obj.free_symbols
         if not x.is_integer and obj.is_polynomial(x):
             return _ascending(obj, x)
+        if not x.is_integer and x.name in VARIABLE_NAMES:
+            raise ValueError(
+                f"{obj} may be a function of {x} or a formula for coefficient {x}: pass its "
+                f"series({x}, 0, n), or Lambda({x}, ...). A failed fps returns this too"
+            )
 
     formula = read_formula(obj, parameters=parameters)
     if formula.is_total:
