@@ -111,8 +111,10 @@ def multistep_transform(seq: Iterable[Any], k: int, m: int, *, ctx: Context = No
         entries = _floating_column(work, S, m, column, prec)
         field = dyadic_field(work, S)
         for n in [n for n, x in enumerate(entries) if x is None]:
-            members = [field.enter(x) for x in S[n : n + column + 1]]
-            entries[n] = _by_elimination(field, members, k, m, field.enter(work.one))
+            members = S[n : n + column + 1]
+            unit = work.ldexp(1, work.mag(next(filter(None, members), 1)))
+            scaled = [field.enter(work.fmul(x, 1 / unit, exact=True)) for x in members]
+            entries[n] = unit * _by_elimination(field, scaled, k, m, field.enter(work.one))
     return [rounded(ctx, x) for x in entries]
 
 

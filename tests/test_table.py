@@ -182,3 +182,20 @@ def test_bad_input(call, error, text):
     with pytest.raises(error, match=text):
         call()
     assert mp.prec == 53
+
+
+def test_complex_singular_tables():
+    assert_right(
+        ms.multistep(1).update([0.5j**k for k in range(12)])[0], lambda: 1 / (1 - mpc(0, 0.5))
+    )
+    members = [1, 0, -1, 1, -1, 1, 0]
+    (exact,) = ms.multistep_transform(map(Fraction, members), 3, 1)
+    value, _ = ms.multistep(1).update_psum([x * (1 + 2j) for x in members])
+    assert_right(value, lambda: mp.convert(exact) * mpc(1, 2))
+
+
+def test_a_singular_table_with_huge_exponents():
+    members = [1, 2, 4, 7, 12]
+    (exact,) = ms.multistep_transform(map(Fraction, members), 2, 1)
+    (value,) = ms.multistep_transform([mp.ldexp(x, 10**10) for x in members], 2, 1)
+    assert_right(value, lambda: mp.ldexp(mp.convert(exact), 10**10))

@@ -68,7 +68,7 @@ class MpfrArithmetic:
         self._prec = prec
         # A new context: the caller's keeps its settings and flags, and has no say in ours.
         block: AbstractContextManager[Any] = gmpy2.context(
-            precision=prec, trap_overflow=True, trap_underflow=True
+            precision=prec, trap_overflow=True, trap_underflow=True, trap_divzero=True
         )
         return block
 

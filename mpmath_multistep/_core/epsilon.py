@@ -46,7 +46,10 @@ class EpsilonTable:
             difference = entry - above
             if not difference:
                 break
-            reciprocal = numerator / difference
+            try:
+                reciprocal = numerator / difference
+            except ZeroDivisionError:  # gmpy2's complex zero is true
+                break
             entry = reciprocal + base
             diagonal.append(entry)
             if m > 1:

@@ -14,6 +14,9 @@ from .reading import is_sympy
 
 rational: Callable[..., Number] = gmpy2.mpq if gmpy2 else Fraction
 
+#: A power of two beyond this takes megabytes as an integer, and minutes to compute with.
+LARGEST_EXACT_EXPONENT = 2**24
+
 
 @dataclass(frozen=True)
 class Field:
@@ -85,6 +88,8 @@ def dyadic_field(work: Context, values: Sequence[Number]) -> Field:
 
     def enter(x: Number) -> Number:
         negative, mantissa, exponent, _ = x._mpf_
+        if abs(exponent) > LARGEST_EXACT_EXPONENT:
+            raise ValueError(f"{work.nstr(x)} has too large an exponent for exact arithmetic")
         return rational(int(-mantissa if negative else mantissa)) * rational(2) ** exponent
 
     def leave(x: Number) -> Number:
