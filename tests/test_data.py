@@ -3,6 +3,7 @@
 from decimal import Decimal
 from fractions import Fraction
 from itertools import accumulate, count
+from math import comb
 
 import numpy as np
 import pytest
@@ -185,3 +186,29 @@ def test_bad_input(arguments, options, error, text):
     with pytest.raises(error, match=text):
         ms.sum_series(*arguments, **options)
     assert mp.prec == 53
+
+
+@pytest.mark.parametrize("last", [7, Fraction(1, 1000)])
+@pytest.mark.parametrize(
+    "term", [lambda k: Fraction(1, 2**k), lambda k: Fraction((-1) ** k, k + 1)]
+)
+def test_a_break_in_the_newest_term_counts(term, last):
+    terms = [*map(term, range(60))]
+    result = ms.sum_series([*terms, last])
+    assert not result.converged
+    assert result.error > float(abs(last - term(60)))
+
+
+def test_a_generator_may_begin_with_many_zeros():
+    terms = (Fraction(comb(k, 70), 2**k) for k in count())
+    assert_converged(ms.sum_series(terms), lambda: 2)
+
+
+def test_long_rounded_lists_of_slow_series():
+    assert_covers(ms.sum_series([1 / k**2 for k in range(1, 20000)]), lambda: mp.zeta(2))
+    assert_covers(ms.sum_series([f"{1 / k**2:g}" for k in range(1, 201)]), lambda: mp.zeta(2))
+
+
+def test_integers_among_decimals_have_dropped_their_zeros():
+    members = [f"{3.0000004 - 0.5**n:g}" for n in range(5, 60)]
+    assert_covers(ms.extrapolate(members), lambda: mpf("3.0000004"))

@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import chain
 
 from .._core.linear import difference
-from .._core.numbers import INF, Number, size, size_of_sum
+from .._core.numbers import INF, Number, size, size_of_pair, size_of_sum
 from .convergence import truncation_error
 from .estimate import Cause, Estimate, vouched
 from .extrapolator import Extrapolator
 from .options import Options
+from .outliers import has_late_break
 
 #: Bits by which a rival must beat the best so far: the least of several errors is often too small.
 PREFERENCE_BITS = 4
@@ -26,12 +26,6 @@ NOISY_BITS = 4
 #: An error within this many bits of the noise may be that of a table which the noise has stalled,
 #: and may then be too small by as many.
 STALLED_BITS = 8
-
-#: From one doubling of n to the next, the fall of n^−s stays the same and that of λ^n doubles.
-POWER_LAW_RATIO = 1.5
-
-#: Fewer members than this show no law.
-FEWEST_FOR_LAW = 9
 
 
 @dataclass(frozen=True)
@@ -47,6 +41,8 @@ class Contest:
     step: float
     #: The most members in a row that repeat the one before, on the way.
     gap: int
+    #: The size of the remainder if the members creep on like a power of n; else −inf.
+    slow_tail: float
     exponent: int
     options: Options
 
@@ -82,6 +78,12 @@ class Contest:
         error = truncation_error([size(x - newest) for x in earlier], 2, noise, self.gap)
         return self._estimate(newest, error, noise, self.options.ms[0])
 
+    def _has_late_break(self, table: Extrapolator) -> bool:
+        if self.options.is_part:
+            return False
+        noise = max(table.noise(), self.noise[-1])
+        return has_late_break(self.members, table.value(), noise, self.gap)
+
     def _by_table(self, m: int) -> tuple[Estimate, Extrapolator]:
         for thorough in (True,) if self.gap else (False, True):
             table = Extrapolator(self.options.work, m, self.jitter, thorough, noisy=True)
@@ -90,32 +92,26 @@ class Contest:
             if estimate.shortfall(self.options) <= 0:
                 break
         steps = [size(x) for x in difference(self.members)]
+        has_break = self._has_late_break(table)
         if table.ignores_newest(steps, self.noise[-1]):
             half = len(self.members) // 2
             newer = {name: getattr(self, name)[half:] for name in ("members", "counts", "noise")}
-            return replace(self, **newer)._by_table(m)
+            later, later_table = replace(self, **newer)._by_table(m)
+            is_new_course = (
+                size(later.value - estimate.value)
+                > size_of_pair(later.error, estimate.error) + PREFERENCE_BITS
+            )
+            if is_new_course or not has_break:
+                return later, later_table
+        if has_break:
+            errors = estimate.error, size(self.members[-1] - estimate.value) + 1, self.step
+            return replace(estimate, error=size_of_sum(errors), cause=Cause.BREAK), table
         largest = max(map(size, self.members))
         if size(estimate.value) > largest + (largest - self.jitter) / 2:
             # This is what the jitter makes of an infinite estimate, as that of 1, 2, 3, ...
             return replace(estimate, value=self.members[-1], error=INF, cause=Cause.DIVERGES), table
-        tail = _power_law_tail(self.members)
+        tail = self.slow_tail
         if estimate.error < min(tail, table.noise() + STALLED_BITS):
             error = tail if tail == INF else min(tail, estimate.error + STALLED_BITS)
             estimate = replace(estimate, error=error, cause=Cause.FEW_DATA)
         return replace(estimate, **table.traces(self.counts)), table
-
-
-def _power_law_tail(members: Sequence[Number]) -> float:
-    """The size of the remainder if the steps keep one direction and fall like n^−s; else −inf.
-
-    On such members noise stalls the table at a wrong value, and its estimates agree on it.
-    """
-    if len(members) < FEWEST_FOR_LAW:
-        return -INF
-    n = len(members) - 1
-    quarter, half, last = (size(members[i] - members[i - 1]) for i in (n // 4, n // 2, n))
-    is_one_way = size(members[n] - members[n // 2]) >= last + math.log2(n / 2) - 1
-    s = half - last
-    if not (is_one_way and 0 < s < POWER_LAW_RATIO * (quarter - half)):
-        return -INF
-    return last + math.log2(2 * n / (s - 1)) if s > 1 else INF

@@ -26,6 +26,12 @@ NOISE_BITS = 4
 #: to the last, do not tend to 0. Those of Σ (−1)^k/k^0.1 just pass.
 LEAST_SHRINKING = 0.15
 
+#: From one doubling of n to the next, the fall of n^−s stays the same and that of λ^n doubles.
+POWER_LAW_RATIO = 1.5
+
+#: Fewer members than this show no law.
+FEWEST_FOR_LAW = 9
+
 
 @dataclass(frozen=True)
 class Data:
@@ -62,6 +68,7 @@ def from_data(data: Data, options: Options, bits: int, exponent: int) -> Estimat
     jitter = max(jitter - bits, rounding)
     longest = LONGEST_TABLE[0] + LONGEST_TABLE[1] * options.dps
     kept, gap = _informative(steps, data.noise, bits)
+    slow_tail = _power_law_tail([members[n] for n in kept])
     kept = kept[-longest:]
     best = Contest(
         [members[n] for n in kept],
@@ -71,6 +78,7 @@ def from_data(data: Data, options: Options, bits: int, exponent: int) -> Estimat
         jitter,
         max(steps[n] for n in kept[-3:]),
         gap,
+        slow_tail,
         exponent,
         options,
     ).winner(is_divergent)
@@ -96,6 +104,22 @@ def diverges(steps: Sequence[float], noise: float) -> bool:
         return False
     late, early = max(steps[3 * n // 4 :]), max(steps[n // 4 : max(n // 2, n // 4 + 1)])
     return late > max(early - LEAST_SHRINKING, noise + NOISE_BITS)
+
+
+def _power_law_tail(members: Sequence[Number]) -> float:
+    """The size of the remainder if the steps keep one direction and fall like n^−s; else −inf.
+
+    On such members noise stalls the table at a wrong value, and its estimates agree on it.
+    """
+    if len(members) < FEWEST_FOR_LAW:
+        return -INF
+    n = len(members) - 1
+    quarter, half, last = (size(members[i] - members[i - 1]) for i in (n // 4, n // 2, n))
+    is_one_way = size(members[n] - members[n // 2]) >= last + math.log2(n / 2) - 1
+    s = half - last
+    if not (is_one_way and 0 < s < POWER_LAW_RATIO * (quarter - half)):
+        return -INF
+    return last + math.log2(2 * n / (s - 1)) if s > 1 else INF
 
 
 def _informative(

@@ -49,6 +49,7 @@ class Cause(Enum):
         "place of float), or loosen tol"
     )
     FEW_DATA = "the data allow no more. Supply more of them or a function, or loosen tol"
+    BREAK = "the newest data break with those before. Check them, or supply more"
     INNER_SUM = "an inner infinite sum or product does not converge. Try it alone to see why"
     BOREL_NODES = (
         "the Borel transform cannot be continued along the whole path of integration. Supply more "

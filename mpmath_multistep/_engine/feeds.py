@@ -14,6 +14,7 @@ from .._core.reading import iterate, read_all, read_number
 from .data import Data, from_data
 from .estimate import Cause, Estimate
 from .options import Options
+from .survey import DENSE_HORIZON
 from .terms import scaling_exponent
 from .uncertainty import uncertainties
 
@@ -88,6 +89,8 @@ class Feed:
 def from_feed(feed: Feed, shape: Shape) -> Estimate:
     """Extrapolate a whole collection, or an iterator until twice the items confirm the result."""
     options = feed.options
+    while feed.has_more and len(feed.items) < DENSE_HORIZON and not any(feed.values()[0]):
+        feed.read(2 * len(feed.items))
     estimate = _from_items(feed, shape)
     while feed.has_more:
         options.report(estimate.terms, estimate.value, estimate.error)

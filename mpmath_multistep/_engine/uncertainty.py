@@ -55,7 +55,10 @@ def _common_precision(values: Sequence[Number], prec: int) -> int:
 def _written_uncertainties(
     items: Sequence[Any], sizes: Sequence[float], unit: int
 ) -> dict[int, float]:
-    """Half a unit in the last place of each string or Decimal that is not an integer or a ratio."""
+    """Half a unit in the last place of each string or Decimal that is not a ratio.
+
+    Integers are exact if all are; among decimals they have had their zeros dropped.
+    """
     digits = {i: count for i, x in enumerate(items) if (count := written_digits(x))}
     places = {}
     for i, count in digits.items():
@@ -66,9 +69,9 @@ def _written_uncertainties(
             places[i] = sizes[i] - (count - 1) * BITS_PER_DIGIT
     most, finest = max(digits.values(), default=0), min(places.values(), default=0)
     # Among 20-digit numbers, "0.5" has had its trailing zeros dropped.
-    return {
-        i: min(place, max(finest, sizes[i] - (most - 1) * BITS_PER_DIGIT))
-        if 2 * digits[i] <= most
-        else place
-        for i, place in places.items()
-    }
+    for i, x in enumerate(items if digits else ()):
+        is_integer = isinstance(x, (str, Decimal)) and str(x).strip().lstrip("+-").isdigit()
+        if is_integer or 2 * digits.get(i, most) <= most:
+            full_length = max(finest, sizes[i] - (most - 1) * BITS_PER_DIGIT)
+            places[i] = min(places.get(i, INF), full_length)
+    return places
