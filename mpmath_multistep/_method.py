@@ -15,9 +15,10 @@ from ._core.numbers import INF, Context, Number, rounded, size
 from ._core.reading import LARGEST_M, read_number, stated_bits
 from ._engine.driver import evaluate
 from ._engine.estimate import Cause, Estimate
+from ._engine.iterated import by_rows
 from ._engine.options import Options
 from ._engine.ranges import exponentiated, logarithm_over, sum_over
-from ._engine.terms import Source, probing
+from ._engine.terms import FIRST_TERMS, Source, probing
 from ._result import ConvergenceWarning
 from ._verdict import judge
 
@@ -82,7 +83,12 @@ class Call:
             estimate = self._estimate(wanted, is_product)
         value = estimate.unscaled(work).value
 
-        is_right = estimate.is_zero or estimate.shortfall(wanted) <= 0
+        is_right, message = estimate.is_zero or estimate.shortfall(wanted) <= 0, ""
+        if not is_right:
+            with work.workprec(options.prec):
+                shown = exponentiated(estimate, options) if is_product else estimate
+            result = judge(shown, options)
+            is_right, message = result.converged, result.message
         lacks_limit = estimate.diverges and (is_product or self.emfun is None)
         if is_right and not lacks_limit:
             if is_product and work.isfinite(value) and value:
@@ -98,10 +104,6 @@ class Call:
                 return theirs
         if is_right:
             message = "there is no limit: the sequence diverges, and the value is its antilimit"
-        else:
-            with work.workprec(options.prec):
-                shown = exponentiated(estimate, options) if is_product else estimate
-            message = judge(shown, options).message
         self._complain(f"multistep: {message}.", options.strict)
         return rounded(self.ctx, value)
 
@@ -111,23 +113,39 @@ class Call:
 
     def _estimate(self, options: Options, is_product: bool) -> Estimate:
         """``update`` would do, but the function itself is quicker and can be named its indices."""
-        local = self.caller.f_locals if self._is_in(self.caller, "nsum") else {}
-        intervals = [self.ctx._as_points(interval) for interval in local.get("intervals", ())]
-        if len(intervals) == 1 and "f" in local:
-            a, b = (read_number(options.work, x, "an end of the interval") for x in intervals[0])
-            ignores = self.kwargs.get("ignore")
-            if is_product and self.caller.f_back and (f := self.caller.f_back.f_locals.get("f")):
-                return logarithm_over(_ignoring(f, 1) if ignores else f, a, b, options)
-            return sum_over(_ignoring(local["f"], 0) if ignores else local["f"], a, b, options)
-        if "f" in local and (bits := self._float_bits(local["f"], intervals)):
-            options = options.with_data_bits(bits)
-        source = Source(self._term, lambda n: f"term {n} (counting from 0)")
-        return evaluate(source, options, is_limit=self.emfun is None)
+        local, ignores = self.caller.f_locals, self.kwargs.get("ignore")
+        if self._is_in(self.caller, "limit") and local.get("exp") and (h := local.get("h")):
+            # These are the members before limit took every 2^k-th, which we do where it helps.
+            source = Source(lambda n: h(n + 1), lambda n: f"member {n} (counting from 0)")
+            return evaluate(source, options, is_limit=True)
+        if not self._is_in(self.caller, "nsum") or not {"f", "intervals"} <= local.keys():
+            return self._by_update(options)
 
-    def _term(self, n: int) -> Any:
-        results: list[Any] = [_Nothing()]
-        self.update(results, [n])
-        return results[-1]
+        f, ctx = local["f"], options.work
+        intervals = [
+            [read_number(ctx, x, "an end of the interval") for x in self.ctx._as_points(interval)]
+            for interval in local["intervals"]
+        ]
+        if len(intervals) == 1:
+            ((a, b),) = intervals
+            if is_product and self.caller.f_back and (g := self.caller.f_back.f_locals.get("f")):
+                return logarithm_over(_ignoring(g, 1, a, b) if ignores else g, a, b, options)
+            return sum_over(_ignoring(f, 0, a, b) if ignores else f, a, b, options)
+        if bits := self._float_bits(f, intervals):
+            return self._by_update(options.with_data_bits(bits))
+        shells = self._by_update(options)
+        if len(intervals) == 2 and shells.cause in (Cause.SLOW, Cause.FAR_TERMS):
+            return by_rows(_ignoring(f, 0) if ignores else f, intervals, shells, options)
+        return shells
+
+    def _by_update(self, options: Options) -> Estimate:
+        def term(n: int) -> Any:
+            results: list[Any] = [_Nothing()]
+            self.update(results, [n])
+            return results[-1]
+
+        source = Source(term, lambda n: f"term {n} (counting from 0)")
+        return evaluate(source, options, is_limit=self.emfun is None)
 
     def _float_bits(self, f: Callable[..., Any], intervals: list[Any]) -> float | None:
         """The precision of the floats that a multiple sum's shells would pass off as mpf."""
@@ -172,13 +190,25 @@ def _without_whole_turns(ctx: Context, logarithm: Number, error: float) -> Numbe
     return logarithm.real if is_whole else logarithm
 
 
-def _ignoring(f: Callable[[Number], Any], neutral: int) -> Callable[[Number], Any]:
-    """``f`` as mpmath's ``ignore`` has it: a term that cannot be computed is left out."""
+def _ignoring(
+    f: Callable[..., Any], neutral: int, a: Number = 0, b: Number = 0
+) -> Callable[..., Any]:
+    """``f`` as mpmath's ``ignore`` has it: a term that cannot be computed is left out.
 
-    def safe(k: Number) -> Any:
+    Well inside an endless range [a, b], an overflow shows where the function ends, and passes.
+    """
+    start = a if a > -INF else b if b < INF else 0
+
+    def safe(*k: Number) -> Any:
         try:
-            return f(k)
-        except (ArithmeticError, ValueError):
+            return f(*k)
+        except (ArithmeticError, ValueError) as error:
+            if (
+                isinstance(error, OverflowError)
+                and b - a == INF
+                and abs(k[0] - start) >= FIRST_TERMS
+            ):
+                raise
             return neutral
 
     return safe

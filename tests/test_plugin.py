@@ -8,7 +8,7 @@ from pathlib import Path
 
 import mpmath
 import pytest
-from checks import Counted, assert_right
+from checks import Counted, assert_covers, assert_right
 from mpmath import (
     cos,
     e,
@@ -344,3 +344,39 @@ def test_sympy_and_matplotlib_are_not_imported():
         "assert not {'sympy', 'matplotlib', 'numpy'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", code], check=True)
+
+
+def test_the_limit_of_a_function_that_is_zero():
+    assert mp.limit(mp.floor, 1, direction=-1, method="multistep") == 0
+
+
+def test_limit_with_exp():
+    mp.dps = 40
+    stirling = mp.limit(
+        lambda n: mp.fac(n) / mp.sqrt(n) / (n / mp.e) ** n, inf, exp=True, method="multistep"
+    )
+    assert_right(stirling, lambda: mp.sqrt(2 * mp.pi))
+    with pytest.warns(ms.ConvergenceWarning, match="no limit"):
+        mp.limit(lambda n: (-1) ** n, inf, exp=True, method="multistep")
+
+
+def test_members_that_no_precision_can_resolve():
+    mp.dps = 50
+    result = ms.extrapolate(lambda k: mp.fac(n := 2**k + 1) / mp.sqrt(n) / (n / mp.e) ** n)
+    assert_covers(result, lambda: mp.sqrt(2 * mp.pi))
+
+
+def test_ignore_does_not_turn_an_overflow_into_the_end_of_a_series():
+    with pytest.warns(ms.ConvergenceWarning):
+        value = fp.nsum(lambda k: (-3) ** k / k, [1, inf], ignore=True, method="multistep")
+    assert_right(value, lambda: -mp.log(4), 8)
+
+
+def test_double_sums_with_slow_shells_are_taken_by_rows():
+    options = {"method": "multistep", "ignore": True}
+    square = mp.nsum(lambda j, k: (-1) ** (j + k) / (j * k), [1, inf], [1, inf], **options)
+    assert_right(square, lambda: mp.log(2) ** 2)
+    lattice = mp.nsum(
+        lambda j, k: (-1) ** (j + k) / (j**2 + k**2), [-inf, inf], [-inf, inf], **options
+    )
+    assert_right(lattice, lambda: -mp.pi * mp.log(2))

@@ -52,7 +52,7 @@ def _refine(terms: Terms, is_limit: bool) -> Estimate:
         wanted = bits + math.ceil(min(shortfall, 2 * bits)) + MARGIN_BITS
         if size(estimate.value) <= estimate.error + 1:
             # Terms that rise by so many bits, like those of exp(−x), leave as many below the first.
-            rise = plan.survey.scale - plan.survey.first
+            rise = plan.scale - plan.survey.first if plan.survey.first > -INF else 0
             depth = options.prec + 3 * rise
             depth += CONDENSED_ZERO_BITS if estimate.is_dyadic and not is_limit else ZERO_BITS
             if bits >= depth:

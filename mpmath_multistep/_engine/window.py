@@ -61,7 +61,9 @@ class Tail:
 class _Members:
     """The partial sums from ``start`` on."""
 
-    def __init__(self, terms: Terms, term: Term, start: int, end: float, effort: Effort) -> None:
+    def __init__(
+        self, terms: Terms, term: Term, start: int, end: float, aim: float, effort: Effort
+    ) -> None:
         self.n = start
         self.total = terms.ctx.zero
         self.cause: Cause | None = None
@@ -71,6 +73,7 @@ class _Members:
         #: The size of the first terms that are not zero.
         self.scale = -INF
         self._term, self._end, self._effort = term, end, effort
+        self._ceiling = aim + 2 * terms.options.maxprec  # no table could hold larger terms
         self._bits = min(effort.bits, int(terms.data_bits or effort.bits))
         #: The most members in a row whose terms were zero.
         self.gap = 0
@@ -84,12 +87,13 @@ class _Members:
                 if len(self.stops) >= 2 * self._effort.longest:
                     raise Stop(Cause.SLOW)
                 x = self._term(self.n, 0)
+                if (s := size(x)) > self._ceiling:
+                    raise Stop(Cause.MAXPREC)
             except Stop as stop:
                 self.cause = stop.cause
                 break
             self.n += 1
             self.total += x
-            s = size(x)
             if not vanishes(s, self._last, self._bits):
                 self._last, self._present, self._repeats = s, self._present + 1, 0
                 self.scale = max(self.scale, s) if self._present <= 3 else self.scale
@@ -120,7 +124,7 @@ def sum_tail(
 
 
 def _by_table(terms: Terms, term: Term, start: int, aim: float, effort: Effort, end: float) -> Tail:
-    m, members = effort.m, _Members(terms, term, start, end, effort)
+    m, members = effort.m, _Members(terms, term, start, end, aim, effort)
     batch = members.take(effort.shortest)
     if not batch and members.n < end:
         nothing = Estimate(members.total, INF, m, members.cause)
