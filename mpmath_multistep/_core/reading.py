@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import numbers
 import re
 import reprlib
@@ -96,7 +97,7 @@ def _convert(ctx: Context, x: Any, name: str) -> Number:
     if hasattr(x, "context") and isinstance(x, numbers.Complex):
         # Of another context, or a constant such as pi, which is called to fix its precision.
         return ctx.convert(x(prec=ctx.prec) if callable(x) else x)
-    if isinstance(x, numbers.Real) and hasattr(x, "as_integer_ratio") and x - x == 0:
+    if isinstance(x, numbers.Real) and hasattr(x, "as_integer_ratio") and math.isfinite(x):
         numerator, denominator = x.as_integer_ratio()  # NumPy's and gmpy2's floats
         if denominator.bit_length() < 2**16:
             return ctx.ldexp(ctx.convert(int(numerator)), 1 - denominator.bit_length())
