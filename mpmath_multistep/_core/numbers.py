@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 import threading
-from collections.abc import Iterable
-from functools import reduce
+from collections.abc import Callable, Iterable
+from functools import lru_cache, reduce
 from typing import Any
 
 import mpmath
@@ -20,6 +20,9 @@ BITS_PER_DIGIT = math.log2(10)
 LARGEST_SIZE = 1e100
 _LARGEST_EXPONENT = int(LARGEST_SIZE)
 
+#: Indices below this come up in every series; those further out would only crowd the cache.
+COMMON_INDICES = 2**15
+
 _threads = threading.local()
 
 
@@ -29,7 +32,9 @@ def size(x: Number) -> float:
     if raw is not None:
         return _real_size(raw)
     real, imag = x._mpc_
-    return size_of_pair(2 * _real_size(real), 2 * _real_size(imag)) / 2
+    if real[1] and imag[1]:
+        return size_of_pair(2 * _real_size(real), 2 * _real_size(imag)) / 2
+    return _real_size(real if real[1] else imag)
 
 
 def _real_size(raw: tuple[int, int, int, int]) -> float:
@@ -67,6 +72,19 @@ def mantissa_bits(x: Number) -> int:
 
 def is_complex(x: Number) -> bool:
     return hasattr(x, "_mpc_")
+
+
+def index_maker(ctx: Context) -> Callable[[Any], Number]:
+    """``ctx.convert``, but quick for the small integers that every series is asked for."""
+    make, convert = ctx.make_mpf, ctx.convert
+    return lambda k: (
+        make(_raw_integer(k)) if type(k) is int and abs(k) < COMMON_INDICES else convert(k)
+    )
+
+
+@lru_cache(maxsize=1024)
+def _raw_integer(k: int) -> Any:
+    return mpmath.mp.convert(k)._mpf_
 
 
 def checked_context(ctx: Context | None) -> Context:

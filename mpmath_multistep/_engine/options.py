@@ -15,6 +15,7 @@ from .._core.numbers import (
     Context,
     Number,
     checked_context,
+    index_maker,
     is_complex,
     size,
     working_context,
@@ -56,7 +57,9 @@ class Options:
         self.ctx = checked_context(ctx)
         self.work = working_context(self.ctx)
         #: Makes an index into the number that the user's function receives.
-        self.index: Callable[[Any], Number] = self.ctx.convert if self.ctx is self.work else float
+        self.index: Callable[[Any], Number] = (
+            index_maker(self.ctx) if self.ctx is self.work else float
+        )
         self.prec: int = self.ctx.prec
         self.dps: int = self.ctx.dps
         self.ms = CANDIDATE_MS if m is None else (read_m(m),)
@@ -104,7 +107,7 @@ class Options:
 
     def for_formula(self, breaks: Iterable[int]) -> Options:
         """The options for terms that we compute ourselves, and so not in doubles even for fp."""
-        return self.but(index=self.work.convert, breaks=tuple(breaks))
+        return self.but(index=index_maker(self.work), breaks=tuple(breaks))
 
     def for_part(self, tol: float) -> Options:
         """The options for one of many values to be added up, with an error of size ``tol``."""
