@@ -2,7 +2,7 @@
 
     python benchmarks/run.py [section ...]
 
-The peers need ``pip install -r benchmarks/requirements.txt``. All sections take about ten minutes,
+The peers need ``pip install -r benchmarks/requirements.txt``. All sections take about five minutes,
 and ``scaling`` needs Linux.
 """
 
@@ -17,7 +17,7 @@ import subprocess
 import sys
 import warnings
 from collections.abc import Callable, Iterable, Sequence
-from itertools import accumulate
+from itertools import accumulate, product
 from pathlib import Path
 from time import perf_counter
 from typing import Any
@@ -29,9 +29,12 @@ import mpmath_multistep as ms
 
 Job = Callable[[], Any]
 
-#: Contestants take turns for this many seconds, or this many rounds, and keep their best time.
-SECONDS = 2
+#: Each contestant runs until it has used this many seconds or rounds, and keeps its best time.
+SECONDS = 1.5
 ROUNDS = 40
+
+#: Calls in a row in each round. The first one pays for the caches that the rival has emptied.
+CALLS = 3
 
 SERIES = {
     "Σ (−1)^k/(k+1)": (lambda k: (-1) ** k / (k + 1), 0, lambda: log(2)),
@@ -81,14 +84,14 @@ print(imported - began, time.perf_counter() - imported)
 def race(jobs: Sequence[Job]) -> list[tuple[float, Any]]:
     """The best time and the result of each job. Taking turns evens out the machine's moods."""
     best: list[tuple[float, Any]] = [(math.inf, None)] * len(jobs)
-    deadline = perf_counter() + SECONDS
-    for _ in range(ROUNDS):
-        for i, job in enumerate(jobs):
+    used = [0.0] * len(jobs)
+    for _, i, _ in product(range(ROUNDS), range(len(jobs)), range(CALLS)):
+        if used[i] < SECONDS:
             began = perf_counter()
-            result = job()
-            best[i] = (min(best[i][0], perf_counter() - began), result)
-        if perf_counter() > deadline:
-            break
+            result = jobs[i]()
+            seconds = perf_counter() - began
+            used[i] += seconds
+            best[i] = (min(best[i][0], seconds), result)
     return best
 
 
@@ -221,7 +224,7 @@ def peers() -> None:
                 jobs = {peer: job for peer, job in jobs.items() if "nsum" not in peer}
             outcomes = race(list(jobs.values()))
             for peer, outcome in zip(jobs, outcomes, strict=True):
-                ratio = f"{outcome[0] / outcomes[0][0]:.2g}×"
+                ratio = f"{float(f'{outcome[0] / outcomes[0][0]:.2g}'):g}×"
                 yield name, dps, peer, cell(outcome, ALL_SERIES[name][2]), ratio
 
     header = "Series", "Digits", "Method", "Time", "Relative to multistep"

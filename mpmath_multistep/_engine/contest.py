@@ -97,11 +97,8 @@ class Contest:
             half = len(self.members) // 2
             newer = {name: getattr(self, name)[half:] for name in ("members", "counts", "noise")}
             later, later_table = replace(self, **newer)._by_table(m)
-            is_new_course = (
-                size(later.value - estimate.value)
-                > size_of_pair(later.error, estimate.error) + PREFERENCE_BITS
-            )
-            if is_new_course or not has_break:
+            doubt = size_of_pair(later.error, estimate.error) + PREFERENCE_BITS
+            if not has_break or size(later.value - estimate.value) > doubt:  # a new course
                 return later, later_table
         if has_break:
             errors = estimate.error, size(self.members[-1] - estimate.value) + 1, self.step

@@ -72,11 +72,8 @@ class Attempt:
             best = replace(better(best, Estimate(head.total, bound, self._m)), cause=stop.cause)
         assert best is not None
         diverges = not (self._survey.decays or (best.is_dyadic and best.cause is None))
-        if (
-            diverges
-            and best.cause
-            and best.error > max(self._plan.scale, size(best.value) - SHARED_BITS)
-        ):
+        is_vague = best.error > max(self._plan.scale, size(best.value) - SHARED_BITS)
+        if diverges and best.cause and is_vague:
             best = replace(best, error=INF)
         partial_sums = tuple(sorted(dict(self._head.trace + best.partial_sums).items()))
         return replace(best, diverges=diverges, partial_sums=partial_sums)
