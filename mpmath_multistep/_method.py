@@ -113,7 +113,7 @@ class Call:
 
     def _estimate(self, options: Options, is_product: bool) -> Estimate:
         """``update`` would do, but the function itself is quicker and can be named its indices."""
-        local, ignores = self.caller.f_locals, self.kwargs.get("ignore")
+        local, ignores = dict(self.caller.f_locals), self.kwargs.get("ignore")
         if self._is_in(self.caller, "limit") and local.get("exp") and (h := local.get("h")):
             # These are the members before limit took every 2^k-th, which we do where it helps.
             source = Source(lambda n: h(n + 1), lambda n: f"member {n} (counting from 0)")
