@@ -15,7 +15,7 @@ from ._engine.uncertainty import uncertainties
 from ._inputs import first_coefficients
 from ._rational.multistep import multistep_quotient
 from ._rational.pade import exact_pade, floating_pade
-from ._rational.polynomials import Polynomial, taylor, valuation
+from ._rational.polynomials import Polynomial, cancelled, taylor, valuation
 
 #: By default, changes of this many bits above the coefficients' last place count as noise.
 NOISE_BITS = 6
@@ -75,7 +75,7 @@ def multistep_approximant(
 def _approximant(
     coeffs: Any, count: int, quotient: Quotient | None, L: int, M: int, tol: Any, ctx: Context
 ) -> Approximant:
-    """[L/M] of the series; or a ``quotient`` of its coefficients, if one is given."""
+    """[L/M] of the series; or, for a ``quotient`` of its coefficients, that in lowest terms."""
     work, prec = working_context(ctx), ctx.prec
     tolerance = read_tolerance(work, "tol", tol)
     items = first_coefficients(ctx, coeffs, count)
@@ -97,11 +97,11 @@ def _approximant(
         if pair is None:
             one = field.enter(work.one if is_rounded else 1)
             c = [field.enter(x) for x in items]
-            exact = quotient(c, one) if quotient else exact_pade(c, L, M, one)
             if is_exact:
-                pair = _leave(field, exact[0]), _leave(field, exact[1])
-            else:
-                c, L, M, pole_order = _as_series(*exact)
+                p, q = cancelled(*quotient(c, one)) if quotient else exact_pade(c, L, M, one)
+                pair = _leave(field, p), _leave(field, q)
+            elif quotient:
+                c, L, M, pole_order = _as_series(*quotient(c, one))
                 pair = floating_pade(_leave(field, c), L, M, work.one, noise)
     assert pair is not None
     p, q = pair

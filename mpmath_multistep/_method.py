@@ -17,7 +17,7 @@ from ._engine.driver import evaluate
 from ._engine.estimate import Cause, Estimate
 from ._engine.iterated import by_rows
 from ._engine.options import Options
-from ._engine.ranges import exponentiated, logarithm_over, sum_over
+from ._engine.ranges import exponentiated, limit_over, logarithm_over, sum_over
 from ._engine.terms import FIRST_TERMS, Source, probing
 from ._result import ConvergenceWarning
 from ._verdict import judge
@@ -116,8 +116,7 @@ class Call:
         local, ignores = dict(self.caller.f_locals), self.kwargs.get("ignore")
         if self._is_in(self.caller, "limit") and local.get("exp") and (h := local.get("h")):
             # These are the members before limit took every 2^k-th, which we do where it helps.
-            source = Source(lambda n: h(n + 1), lambda n: f"member {n} (counting from 0)")
-            return evaluate(source, options, is_limit=True)
+            return limit_over(h, 1, 1, options)
         if not self._is_in(self.caller, "nsum") or not {"f", "intervals"} <= local.keys():
             return self._by_update(options)
 

@@ -32,9 +32,7 @@ def size(x: Number) -> float:
     if raw is not None:
         return _real_size(raw)
     real, imag = x._mpc_
-    if real[1] and imag[1]:
-        return size_of_pair(2 * _real_size(real), 2 * _real_size(imag)) / 2
-    return _real_size(real if real[1] else imag)
+    return size_of_pair(2 * _real_size(real), 2 * _real_size(imag)) / 2
 
 
 def _real_size(raw: tuple[int, int, int, int]) -> float:

@@ -126,16 +126,18 @@ class Dyadic:
             return self.step(t << i, boost + effort.bits - self._bits)
 
         if skip is not None:
-            return sum_tail(terms, term, skip, aim, effort, last).estimate
+            return sum_tail(
+                terms, term, skip, aim, replace(effort, keeps_trace=False), last
+            ).estimate
         start = int(min(last, max(0, self._start - used)))
         head = [term(i, 0) for i in range(start)]
         # Each sum takes about as many members as the one before, and checks cost time.
-        hinted = replace(effort, shortest=max(effort.shortest, self._members - 2))
+        hinted = replace(
+            effort, shortest=max(effort.shortest, self._members - 2), keeps_trace=False
+        )
         window = sum_tail(terms, term, start, aim, hinted, last)
         tail, self._members = window.estimate, 0 if terms.data_bits else window.stop - start
         noise = -INF
         if terms.data_bits:
             noise = max(map(size, head), default=-INF) - terms.data_bits + 2
-        return replace(tail, estimates=(), partial_sums=()).plus(
-            terms.ctx, terms.ctx.fsum(head), noise
-        )
+        return tail.plus(terms.ctx, terms.ctx.fsum(head), noise)

@@ -73,4 +73,4 @@ def _along(terms: Terms, factor: int, offset: int, aim: float, effort: Effort) -
     if tail.cause is Cause.SLOW:  # it creeps like 1/log n, or diverges like log log n
         tail = replace(tail, error=INF)
     noise = size(start) - terms.data_bits + 1 if terms.data_bits else -INF
-    return replace(tail, estimates=(), partial_sums=()).plus(terms.ctx, start, noise)
+    return tail.plus(terms.ctx, start, noise)

@@ -138,6 +138,7 @@ class Plan:
             thorough=level > 0 or is_inexact,
             gap=self.survey.even_gap,
             origin=self.scale if self.is_limit else -INF,
+            keeps_trace=self.terms.options.keeps_trace,
         )
 
     def dyadic_effort(self) -> Effort:

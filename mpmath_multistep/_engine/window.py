@@ -41,6 +41,7 @@ class Effort:
     gap: int = 0
     #: The size of the numbers whose differences the terms are, if they are.
     origin: float = -INF
+    keeps_trace: bool = False
 
 
 @dataclass(frozen=True)
@@ -160,7 +161,7 @@ def _by_table(terms: Terms, term: Term, start: int, aim: float, effort: Effort, 
 
     cause = members.cause or (Cause.DATA_PRECISION if terms.data_bits else Cause.SLOW)
     estimate = Estimate(best_value, best_error, m, cause if best_error > goal else None)
-    if terms.options.keeps_trace:
+    if effort.keeps_trace:
         estimate = replace(estimate, **table.traces(members.stops))
     is_telling = best_error <= goal or table.is_telling(best_error, scale)
     gain = scale - best_error

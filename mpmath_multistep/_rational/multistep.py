@@ -7,13 +7,13 @@ from itertools import accumulate
 
 from .._core.linear import determinant, kernel_system
 from .._core.numbers import Number
-from .polynomials import Polynomial, cancelled, interpolate
+from .polynomials import Polynomial, interpolate
 
 
 def multistep_quotient(
     c: Sequence[Number], k: int, m: int, n: int, one: Number
 ) -> tuple[Polynomial, Polynomial]:
-    """Numerator and denominator over an exact field, in lowest terms.
+    """Numerator and denominator over an exact field, not yet in lowest terms.
 
     Both are determinants of the kernel's linear system, which are found at enough integers z and
     interpolated. If the denominator vanishes for every z, k is lowered until it does not.
@@ -29,4 +29,4 @@ def multistep_quotient(
         denominators.append(determinant([row[:-1] for row in rows], one) / z**common)
     if not any(denominators):
         return multistep_quotient(c, k - 1, m, n + m + 1, one)
-    return cancelled(interpolate(points, numerators), interpolate(points, denominators))
+    return interpolate(points, numerators), interpolate(points, denominators)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import operator
 from collections.abc import Callable, Sequence
 from functools import cache
@@ -13,6 +12,7 @@ from sympy.core.relational import Relational
 
 from .._core.numbers import Context, Number, size
 from .._core.reading import read_number
+from .._engine.head import whole_boost
 from .functions import counterpart
 from .power_sums import power_sum
 
@@ -28,8 +28,7 @@ DOUBTFUL_BITS = 16
 #: A longer inner sum is worth a closed form.
 LONG_INNER_SUM = 256
 
-#: A remainder takes as many more bits as its quotient has, in whole steps and up to a limit.
-QUOTIENT_STEP = 64
+#: A remainder takes as many more bits as its quotient has, up to this limit.
 LONGEST_QUOTIENT = 2**20
 
 #: These are exact at multiples of π, where rounding would choose a sign or the side of a cut.
@@ -159,7 +158,7 @@ class Compiler:
                 return a - b * whole(values)
             if bits > LONGEST_QUOTIENT:
                 raise OverflowError(f"{x} is too large to take a remainder of")
-            with ctx.extraprec(QUOTIENT_STEP * math.ceil(bits / QUOTIENT_STEP)):
+            with ctx.extraprec(whole_boost(bits)):
                 return above(values) - below(values) * whole(values)
 
         return remainder
