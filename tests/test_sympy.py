@@ -153,9 +153,14 @@ def test_tables_stay_symbolic(m):
     assert ms.multistep_shanks(members, m)[-1][-1] == x
     assert ms.multistep_transform(members, 2, m) == [x]
     assert ms.multistep_transform(SeqFormula(x + q**n, (n, 0, m + 1)), 1, m) == [x]
-    assert ms.multistep_transform([S(3), *[3 + S.Half**j for j in range(1, m + 3)]], 1, m)[1] is S(
-        3
-    )
+    numbers = [S(3), *[3 + S.Half**j for j in range(1, m + 3)]]
+    assert ms.multistep_transform(numbers, 1, m)[1] is S(3)
+
+
+@pytest.mark.parametrize("c", [0.1, 1 / 3, 0.1 + 0.2, 1 + 2**-52, 1e-30])
+def test_a_float_among_symbols_is_its_shortest_decimal(c):
+    members = [c * x + q**j for j in range(3)]
+    assert ms.multistep_transform(members, 1, 1) == [Rational(repr(c)) * x]
 
 
 def test_a_difference_that_vanishes_after_simplification():

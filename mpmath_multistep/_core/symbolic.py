@@ -11,7 +11,9 @@ from typing import Any
 
 import sympy
 
-__all__ = ["Symbolic", "is_floating", "symbolic_entry", "sympy"]
+from .numbers import BITS_PER_DIGIT
+
+__all__ = ["Symbolic", "exact", "is_floating", "symbolic_entry", "sympy"]
 
 #: Digits that a trial value must show to prove an expression non-zero.
 TRIAL_DIGITS = 15
@@ -31,14 +33,25 @@ def is_floating(items: Sequence[Any]) -> bool:
     return not expressions.free_symbols and expressions.has(sympy.Float)
 
 
+def exact(expr: sympy.Expr) -> sympy.Expr:
+    """``expr`` with each Float replaced by the shortest decimal that rounds to it."""
+    return expr.xreplace({x: _decimal(x) for x in expr.atoms(sympy.Float)})
+
+
+def _decimal(x: sympy.Float) -> sympy.Rational:
+    binary = sympy.Rational(x)
+    digits = max(1, int(x._prec / BITS_PER_DIGIT))
+    decimals = (sympy.Rational(str(binary.evalf(digits + i))) for i in range(3))
+    return next((d for d in decimals if sympy.Float(d, precision=x._prec) == x), binary)
+
+
 def symbolic_entry(items: Sequence[Any]) -> Callable[[Any], Symbolic]:
     """The function that takes an integer or any of ``items`` into one field that holds them all."""
     given = [sympy.sympify(x, strict=True) for x in items]
     for x in given:
         if not isinstance(x, sympy.Expr) or x.has(sympy.nan, sympy.zoo, sympy.oo, -sympy.oo):
             raise ValueError(f"{x} is no finite number")
-    exact = [x.xreplace({f: sympy.Rational(str(f)) for f in x.atoms(sympy.Float)}) for x in given]
-    field, elements = sympy.sfield(exact, domain=sympy.ZZ)
+    field, elements = sympy.sfield([exact(x) for x in given], domain=sympy.ZZ)
     known = dict(zip(given, elements, strict=True))
 
     def enter(x: Any) -> Symbolic:

@@ -13,7 +13,8 @@ from sympy.core.relational import Relational
 from sympy.series.formal import FormalPowerSeries
 from sympy.series.sequences import RecursiveSeq, SeqAdd, SeqBase, SeqFormula, SeqMul, SeqPer
 
-from .._core.numbers import BITS_PER_DIGIT, INF, Context, Number
+from .._core.numbers import INF, Context, Number
+from .._core.symbolic import exact
 from .compiler import Compiler, Total
 
 #: An index, or ±inf for an open end.
@@ -214,18 +215,6 @@ def _bound(limit: sympy.Expr, owner: Any) -> Bound:
     if not exact(limit).is_Integer:
         raise ValueError(f"{owner} has the limit {limit}, which is no integer")
     return int(limit)
-
-
-def exact(expr: sympy.Expr) -> sympy.Expr:
-    """``expr`` with each Float replaced by the shortest decimal that rounds to it."""
-    return expr.xreplace({x: _decimal(x) for x in expr.atoms(sympy.Float)})
-
-
-def _decimal(x: sympy.Float) -> sympy.Rational:
-    binary = sympy.Rational(x)
-    digits = max(1, int(x._prec / BITS_PER_DIGIT))
-    decimals = (sympy.Rational(str(binary.evalf(digits + i))) for i in range(3))
-    return next((d for d in decimals if sympy.Float(d, precision=x._prec) == x), binary)
 
 
 def _names(symbols: Any) -> str:

@@ -8,7 +8,8 @@ import sympy
 from sympy.series.formal import Coeff, FiniteFormalPowerSeries, FormalPowerSeries
 
 from .._core.numbers import INF
-from .formulas import Formula, exact, read_formula
+from .._core.symbolic import exact
+from .formulas import Formula, read_formula
 
 #: An expression in one of these is far more often the function than its coefficients.
 VARIABLE_NAMES = ("x", "z")
