@@ -7,13 +7,13 @@ from ._plugin import register, unregister
 
 if TYPE_CHECKING:
     from . import theory
-    from ._accelerator import Accelerator, multistep
+    from ._api.accelerator import Accelerator, multistep
+    from ._api.approximation import multistep_approximant, pade_approximant
+    from ._api.continuation import continue_series
+    from ._api.summation import as_term, extrapolate, sum_series
+    from ._api.tables import multistep_shanks, multistep_transform
     from ._approximant import Approximant
-    from ._approximation import multistep_approximant, pade_approximant
-    from ._continuation import continue_series
     from ._result import ConvergenceWarning, Result
-    from ._summation import as_term, extrapolate, sum_series
-    from ._transforms import multistep_shanks, multistep_transform
 
 __version__ = "0.1.0"
 
@@ -38,13 +38,13 @@ __all__ = [
 
 # Names are loaded on first use, so that importing the plug-in costs next to nothing.
 _HOMES = {
-    "_accelerator": ("Accelerator", "multistep"),
+    "_api.accelerator": ("Accelerator", "multistep"),
     "_approximant": ("Approximant",),
-    "_approximation": ("multistep_approximant", "pade_approximant"),
-    "_continuation": ("continue_series",),
+    "_api.approximation": ("multistep_approximant", "pade_approximant"),
+    "_api.continuation": ("continue_series",),
     "_result": ("ConvergenceWarning", "Result"),
-    "_summation": ("as_term", "extrapolate", "sum_series"),
-    "_transforms": ("multistep_shanks", "multistep_transform"),
+    "_api.summation": ("as_term", "extrapolate", "sum_series"),
+    "_api.tables": ("multistep_shanks", "multistep_transform"),
 }
 
 

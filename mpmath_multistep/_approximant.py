@@ -12,8 +12,8 @@ import mpmath
 from ._core.fields import exact_field
 from ._core.numbers import INF, Context, Number, rounded, size, working_context
 from ._core.reading import is_sympy, read_all, read_finite
-from ._rational.polynomials import evaluate, roots
 from ._storage import check_version, pack, unpack
+from ._transformations.polynomials import evaluate, roots
 
 FORMAT_VERSION = 1
 

@@ -11,6 +11,7 @@ from typing import Any
 
 from mpmath.calculus.calculus import CalculusMethods
 
+from ._api.verdict import judge
 from ._core.numbers import INF, Context, Number, rounded, size
 from ._core.reading import LARGEST_M, read_number, stated_bits
 from ._engine.driver import evaluate
@@ -20,7 +21,6 @@ from ._engine.options import Options
 from ._engine.ranges import exponentiated, limit_over, logarithm_over, sum_over
 from ._engine.terms import FIRST_TERMS, Source, probing
 from ._result import ConvergenceWarning
-from ._verdict import judge
 
 # hyper() deletes each e from its sum_method before it calls nsum.
 _OUR_NAME = re.compile(r"multiste?p(?:\(\s*([0-9]{1,6})\s*\))?")

@@ -20,14 +20,14 @@ _HOOK_PARAMETERS = 4
 
 def _multistep_shanks(ctx: Any, seq: Any, m: int, table: Any = None) -> Any:
     """The table of :func:`mpmath_multistep.multistep_shanks`, in this context."""
-    from ._transforms import multistep_shanks
+    from ._api.tables import multistep_shanks
 
     return multistep_shanks(seq, m, table, ctx=ctx)
 
 
 def _multistep(ctx: Any, m: int) -> Any:
     """The accelerator of :func:`mpmath_multistep.multistep`, in this context."""
-    from ._accelerator import multistep
+    from ._api.accelerator import multistep
 
     return multistep(m, ctx=ctx)
 

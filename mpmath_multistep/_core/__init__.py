@@ -1,1 +1,1 @@
-"""Numbers, fields and the ε-table. Nothing here decides when a series has converged."""
+"""Numbers, arithmetics and fields, and reading the numbers that users pass."""

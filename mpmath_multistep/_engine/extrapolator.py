@@ -8,7 +8,7 @@ from statistics import median_low
 from typing import Any
 
 from .._core.numbers import INF, Context, Number, from_size, size, size_of_pair
-from .._core.running import JITTER_BITS, RunningTable, passing_precision
+from .._transformations.running import JITTER_BITS, RunningTable, passing_precision
 from .convergence import truncation_error
 
 #: Perturbed copies of a table of inexact data. One alone is too often close by chance.

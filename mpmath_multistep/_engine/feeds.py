@@ -11,12 +11,12 @@ from typing import Any
 
 from .._core.numbers import INF, Number, size, size_of_sum
 from .._core.reading import iterate, read_all, read_number
+from .._sources.uncertainty import uncertainties
 from .data import Data, from_data
 from .estimate import Cause, Estimate
 from .options import Options
 from .survey import DENSE_HORIZON
 from .terms import scaling_exponent
-from .uncertainty import uncertainties
 
 #: Bits beyond the tolerance with which data are first processed.
 GUARD_BITS = 64

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from .._core.epsilon import EpsilonTable, top_column
 from .._core.numbers import INF, Number, size
+from .._transformations.epsilon import EpsilonTable, top_column
 
 #: Estimates of these orders look at few members each, and so answer to a break at once.
 ORDERS = 4

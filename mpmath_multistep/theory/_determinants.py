@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
+from .._api.inputs import finite_members
 from .._core.linear import determinant, difference
 from .._core.numbers import Context, Number
 from .._core.reading import read_count, read_m
-from .._inputs import finite_members
 from ._field import field_for, quotient
 
 

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from itertools import chain, repeat
 from operator import mul
 
-from .numbers import Number
+from .._core.numbers import Number
 
 
 class EpsilonTable:

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from random import Random
 
-from .arithmetic import RANGE_ERRORS, Arithmetic, MpmathArithmetic, fastest
+from .._core.arithmetic import RANGE_ERRORS, Arithmetic, MpmathArithmetic, fastest
+from .._core.numbers import Context, Number
 from .epsilon import EpsilonTable, top_column
-from .numbers import Context, Number
 
 #: Random bits in a jitter: two members get the same one once in 2^32 times.
 JITTER_BITS = 32

@@ -6,8 +6,8 @@ from collections.abc import Sized
 from itertools import islice
 from typing import Any
 
-from ._core.numbers import INF, Context
-from ._core.reading import is_sympy, iterate
+from .._core.numbers import INF, Context
+from .._core.reading import is_sympy, iterate
 
 #: An iterator that yields more items than this is taken to be endless.
 LONGEST_LIST = 100_000
@@ -21,7 +21,7 @@ def is_formula(x: Any) -> bool:
 def finite_members(name: str, source: Any) -> list[Any]:
     """The members of a finite collection, iterator or SymPy sequence, as they are."""
     if is_formula(source):
-        from ._sympy.formulas import read_formula
+        from .._sympy.formulas import read_formula
 
         formula = read_formula(source, parameters=True)
         lower, upper = formula.range or (-INF, INF)
@@ -38,7 +38,7 @@ def finite_members(name: str, source: Any) -> list[Any]:
 def first_coefficients(ctx: Context, coeffs: Any, count: int) -> list[Any]:
     """c_0 .. c_{count−1} as they are, from any of the forms that coefficients take."""
     if is_formula(coeffs):
-        from ._sympy.power_series import read_coefficients
+        from .._sympy.power_series import read_coefficients
 
         coeffs = formula = read_coefficients(coeffs, parameters=True)
         if not isinstance(formula, list):

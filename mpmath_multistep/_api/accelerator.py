@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from itertools import accumulate, pairwise
 from typing import Any
 
-from ._core.numbers import Context, Number, checked_context, rounded, size, working_context
-from ._core.reading import read_all, read_m
-from ._core.running import RunningTable, passing_precision
+from .._core.numbers import Context, Number, checked_context, rounded, size, working_context
+from .._core.reading import read_all, read_m
+from .._transformations.running import RunningTable, passing_precision
 
 #: Keeps the table's own rounding well below that of the data.
 GUARD_BITS = 48

@@ -6,20 +6,20 @@ from collections.abc import Callable
 from functools import cache
 from typing import Any
 
-from ._core.numbers import Number, is_complex
-from ._core.reading import read_finite
-from ._engine.borel import Borel
-from ._engine.data import power_terms
-from ._engine.driver import evaluate
-from ._engine.estimate import Cause, Estimate
-from ._engine.feeds import GUARD_BITS, Feed, from_feed
-from ._engine.finite import sum_finite
-from ._engine.options import Options
-from ._engine.terms import Source
-from ._inputs import is_formula
-from ._result import Result
-from ._summation import of_formula
-from ._verdict import computed
+from .._core.numbers import Number, is_complex
+from .._core.reading import read_finite
+from .._engine.borel import Borel
+from .._engine.data import power_terms
+from .._engine.driver import evaluate
+from .._engine.estimate import Cause, Estimate
+from .._engine.feeds import GUARD_BITS, Feed, from_feed
+from .._engine.finite import sum_finite
+from .._engine.options import Options
+from .._engine.terms import Source
+from .._result import Result
+from .inputs import is_formula
+from .summation import of_formula
+from .verdict import computed
 
 
 def continue_series(
@@ -71,7 +71,7 @@ def continue_series(
         return from_feed(feed, lambda c, noise: power_terms(c, noise, read_finite(work, z, "z")))
 
     if is_formula(coeffs):
-        from ._sympy.power_series import read_coefficients
+        from .._sympy.power_series import read_coefficients
 
         coeffs = read_coefficients(coeffs, parameters=False)
         if not isinstance(coeffs, list):

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
-from ._core.arithmetic import Arithmetic, on_fastest
-from ._core.epsilon import EpsilonTable
-from ._core.fields import Field, dyadic_field, exact_field
-from ._core.linear import kernel_system, solve_kernel
-from ._core.numbers import Context, Number, checked_context, rounded, working_context
-from ._core.reading import read_all, read_count, read_m
-from ._inputs import finite_members
+from .._core.arithmetic import Arithmetic, on_fastest
+from .._core.fields import Field, dyadic_field, exact_field
+from .._core.linear import kernel_system, solve_kernel
+from .._core.numbers import Context, Number, checked_context, rounded, working_context
+from .._core.reading import read_all, read_count, read_m
+from .._transformations.epsilon import EpsilonTable
+from .inputs import finite_members
 
 #: Bits beyond the result's precision to which two runs of a floating table must agree.
 AGREEMENT_BITS = 10

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from ._core.numbers import BITS_PER_DIGIT, INF, from_size, rounded, size, size_of_pair
-from ._engine.estimate import Estimate, Trace
-from ._engine.options import Options
-from ._result import Progress, Result, trusted_digits
+from .._core.numbers import BITS_PER_DIGIT, INF, from_size, rounded, size, size_of_pair
+from .._engine.estimate import Estimate, Trace
+from .._engine.options import Options
+from .._result import Progress, Result, trusted_digits
 
 
 def computed(job: Callable[[], Estimate], options: Options) -> Result:

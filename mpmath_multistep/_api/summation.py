@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from ._core.numbers import (
+from .._core.numbers import (
     INF,
     Context,
     Number,
@@ -15,18 +15,18 @@ from ._core.numbers import (
     rounded,
     working_context,
 )
-from ._core.reading import iterate, read_number
-from ._engine.data import Data
-from ._engine.estimate import Cause, Estimate
-from ._engine.feeds import Feed, first_infinity, from_feed
-from ._engine.options import Options
-from ._engine.ranges import Function, limit_over, product_over, sum_over
-from ._inputs import is_formula
-from ._result import Result
-from ._verdict import computed
+from .._core.reading import iterate, read_number
+from .._engine.data import Data
+from .._engine.estimate import Cause, Estimate
+from .._engine.feeds import Feed, first_infinity, from_feed
+from .._engine.options import Options
+from .._engine.ranges import Function, limit_over, product_over, sum_over
+from .._result import Result
+from .inputs import is_formula
+from .verdict import computed
 
 if TYPE_CHECKING:
-    from ._sympy.formulas import Formula
+    from .._sympy.formulas import Formula
 
 #: The members of a finite SymPy sequence are evaluated to this multiple of the precision.
 EXACT_MEMBER_FACTOR = 4
@@ -48,7 +48,7 @@ def sum_series(terms: Any, interval: Any = None, *, m: int | None = None, **opti
     """
     settings = Options(m=m, **options)
     if is_formula(terms):
-        from ._sympy.formulas import read_formula
+        from .._sympy.formulas import read_formula
 
         return computed(lambda: _total(read_formula(terms), interval, settings), settings)
     if callable(terms):
@@ -74,7 +74,7 @@ def extrapolate(sequence: Any, *, m: int | None = None, **options: Any) -> Resul
     """
     settings = Options(m=m, **options)
     if is_formula(sequence):
-        from ._sympy.formulas import read_formula
+        from .._sympy.formulas import read_formula
 
         return computed(lambda: _limit_of_formula(read_formula(sequence), settings), settings)
     if callable(sequence):
@@ -97,7 +97,7 @@ def as_term(obj: Any) -> Callable[..., Any]:
         raise TypeError(f"obj must be a SymPy expression or sequence, not {type(obj).__name__}")
     import mpmath
 
-    from ._sympy.formulas import read_formula
+    from .._sympy.formulas import read_formula
 
     formula = read_formula(obj, several_variables=True)
     compiled: dict[Context, Callable[..., Number]] = {}

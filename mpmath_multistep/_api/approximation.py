@@ -6,16 +6,16 @@ import numbers
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from ._approximant import Approximant
-from ._core.fields import Field, dyadic_field, exact_field
-from ._core.numbers import INF, Context, Number, checked_context, rounded, size, working_context
-from ._core.reading import read_all, read_count, read_m
-from ._engine.options import read_tolerance
-from ._engine.uncertainty import uncertainties
-from ._inputs import first_coefficients
-from ._rational.multistep import multistep_quotient
-from ._rational.pade import exact_pade, floating_pade
-from ._rational.polynomials import Polynomial, cancelled, taylor, valuation
+from .._approximant import Approximant
+from .._core.fields import Field, dyadic_field, exact_field
+from .._core.numbers import INF, Context, Number, checked_context, rounded, size, working_context
+from .._core.reading import read_all, read_count, read_m
+from .._engine.options import read_tolerance
+from .._sources.uncertainty import uncertainties
+from .._transformations.pade import exact_pade, floating_pade
+from .._transformations.polynomials import Polynomial, cancelled, taylor, valuation
+from .._transformations.quotient import multistep_quotient
+from .inputs import first_coefficients
 
 #: By default, changes of this many bits above the coefficients' last place count as noise.
 NOISE_BITS = 6

@@ -1,0 +1,1 @@
+"""The public functions: they read their arguments, call the layers below and report."""

@@ -1,1 +1,0 @@
-"""Rational functions from power series, as lists of ascending coefficients over any field."""

@@ -1,0 +1,1 @@
+"""Where terms come from, how precise they are and what they cost."""

@@ -1,0 +1,1 @@
+"""Transformations as pure numerics. Nothing here decides whether a result is good enough."""
