@@ -9,6 +9,7 @@ from typing import Any
 from .._core.numbers import Context, Number, checked_context, rounded, size, working_context
 from .._core.reading import read_all, read_m
 from .._transformations.running import RunningTable, passing_precision
+from .inputs import finite_members
 
 #: Keeps the table's own rounding well below that of the data.
 GUARD_BITS = 48
@@ -38,7 +39,7 @@ class Accelerator:
         >>> multistep(1).update([1, -3, 9])[0]
         mpf('0.25')
         """
-        return self._take(list(X)[len(self._table) :], "X", are_terms=True)
+        return self._take(finite_members("X", X)[len(self._table) :], "X", are_terms=True)
 
     def update_psum(self, S: Sequence[Any]) -> tuple[Any, Any]:
         """Take the list of all partial sums so far; those seen before are skipped.
@@ -46,7 +47,7 @@ class Accelerator:
         >>> multistep(1).update_psum([1, -2, 7])[0]
         mpf('0.25')
         """
-        return self._take(list(S)[len(self._table) :], "S", are_terms=False)
+        return self._take(finite_members("S", S)[len(self._table) :], "S", are_terms=False)
 
     def step(self, x: Any) -> tuple[Any, Any]:
         """Take the next term.

@@ -17,7 +17,7 @@ from .._engine.finite import sum_finite
 from .._engine.options import Options
 from .._engine.terms import Source
 from .._result import Result
-from .inputs import is_formula
+from .inputs import is_formula, is_function
 from .summation import of_formula
 from .verdict import computed
 
@@ -62,10 +62,10 @@ def continue_series(
             return _first_coefficient(source, settings)
         if borel:
             problem = Borel(z, alpha, beta, settings)
-            if callable(source):
+            if is_function(source):
                 return problem.of_function(lambda j: source(settings.index(j)), _name)
             return problem.of_feed(Feed("coeffs", source, settings))
-        if callable(source):
+        if is_function(source):
             return _sum_of_function(source, z, settings)
         feed = Feed("coeffs", source, settings)
         return from_feed(feed, lambda c, noise: power_terms(c, noise, read_finite(work, z, "z")))
@@ -86,7 +86,7 @@ def continue_series(
 
 
 def _first_coefficient(source: Any, options: Options) -> Estimate:
-    if callable(source):
+    if is_function(source):
         return sum_finite(Source(lambda j: source(options.index(j)), _name), 1, options)
     feed = Feed("coeffs", source, options)
     options.work.prec += GUARD_BITS

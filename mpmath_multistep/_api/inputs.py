@@ -6,6 +6,8 @@ from collections.abc import Sized
 from itertools import islice
 from typing import Any
 
+from .._core.containers import is_collection, is_polynomial
+from .._core.foreign import plain
 from .._core.numbers import INF, Context
 from .._core.reading import is_sympy, iterate
 
@@ -18,6 +20,11 @@ def is_formula(x: Any) -> bool:
     return is_sympy(x) and not isinstance(x, Sized)
 
 
+def is_function(x: Any) -> bool:
+    """Whether ``x`` gives its members when called. A polynomial holds them as coefficients."""
+    return callable(x) and not is_polynomial(x)
+
+
 def finite_members(name: str, source: Any) -> list[Any]:
     """The members of a finite collection, iterator or SymPy sequence, as they are."""
     if is_formula(source):
@@ -28,9 +35,9 @@ def finite_members(name: str, source: Any) -> list[Any]:
         if upper - lower > LONGEST_LIST or formula.is_total:
             raise ValueError(f"{name} must be a finite sequence or a list, such as seq[:20]")
         return formula.members(int(lower), int(upper) + 1)
-    items = iterate(name, source)
-    members = list(items if isinstance(source, Sized) else islice(items, LONGEST_LIST + 1))
-    if len(members) > LONGEST_LIST and not isinstance(source, Sized):
+    items, has_end = iterate(name, source), is_collection(source)
+    members = list(items if has_end else islice(items, LONGEST_LIST + 1))
+    if len(members) > LONGEST_LIST and not has_end:
         raise ValueError(f"{name} seems to be endless; pass a finite part of it")
     return members
 
@@ -44,8 +51,8 @@ def first_coefficients(ctx: Context, coeffs: Any, count: int) -> list[Any]:
         if not isinstance(formula, list):
             start = min(count, int(formula.range[0]) if formula.range else 0)
             return [0] * start + formula.members(start, count)
-    if callable(coeffs):
-        return [coeffs(ctx.convert(j)) for j in range(count)]
+    if is_function(coeffs):
+        return [plain(coeffs(ctx.convert(j))) for j in range(count)]
     items = list(islice(iterate("coeffs", coeffs), count))
     if len(items) < count:
         raise ValueError(

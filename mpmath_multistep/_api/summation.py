@@ -22,7 +22,7 @@ from .._engine.feeds import Feed, first_infinity, from_feed
 from .._engine.options import Options
 from .._engine.ranges import Function, limit_over, product_over, sum_over
 from .._result import Result
-from .inputs import is_formula
+from .inputs import is_formula, is_function
 from .verdict import computed
 
 if TYPE_CHECKING:
@@ -77,7 +77,7 @@ def extrapolate(sequence: Any, *, m: int | None = None, **options: Any) -> Resul
         from .._sympy.formulas import read_formula
 
         return computed(lambda: _limit_of_formula(read_formula(sequence), settings), settings)
-    if callable(sequence):
+    if is_function(sequence):
         return computed(lambda: limit_over(sequence, 1, 1, settings), settings)
     return computed(lambda: _limit_of_data(sequence, settings), settings)
 

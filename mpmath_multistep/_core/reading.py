@@ -4,27 +4,42 @@ from __future__ import annotations
 
 import math
 import numbers
-import re
 import reprlib
 import sys
-from collections.abc import Iterable, Iterator, Mapping, Set
-from decimal import Decimal
+from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any
 
 import mpmath
 
-from .numbers import BITS_PER_DIGIT, Context, Number, size
+from .containers import described
+from .containers import iterate as iterate
+from .foreign import (
+    MISSING,
+    ShortFloat,
+    ball,
+    binary_float,
+    flint_type,
+    is_ball,
+    is_instance,
+    joined,
+    plain,
+)
+from .numbers import BITS_PER_DIGIT, INF, Context, Number, size
+from .text import TEXT, Part, marked_radius, parse, written_digits
 
 #: One estimate takes m + 2 members and the table keeps m diagonals; more than this is a slip.
 LARGEST_M = 100
 
 DOUBLE_BITS = 53
 
-_REAL = r"(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?"
-_COMPLEX = re.compile(rf"(?P<real>[+-]?{_REAL}(?=[+-]|$))?(?:(?P<imag>[+-]?{_REAL})j)?")
-_RATIO = re.compile(r"[+-]?\d+/0*[1-9]\d*")
-_SPECIAL = re.compile(r"[+-]?(inf|infinity|nan)")
+#: Powers of ten up to this are cheap to form exactly, so that a decimal is rounded only once.
+LARGEST_EXACT_POWER = 10_000
+
+#: Larger powers of ten are formed with this many extra bits.
+POWER_GUARD_BITS = 32
+
+_Mantissa = type(mpmath.mpf(1)._mpf_[1])
 
 
 def is_sympy(x: object) -> bool:
@@ -35,6 +50,7 @@ def is_sympy(x: object) -> bool:
 
 def read_count(name: str, value: Any, least: int = 0, most: int | None = None) -> int:
     """``value`` as an int from ``least`` to ``most``."""
+    value = value if type(value) is int else plain(value)
     if isinstance(value, bool) or not isinstance(value, numbers.Integral):
         raise TypeError(f"{name} must be an integer, not {reprlib.repr(value)}")
     count = int(value)
@@ -48,22 +64,8 @@ def read_m(m: Any) -> int:
     return read_count("m", m, 1, LARGEST_M)
 
 
-def iterate(name: str, data: Any) -> Iterator[Any]:
-    """The items of an ordered, one-dimensional collection or of an iterator."""
-    if isinstance(data, (str, bytes, Mapping, Set)):
-        raise TypeError(f"{name} must be an ordered collection of numbers, not {_kind(data)}")
-    shape = (data.rows, data.cols) if hasattr(data, "cols") else getattr(data, "shape", ())
-    if sum(length > 1 for length in shape) > 1:
-        raise TypeError(f"{name} must be a vector, not a matrix of shape {tuple(shape)}")
-    try:
-        items: Iterator[Any] = iter(data)
-    except TypeError:
-        raise TypeError(f"{name} must be an iterable of numbers, not {_kind(data)}") from None
-    return items
-
-
 def read_number(ctx: Context, x: Any, name: str) -> Number:
-    """``x`` as an mpf or mpc of ``ctx``. Infinities pass; NaN does not."""
+    """``x`` as an mpf or mpc of ``ctx``. Integers are exact. Infinities pass; NaN does not."""
     value = _convert(ctx, x, name)
     if ctx.isnan(value):
         raise ValueError(f"{name} is NaN")
@@ -78,32 +80,64 @@ def read_finite(ctx: Context, x: Any, name: str) -> Number:
 
 
 def read_all(ctx: Context, items: Iterable[Any], name: str, first: int = 0) -> list[Number]:
-    return [read_finite(ctx, x, f"{name}[{i}]") for i, x in enumerate(items, first)]
+    """``read_finite`` of each item. The usual ones skip mpmath's conversion, which is slow."""
+    mpf, make, prec = ctx.mpf, ctx.make_mpf, ctx.prec
+    values: list[Number] = []
+    for x in items:
+        kind = type(x)
+        if kind is mpf and x._mpf_[1]:
+            values.append(x)
+        elif kind is float and x % 1 > 0:  # finite and no integer, so its numerator is odd
+            numerator, denominator = x.as_integer_ratio()
+            mantissa, exponent = _Mantissa(abs(numerator)), 1 - denominator.bit_length()
+            values.append(make((1 if x < 0 else 0, mantissa, exponent, numerator.bit_length())))
+        elif kind is Fraction:
+            numerator, denominator = x.as_integer_ratio()
+            values.append(_ratio(ctx, numerator, denominator, prec))
+        elif kind is int or (kind is float and math.isfinite(x)):
+            values.append(ctx.convert(x))
+        else:
+            values.append(read_finite(ctx, x, f"{name}[{first + len(values)}]"))
+    return values
 
 
 def _convert(ctx: Context, x: Any, name: str) -> Number:
     if isinstance(x, (ctx.mpf, ctx.mpc, int, float, complex)):
         return ctx.convert(x)
+    if type(x) is Fraction:
+        return _ratio(ctx, x.numerator, x.denominator, ctx.prec)
     if hasattr(x, "_mpi_") or hasattr(x, "_mpci_"):
         raise TypeError(f"{name} is an interval, and extrapolation cannot give an enclosure")
-    if isinstance(x, (str, Decimal)):
-        return _parse(ctx, str(x), name)
-    if isinstance(x, numbers.Rational):
-        return ctx.fdiv(int(x.numerator), int(x.denominator))
+    x = plain(x)
+    if x is MISSING:
+        raise ValueError(f"{name} is missing (masked, NA or NaN); fill it in or end the data there")
+    if isinstance(x, TEXT):
+        parts = parse(x, name)
+        if isinstance(parts, float):
+            return ctx.convert(parts)
+        return joined(ctx, *(_from_digits(ctx, part) for part in parts))
+    kind = getattr(getattr(x, "dtype", None), "kind", "")
+    if kind == "b":
+        return ctx.convert(int(x))
+    if isinstance(x, numbers.Rational) and kind != "m":  # NumPy counts durations as integers
+        return _ratio(ctx, int(x.numerator), int(x.denominator), ctx.prec)
     if is_sympy(x):
         return _evaluate_sympy(ctx, x, name)
-    if getattr(x, "ndim", None) == 0 and not isinstance(x, numbers.Number):
-        return _convert(ctx, x.item(), name)
+    if is_ball(x):
+        centre, radius = ball(ctx, x)
+        if ctx.isfinite(centre) and not ctx.isfinite(radius):
+            raise ValueError(f"{name} is a ball of infinite radius")
+        return centre
     if hasattr(x, "context") and isinstance(x, numbers.Complex):
         # Of another context, or a constant such as pi, which is called to fix its precision.
         return ctx.convert(x(prec=ctx.prec) if callable(x) else x)
-    if isinstance(x, numbers.Real) and hasattr(x, "as_integer_ratio") and math.isfinite(x):
-        numerator, denominator = x.as_integer_ratio()  # NumPy's and gmpy2's floats
-        if denominator.bit_length() < 2**16:
-            return ctx.ldexp(ctx.convert(int(numerator)), 1 - denominator.bit_length())
-    if isinstance(x, numbers.Complex) or hasattr(x, "_mpmath_"):
+    if kind == "f" or is_instance(x, "gmpy2", "mpfr") or flint_type(x) == "arf":
+        return binary_float(ctx, x)
+    if kind == "c" or is_instance(x, "gmpy2", "mpc"):
+        return joined(ctx, binary_float(ctx, x.real), binary_float(ctx, x.imag))
+    if (isinstance(x, numbers.Complex) and kind != "m") or hasattr(x, "_mpmath_"):
         return ctx.convert(x)
-    raise TypeError(f"{name} must be a number, not {_kind(x)}")
+    raise TypeError(f"{name} must be a number, not {described(x)}")
 
 
 def _evaluate_sympy(ctx: Context, x: Any, name: str) -> Number:
@@ -121,53 +155,70 @@ def _evaluate_sympy(ctx: Context, x: Any, name: str) -> Number:
         raise ValueError(f"{name} does not evaluate to a number: {x}") from None
 
 
-def _parse(ctx: Context, text: str, name: str) -> Number:
-    plain = _tidy(text)
-    if _RATIO.fullmatch(plain):
-        return _convert(ctx, Fraction(plain), name)
-    if _SPECIAL.fullmatch(plain):
-        return ctx.convert(float(plain))
-    match = _COMPLEX.fullmatch(plain)
-    if not plain or not match:
-        raise ValueError(f"{name} is not a number: {reprlib.repr(text)}")
-    real, imag = (ctx.mpf(format(Decimal(part or 0), "e")) for part in match.groups())
-    return real if match["imag"] is None else ctx.mpc(real, imag)
+def _ratio(ctx: Context, numerator: int, denominator: int, prec: int) -> Number:
+    """An integer exactly, and any other ratio rounded to the nearest number of ``prec`` bits."""
+    if denominator == 1 or not numerator:
+        return ctx.convert(numerator)
+    above = abs(numerator)
+    shift = prec + denominator.bit_length() - above.bit_length()
+    above, below = (above << shift, denominator) if shift > 0 else (above, denominator << -shift)
+    if above >= below << prec:
+        below, shift = 2 * below, shift - 1
+    quotient, rest = divmod(above, below)
+    if 2 * rest + (quotient & 1) > below:  # a tie goes to the even neighbour
+        quotient += 1
+    zeros = (quotient & -quotient).bit_length() - 1
+    odd = quotient >> zeros
+    return ctx.make_mpf(
+        (1 if numerator < 0 else 0, _Mantissa(odd), zeros - shift, odd.bit_length())
+    )
 
 
-def _tidy(text: str) -> str:
-    inside = text.strip().lower().removeprefix("(").removesuffix(")")
-    return re.sub(r"\s*([+-])\s*", r"\1", inside)
+def _from_digits(ctx: Context, part: Part) -> Number:
+    if abs(part.exponent) > LARGEST_EXACT_POWER:
+        with ctx.extraprec(POWER_GUARD_BITS):
+            power = ctx.mpf(10) ** part.exponent
+        return power * part.numerator
+    above = part.numerator * 10 ** max(0, part.exponent)
+    below = part.denominator * 10 ** max(0, -part.exponent)
+    return _ratio(ctx, above, below, ctx.prec) if above % below else ctx.convert(above // below)
 
 
-def written_digits(x: Any) -> int | None:
-    """The significant digits of a string or Decimal; None for an integer, a ratio or other type."""
-    if not isinstance(x, (str, Decimal)):
+def stated_radius(x: Any) -> tuple[float, float] | None:
+    """The sizes of a number that carries its own error, and of that error; None for the rest."""
+    ctx = mpmath.mp
+    if hasattr(x, "converged"):  # a Result
+        value, error = ctx.convert(x.value), ctx.convert(x.error)
+    elif is_ball(x):
+        value, error = ball(ctx, x)
+    elif isinstance(x, TEXT) and not isinstance(parts := parse(x), float):
+        radius = marked_radius(parts)
+        return None if radius is None else (max(part.size for part in parts), radius)
+    else:
         return None
-    match = _COMPLEX.fullmatch(_tidy(str(x)))
-    parts = [part for part in match.groups() if part] if match else []
-    if all(part.lstrip("+-").isdigit() for part in parts):
-        return None
-    return max(len(Decimal(part).as_tuple().digits) for part in parts)
+    return size(value), size(error if ctx.isfinite(error) else value)
 
 
 def stated_bits(x: Any) -> float | None:
     """The relative precision that the type of ``x`` allows; None for exact and mpmath numbers."""
     if isinstance(x, (float, complex)):
-        return DOUBLE_BITS
-    if hasattr(x, "converged"):  # the Result of an inner sum
-        ctx = mpmath.mp
-        if x.converged or not ctx.isfinite(x.error):
-            return None if x.converged else 0
-        return max(0, size(ctx.convert(x.value)) - size(ctx.convert(x.error)))
+        return x.bits if isinstance(x, ShortFloat) else DOUBLE_BITS
+    if type(x) in (int, Fraction):
+        return None
+    x = plain(x)
+    if hasattr(x, "converged") and (x.converged or not mpmath.isfinite(x.error)):
+        return None if x.converged else 0  # an inner sum that converges follows the precision
+    if stated := stated_radius(x):
+        return None if stated[1] == -INF else max(0, stated[0] - stated[1])
+    if isinstance(x, TEXT):
+        digits = 0 if isinstance(parts := parse(x), float) else written_digits(parts)
+        return (digits - 1) * BITS_PER_DIGIT + 1 if digits else None
     if getattr(getattr(x, "dtype", None), "kind", "") in ("f", "c"):
         return int(sys.modules["numpy"].finfo(x.dtype).nmant) + 1
     if is_sympy(x):
         return min((f._prec for f in x.atoms(sys.modules["sympy"].Float)), default=None)
     if hasattr(x, "precision"):  # gmpy2's mpfr and mpc
         return int(min(x.precision) if isinstance(x.precision, tuple) else x.precision)
-    digits = written_digits(x)
-    return None if digits is None else (digits - 1) * BITS_PER_DIGIT + 1
-
-
-def _kind(x: object) -> str:
-    return f"{type(x).__name__} ({reprlib.repr(x)})"
+    if flint_type(x) == "arf":  # it does not record its precision
+        return max(int(sys.modules["flint"].ctx.prec), int(x.man_exp()[0]).bit_length())
+    return DOUBLE_BITS if isinstance(x, (float, complex)) else None

@@ -1,0 +1,190 @@
+"""Numbers written as text, in the notations of Python, Fortran, Mathematica and print."""
+
+from __future__ import annotations
+
+import math
+import re
+import unicodedata
+from decimal import Decimal
+from functools import lru_cache
+from typing import NamedTuple
+
+from .numbers import BITS_PER_DIGIT, INF, size_of_sum
+
+#: The types that hold a number as digits.
+TEXT = (str, bytes, Decimal)
+
+#: What Mathematica's precision mark stands for when no number follows it: a double, less a bit.
+MACHINE_DIGITS = 52 / BITS_PER_DIGIT
+
+#: A message shows this many characters on either side of the offending one.
+EXCERPT = 12
+
+#: Data are read again at each precision; this many entries need not be parsed again.
+REMEMBERED_ENTRIES = 4096
+
+# Byte-order marks, also as Windows' code page shows them; other invisible marks; DOS's end of file.
+_INVISIBLE = re.compile("^\xef\xbb\xbf|[\ufeff\u200b\u200e\u200f\u2060\x1a]")
+_SIGNS = str.maketrans("\u2212\u2010\u2011\u2012\u2013\uff0d\uff0b", "------+")
+
+# A comma or a plain space is no separator of digits here, since it also separates columns.
+_GAP = "['\u2019\xa0\u2009\u202f]"
+_DIGITS = r"\d+(?:_\d+)*"
+_TERM = re.compile(
+    rf"""(?P<sign>[+-])?\s*
+    (?:
+        (?P<above>\d+)\s*/\s*(?P<below>0*[1-9]\d*)(?!\d|\s*[ij])
+      | (?=\.?\d)
+        (?P<whole>[1-9]\d{{0,2}}(?:{_GAP}\d{{3}})+(?!\d)|{_DIGITS})?
+        (?:\.(?P<decimals>(?:\d{{3,5}}{_GAP})+\d{{1,5}}(?!\d)|{_DIGITS}|))?
+        (?:(?P<mark>`(?!`)|``(?=-?\d))(?P<marked>-?\d{{1,9}}(?:\.\d*)?)?)?
+        (?:
+            (?P<times>\s?[edq]|\*\^|\s*[*×·]\s*10\^
+              | (?<=\d)(?=[+-]\d{{3}}$)(?(decimals)|(?!)))  # Fortran drops the E of E-100
+            (?P<power>[+-]?\d{{1,18}})
+        )?
+    )?
+    (?P<unit>\s*(?:(?<=[\d.`])\*|(?<=\s)\*)?\s*(?:im|i|j))?\s*""",
+    re.VERBOSE | re.IGNORECASE,
+)
+_SPECIAL = re.compile(r"([+-]?)\s*(?:inf|infinity|∞|(nan))", re.IGNORECASE)
+# Fortran's and C++'s complex numbers; the two points rule out a decimal comma.
+_PAIR = re.compile(r"\(\s*([^,.]*\.[^,]*),\s*([+-]?)([^,.]*\.[^,]*)\)")
+
+
+class Part(NamedTuple):
+    """The real number numerator/denominator · 10^exponent, and what its notation says of it."""
+
+    numerator: int
+    denominator: int = 1
+    exponent: int = 0
+    #: The significant digits of a decimal; 0 for an integer or a ratio.
+    digits: int = 0
+    #: The size of the error that a precision mark states.
+    radius: float | None = None
+    #: Bare digits, which among decimals may be one that has lost its zeros.
+    is_integer: bool = False
+
+    @property
+    def size(self) -> float:
+        if not self.numerator:
+            return -INF
+        ratio = math.log2(abs(self.numerator)) - math.log2(self.denominator)
+        return ratio + self.exponent * BITS_PER_DIGIT
+
+    @property
+    def last_place(self) -> float:
+        """The size of half a unit in the last place."""
+        return self.exponent * BITS_PER_DIGIT - 1
+
+
+#: The real part alone, or the real and the imaginary part.
+Written = tuple[Part, ...]
+
+
+def visible(x: str | bytes | Decimal) -> str:
+    """``x`` as a string without the white space around it or invisible marks."""
+    text = x.decode("utf-8", "replace") if isinstance(x, bytes) else str(x)
+    return _INVISIBLE.sub("", text).strip()
+
+
+def parse(x: str | bytes | Decimal, name: str = "the entry") -> Written | float:
+    """The parts of the number that ``x`` spells; a float for an infinity or NaN."""
+    try:
+        return _parse(visible(x))
+    except ValueError as error:
+        raise ValueError(f"{name} is not a number: {error}") from None
+
+
+def written_digits(parts: Written) -> int:
+    """The significant digits of the longer part; 0 if the number is exact."""
+    if not any(part.digits for part in parts):
+        return 0
+    return max(part.digits or Decimal(part.numerator).adjusted() + 1 for part in parts)
+
+
+def marked_radius(parts: Written) -> float | None:
+    """The size of the error that precision marks state; None if there are none."""
+    if all(part.radius is None for part in parts):
+        return None
+    inexact = [x for x in parts if x.radius is not None or (x.digits and x.numerator)]
+    return size_of_sum(x.last_place if x.radius is None else x.radius for x in inexact)
+
+
+@lru_cache(maxsize=REMEMBERED_ENTRIES)
+def _parse(entry: str) -> Written | float:
+    text = entry.translate(_SIGNS)
+    if pair := _PAIR.fullmatch(text):
+        text = f"{pair[1]}{pair[2] or '+'}{pair[3]}j"
+    for ends in ('""', "()"):
+        if len(text) > 1 and text[0] + text[-1] == ends:
+            text = text[1:-1].strip()
+    if not text:
+        raise ValueError(
+            "it is blank, which is ambiguous before the end of the data: it may be a zero, "
+            "a missing value or the start of other data. Fill it in or remove it"
+        )
+    if special := _SPECIAL.fullmatch(text):
+        return float(special[1] + (special[2] or "inf"))
+
+    first = _term(text, 0)
+    if first is None or text in ("i", "j", "J", "im"):  # far more often the heading of a column
+        raise ValueError(_complaint(text, 0))
+    end = first.end()
+    parts: Written = (Part(0), _part(first)) if first["unit"] else (_part(first),)
+    second = None if first["unit"] else _term(text, end)
+    if second and second["sign"] and second["unit"]:
+        end, parts = second.end(), (*parts, _part(second))
+    if end < len(text):
+        raise ValueError(_complaint(text, end))
+    return parts
+
+
+def _term(text: str, start: int) -> re.Match[str] | None:
+    term = _TERM.match(text, start)
+    return term if term and any(term.group("above", "whole", "decimals", "unit")) else None
+
+
+def _part(term: re.Match[str]) -> Part:
+    sign = -1 if term["sign"] == "-" else 1
+    if term["above"]:
+        return Part(sign * _integer(term["above"]), _integer(term["below"]))
+    whole, decimals = (re.sub(r"\D", "", x or "") for x in term.group("whole", "decimals"))
+    digits = whole + decimals or "1"  # the imaginary unit may stand alone
+    part = Part(sign * _integer(digits), 1, int(term["power"] or 0) - len(decimals))
+    if term["mark"]:
+        # One backtick gives the significant digits, and two give the decimal places.
+        scale = part.size if term["mark"] == "`" else 0
+        radius = scale - float(term["marked"] or MACHINE_DIGITS) * BITS_PER_DIGIT
+        return part._replace(radius=radius)
+    if term["decimals"] is None and term["times"] in (None, "*^"):
+        return part._replace(is_integer=not term["times"])
+    return part._replace(digits=Decimal(digits).adjusted() + 1)
+
+
+def _integer(digits: str) -> int:
+    return int(Decimal(digits))  # int alone refuses more than 4300 digits
+
+
+def _complaint(text: str, at: int) -> str:
+    """Why ``text`` cannot be read beyond position ``at``."""
+    if "," in text:
+        at = text.index(",")
+    elif at and text[at - 1].isspace() and text[at].isdigit():
+        at -= 1
+    start, stop, character = max(0, at - EXCERPT), at + EXCERPT + 1, text[at]
+    excerpt = repr("..." * (start > 0) + text[start:stop] + "..." * (stop < len(text)))
+    if character == ",":
+        return (
+            f"the ',' in {excerpt} is ambiguous: it may be a decimal comma, or separate thousands "
+            "or columns. Write one number to an entry, with a decimal point"
+        )
+    if character.isspace():
+        return (
+            f"the space {character!r} in {excerpt} is ambiguous: it may separate digits or "
+            "columns. Write one number to an entry, without spaces"
+        )
+    if "\0" in text or "\ufffd" in text:
+        return f"{excerpt} is in another encoding, such as UTF-16; open the file with that one"
+    label = "" if character.isascii() else f" ({unicodedata.name(character, 'unnamed').lower()})"
+    return f"unexpected {character!r}{label} in {excerpt}"
