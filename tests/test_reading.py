@@ -174,7 +174,18 @@ def test_iterators_are_read_no_further_than_asked():
     ("value", "spellings"),
     [
         (-0.125, ["−0.125", "-1.25D-1", "-1.25q-01", "-1.25*^-1", "-1.25`20.*^-1", "-.125``9"]),
-        (-0.125, ["- 1/8", '"-0.125"', "-1.25 E-1", "–1.25 × 10^−1", "ï»¿-0.125", "-0.125`"]),
+        (
+            -0.125,
+            [
+                "- 1/8",
+                '"-0.125"',
+                "-1.25 E-1",
+                "–1.25 × 10^−1",
+                "ï»¿-0.125",
+                "-0.125`",
+                "-1.25e - 1",
+            ],
+        ),
         (1234.5, ["1_234.5", "1\xa0234.5", "1'234.5", "1\u202f234.500\u202f00", b"1234.5\r\n"]),
         (1 + 2j, ["1+2i", "1 + 2*I", "1. + 2. I", "(1+2j)", "1.0 + 2.0im", "(1.0D0, 2.0D0)"]),
         (1 - 1j, ["1-i", "1 - I", "1.`9 - 1.`9*I", "2/2 - 3/3*I", "(1.,-1.)"]),
@@ -299,6 +310,17 @@ def test_balls_around_zero_do_not_spoil_an_approximant():
     arb = need("flint").arb
     coeffs = [(arb.pi() * j / 2).cos() / factorial(j) for j in range(5)]
     assert mp.almosteq(ms.pade_approximant(coeffs, 2, 2)(1), mpf(7) / 13, 1e-13)
+
+
+@pytest.mark.parametrize("convert", [np.float32, lambda x: f"{x:.40f}"])
+def test_one_coefficient_with_few_digits_does_not_spoil_an_approximant(convert):
+    coeffs = [convert(10.0 ** (-5 * j) / factorial(j)) for j in range(9)]
+    assert mp.almosteq(ms.pade_approximant(coeffs, 4, 4)(10**5), mp.e, 1e-3)
+
+
+@pytest.mark.parametrize("kind", ["arb", "arf"])
+def test_the_infinities_of_flint(kind):
+    assert read_number(mp, getattr(need("flint"), kind)(float("-inf")), "x") == -inf
 
 
 def test_values_of_a_term_function():

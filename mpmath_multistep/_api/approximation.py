@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numbers
 from collections.abc import Callable, Sequence
+from statistics import median_high
 from typing import Any
 
 from .._approximant import Approximant
@@ -128,4 +129,6 @@ def _relative_noise(items: Sequence[Any], values: Sequence[Number], prec: int) -
     if not values:
         return -INF
     pairs = zip(uncertainties(items, values, 0, prec, None), values, strict=True)
-    return max((noise - size(x) for noise, x in pairs if x), default=-INF) + NOISE_BITS - 1
+    levels = [noise - size(x) for noise, x in pairs if x and noise > -INF]
+    # The typical level: by the worst, one coefficient without a digit would make noise of all.
+    return median_high(levels or [-INF]) + NOISE_BITS - 1

@@ -64,6 +64,8 @@ def ball(ctx: Context, x: Any) -> tuple[Number, Number]:
 
 def binary_float(ctx: Context, x: Any) -> Number:
     """The exact value of a real float of NumPy, gmpy2 or flint."""
+    if flint_type(x) and not x.is_finite():  # its mantissa would pass for 0
+        return ctx.convert(float(x))
     try:
         if split := getattr(x, "man_exp", None) or getattr(x, "as_mantissa_exp", None):
             mantissa, exponent = split()

@@ -41,10 +41,10 @@ _TERM = re.compile(
         (?:
             (?P<times>\s?[edq]|\*\^|\s*[*×·]\s*10\^
               | (?<=\d)(?=[+-]\d{{3}}$)(?(decimals)|(?!)))  # Fortran drops the E of E-100
-            (?P<power>[+-]?\d{{1,18}})
+            (?P<power>(?:\s*[+-]\s*)?\d{{1,18}})
         )?
     )?
-    (?P<unit>\s*(?:(?<=[\d.`])\*|(?<=\s)\*)?\s*(?:im|i|j))?\s*""",
+    (?P<unit>(?:(?<=[\d.`])\s*(?:\*\s*)?)?(?:im|i|j))?\s*""",
     re.VERBOSE | re.IGNORECASE,
 )
 _SPECIAL = re.compile(r"([+-]?)\s*(?:inf|infinity|∞|(nan))", re.IGNORECASE)
@@ -151,7 +151,8 @@ def _part(term: re.Match[str]) -> Part:
         return Part(sign * _integer(term["above"]), _integer(term["below"]))
     whole, decimals = (re.sub(r"\D", "", x or "") for x in term.group("whole", "decimals"))
     digits = whole + decimals or "1"  # the imaginary unit may stand alone
-    part = Part(sign * _integer(digits), 1, int(term["power"] or 0) - len(decimals))
+    power = int("".join((term["power"] or "0").split()))
+    part = Part(sign * _integer(digits), 1, power - len(decimals))
     if term["mark"]:
         # One backtick gives the significant digits, and two give the decimal places.
         scale = part.size if term["mark"] == "`" else 0

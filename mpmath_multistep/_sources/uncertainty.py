@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import sys
 from collections.abc import Sequence
 from fractions import Fraction
@@ -49,6 +50,8 @@ def uncertainties(
         return [-INF] * len(items)
     if kinds <= {float, complex, int}:
         offset = COMPUTED_SLACK - (_original_bits(values, SINGLE_BITS) or DOUBLE_BITS)
+        if kinds == {float}:  # the commonest data, whose sizes need no mpf
+            return [math.log2(abs(x)) - exponent + offset if x else -INF for x in items]
         pairs = zip(items, values, strict=True)
         return [-INF if type(x) is int else size(value) + offset for x, value in pairs]
     if len(kinds) == 1 and _is_mpmath(items[0]):
