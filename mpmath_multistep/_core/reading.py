@@ -122,7 +122,9 @@ def _convert(ctx: Context, x: Any, name: str) -> Number:
     if isinstance(x, numbers.Rational) and kind != "m":  # NumPy counts durations as integers
         return _ratio(ctx, int(x.numerator), int(x.denominator), ctx.prec)
     if is_sympy(x):
-        return _evaluate_sympy(ctx, x, name)
+        from .symbolic import evaluate_sympy
+
+        return evaluate_sympy(ctx, x, name)
     if is_ball(x):
         centre, radius = ball(ctx, x)
         if ctx.isfinite(centre) and not ctx.isfinite(radius):
@@ -138,21 +140,6 @@ def _convert(ctx: Context, x: Any, name: str) -> Number:
     if (isinstance(x, numbers.Complex) and kind != "m") or hasattr(x, "_mpmath_"):
         return ctx.convert(x)
     raise TypeError(f"{name} must be a number, not {described(x)}")
-
-
-def _evaluate_sympy(ctx: Context, x: Any, name: str) -> Number:
-    if x.free_symbols:
-        symbols = ", ".join(sorted(map(str, x.free_symbols)))
-        raise ValueError(f"{name} has the free symbol {symbols}; substitute a number")
-    if x.is_Float:
-        return ctx.make_mpf(x._mpf_)
-    value = x.evalf(ctx.dps + 3, maxn=4 * ctx.dps + 100) if hasattr(x, "evalf") else x
-    if value is sys.modules["sympy"].zoo:
-        raise ZeroDivisionError(f"{name} is complex infinity")
-    try:
-        return ctx.convert(value._to_mpmath(ctx.prec, allow_ints=False))
-    except (ValueError, AttributeError):
-        raise ValueError(f"{name} does not evaluate to a number: {x}") from None
 
 
 def _ratio(ctx: Context, numerator: int, denominator: int, prec: int) -> Number:

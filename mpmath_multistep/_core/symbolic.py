@@ -11,9 +11,9 @@ from typing import Any
 
 import sympy
 
-from .numbers import BITS_PER_DIGIT
+from .numbers import BITS_PER_DIGIT, Context, Number
 
-__all__ = ["Symbolic", "exact", "is_floating", "symbolic_entry", "sympy"]
+__all__ = ["Symbolic", "evaluate_sympy", "exact", "is_floating", "symbolic_entry", "sympy"]
 
 #: Digits that a trial value must show to prove an expression non-zero.
 TRIAL_DIGITS = 15
@@ -25,6 +25,21 @@ ZERO_DIGITS = 1000
 LONGEST_SIMPLIFIED = 500
 
 _SMOOTH = sympy.Add, sympy.Mul, sympy.exp, sympy.sin, sympy.cos, sympy.tan, sympy.sinh, sympy.cosh
+
+
+def evaluate_sympy(ctx: Context, x: Any, name: str) -> Number:
+    if x.free_symbols:
+        symbols = ", ".join(sorted(map(str, x.free_symbols)))
+        raise ValueError(f"{name} has the free symbol {symbols}; substitute a number")
+    if x.is_Float:
+        return ctx.make_mpf(x._mpf_)
+    value = x.evalf(ctx.dps + 3, maxn=4 * ctx.dps + 100) if hasattr(x, "evalf") else x
+    if value is sympy.zoo:
+        raise ZeroDivisionError(f"{name} is complex infinity")
+    try:
+        return ctx.convert(value._to_mpmath(ctx.prec, allow_ints=False))
+    except (ValueError, AttributeError):
+        raise ValueError(f"{name} does not evaluate to a number: {x}") from None
 
 
 def is_floating(items: Sequence[Any]) -> bool:
