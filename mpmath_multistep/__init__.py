@@ -10,7 +10,8 @@ if TYPE_CHECKING:
     from ._api.accelerator import Accelerator, multistep
     from ._api.approximation import multistep_approximant, pade_approximant
     from ._api.continuation import continue_series
-    from ._api.summation import as_term, extrapolate, sum_series
+    from ._api.formulas import as_term
+    from ._api.summation import extrapolate, sum_series
     from ._api.tables import multistep_shanks, multistep_transform
     from ._approximant import Approximant
     from ._result import ConvergenceWarning, Result
@@ -43,7 +44,8 @@ _HOMES = {
     "_api.approximation": ("multistep_approximant", "pade_approximant"),
     "_api.continuation": ("continue_series",),
     "_result": ("ConvergenceWarning", "Result"),
-    "_api.summation": ("as_term", "extrapolate", "sum_series"),
+    "_api.formulas": ("as_term",),
+    "_api.summation": ("extrapolate", "sum_series"),
     "_api.tables": ("multistep_shanks", "multistep_transform"),
 }
 

@@ -17,8 +17,8 @@ from .._engine.finite import sum_finite
 from .._engine.options import Options
 from .._engine.terms import Source
 from .._result import Result
+from .formulas import of_formula
 from .inputs import is_formula, is_function
-from .summation import of_formula
 from .verdict import computed
 
 
