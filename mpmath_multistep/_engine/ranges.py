@@ -43,7 +43,7 @@ def product_over(f: Function, a: Number, b: Number, options: Options) -> Estimat
 
 def limit_over(f: Function, start: int, step: int, options: Options) -> Estimate:
     """The limit of f(start), f(start + step), ..."""
-    index = options.index
+    index, options = options.index, options.but(breaks=getattr(f, "breaks", ()))
     source = Source(
         lambda n: f(index(start + step * n)),
         lambda n: f"the member at {start + step * n}",
@@ -54,6 +54,7 @@ def limit_over(f: Function, start: int, step: int, options: Options) -> Estimate
 
 def _over(f: Function, a: Number, b: Number, options: Options, logarithms: bool) -> Estimate:
     ctx, index = options.work, options.index
+    options = options.but(breaks=getattr(f, "breaks", ()))
     if b < a:
         return Estimate(ctx.zero, -INF, options.ms[0])
     is_finite, is_two_sided = ctx.isfinite(a) and ctx.isfinite(b), a == -INF and b == INF
