@@ -78,7 +78,7 @@ def continue_series(
             start = coeffs.range[0] if coeffs.range else 0
 
             def padded(f: Callable[[Number], Any], exact: Options) -> Estimate:
-                exact = exact.but(breaks=(*exact.breaks, int(start)))
+                exact = exact.but(breaks=(*getattr(f, "breaks", ()), int(start)))
                 return job(lambda j: f(j) if j >= start else 0, exact)
 
             return computed(lambda: of_formula(coeffs, settings, padded), settings)

@@ -47,7 +47,11 @@ def as_term(obj: Any) -> Callable[..., Any]:
     from .._sympy.formulas import read_formula
 
     formula = read_formula(obj, several_variables=True)
-    compiled: dict[Context, Callable[..., Number]] = {}
+
+    def compiled_for(work: Context) -> Callable[..., Number]:
+        return formula.compiled(work, lambda *total: _inner_result(*total).value)
+
+    compiled = {mpmath.mp: compiled_for(mpmath.mp)}
 
     def term(*indices: Any) -> Any:
         ctx = getattr(indices[0], "context", None)
@@ -56,10 +60,11 @@ def as_term(obj: Any) -> Callable[..., Any]:
         ctx = checked_context(ctx or (mpmath.fp if type(indices[0]) in (float, complex) else None))
         work = working_context(ctx)
         if work not in compiled:
-            compiled[work] = formula.compiled(work, lambda *total: _inner_result(*total).value)
+            compiled[work] = compiled_for(work)
         with work.workprec(ctx.prec):
             return rounded(ctx, compiled[work](*(read_number(work, k, "index") for k in indices)))
 
+    vars(term).update(vars(compiled[mpmath.mp]))  # its breaks
     return term
 
 
@@ -70,6 +75,14 @@ def _inner_result(
     options = Options(ctx=ctx, strict=True)
     over = product_over if is_product else sum_over
     return computed(lambda: over(function, a, b, options), options)
+
+
+def convergent_total(*total: Any) -> Number:
+    """An infinite sum or product inside a SymPy number, where an antilimit would go unnoticed."""
+    result = _inner_result(*total)
+    if result.antilimit:
+        raise ValueError("it holds a Sum or Product that diverges")
+    return result.value
 
 
 def total_of_formula(
@@ -140,7 +153,7 @@ def of_formula(
         return result.value
 
     try:
-        estimate = job(formula.compiled(ctx, inner_total), options.for_formula(formula.breaks()))
+        estimate = job(formula.compiled(ctx, inner_total), options.for_formula(()))
     except ctx.NoConvergence:
         return Estimate(ctx.zero, INF, options.ms[0], Cause.INNER_SUM)
     return replace(estimate, diverges=estimate.diverges or has_antilimit)

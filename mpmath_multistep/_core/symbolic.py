@@ -28,18 +28,25 @@ _SMOOTH = sympy.Add, sympy.Mul, sympy.exp, sympy.sin, sympy.cos, sympy.tan, symp
 
 
 def evaluate_sympy(ctx: Context, x: Any, name: str) -> Number:
+    """A SymPy number as an mpf or mpc that is right to the precision of ``ctx``."""
     if x.free_symbols:
         symbols = ", ".join(sorted(map(str, x.free_symbols)))
         raise ValueError(f"{name} has the free symbol {symbols}; substitute a number")
     if x.is_Float:
         return ctx.make_mpf(x._mpf_)
-    value = x.evalf(ctx.dps + 3, maxn=4 * ctx.dps + 100) if hasattr(x, "evalf") else x
-    if value is sympy.zoo:
+    if x is sympy.zoo:
         raise ZeroDivisionError(f"{name} is complex infinity")
+    if not isinstance(x, sympy.Expr):
+        raise ValueError(f"{name} does not evaluate to a number: {x}")
+    from .._api.formulas import convergent_total  # evalf is often wrong about an infinite Sum
+    from .._sympy.compiler import evaluate
+
     try:
-        return ctx.convert(value._to_mpmath(ctx.prec, allow_ints=False))
-    except (ValueError, AttributeError):
-        raise ValueError(f"{name} does not evaluate to a number: {x}") from None
+        return evaluate(ctx, x, convergent_total)
+    except ZeroDivisionError as error:
+        raise ZeroDivisionError(f"{name} is complex infinity") from error
+    except (ValueError, OverflowError, ctx.NoConvergence) as error:
+        raise ValueError(f"{name} does not evaluate to a number: {error}") from None
 
 
 def is_floating(items: Sequence[Any]) -> bool:

@@ -4,39 +4,19 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Callable, Sequence
-from functools import cache
+from functools import partial
 from typing import Any
 
 import sympy
 from sympy.core.relational import Relational
 
-from .._core.numbers import Context, Number, size
-from .._core.reading import read_number
-from .._engine.head import whole_boost
-from .functions import counterpart
-from .power_sums import power_sum
-
-#: A compiled expression: it takes the values of the variables.
-Node = Callable[[tuple[Number, ...]], Any]
-
-#: Computes an infinite sum or product: (ctx, function, lower, upper, is_product) to its value.
-Total = Callable[[Context, Callable[[Number], Number], Number, Number, bool], Number]
-
-#: A number this many bits from its last place is too near a jump for rounding to decide the side.
-DOUBTFUL_BITS = 16
-
-#: A longer inner sum is worth a closed form.
-LONG_INNER_SUM = 256
-
-#: A remainder takes as many more bits as its quotient has, up to this limit.
-LONGEST_QUOTIENT = 2**20
-
-#: These are exact at multiples of π, where rounding would choose a sign or the side of a cut.
-_OF_HALF_TURNS = {
-    sympy.sin: ("sinpi", sympy.pi),
-    sympy.cos: ("cospi", sympy.pi),
-    sympy.exp: ("expjpi", sympy.I * sympy.pi),
-}
+from .._core.numbers import Context, Number, is_complex
+from . import jumps
+from .arithmetic import Balls, Floats, Value
+from .exact import checked_evalf, has_part, point, substituted
+from .functions import Call, counterpart
+from .inner_totals import Node, Total, Values, inner_total
+from .jumps import Critical
 
 _COMPARISONS = {
     "==": operator.eq,
@@ -47,25 +27,103 @@ _COMPARISONS = {
     ">=": operator.ge,
 }
 
+#: Lines that a positive number can meet at 0 only.
+_NOT_POSITIVE = (jumps.origin, jumps.negative_axis, jumps.gamma_poles)
+
+
+class Pole(ZeroDivisionError):
+    """The function ``source`` is infinite at its arguments, which are finite themselves."""
+
+    def __init__(self, source: sympy.Expr) -> None:
+        super().__init__(f"{source} has a pole")
+        self.source = source
+
 
 class Compiler:
-    def __init__(self, ctx: Context, variables: Sequence[sympy.Symbol], total: Total) -> None:
-        self._ctx, self._variables, self._total = ctx, tuple(variables), total
+    """Nodes take mpmath numbers for the variables, and give a number of the ``arithmetic``."""
+
+    def __init__(
+        self, arithmetic: Floats | Balls, variables: Sequence[sympy.Symbol], total: Total
+    ) -> None:
+        self.arithmetic: Any = arithmetic
+        self.ctx, self.variables, self.total = arithmetic.ctx, tuple(variables), total
+        self._is_plain = isinstance(arithmetic, Floats)
+
+    def scope(self, variables: Sequence[sympy.Symbol], plain: bool = False) -> Compiler:
+        """A like compiler for other variables; in floating point if ``plain``."""
+        return Compiler(Floats(self.ctx) if plain else self.arithmetic, variables, self.total)
+
+    def term(self, expr: sympy.Expr) -> Node:
+        """Like ``compile``, but finite where SymPy absorbs a pole, as in 1/(1 + Γ(0)) = 0."""
+        node = self.compile(expr)
+
+        def term(values: Values) -> Value:
+            try:
+                return node(values)
+            except Pole as pole:
+                try:
+                    exact = self._substituted(expr, values)
+                except (ValueError, TypeError, OverflowError):
+                    raise pole from None
+                if exact.has(sympy.nan, sympy.zoo, sympy.AccumBounds):
+                    raise
+                return self.scope(()).compile(exact)(())
+
+        return term
 
     def compile(self, expr: sympy.Expr) -> Node:
         if expr.is_Symbol:
             # The last match: an inner sum may use the name of an outer variable again.
-            return operator.itemgetter(-1 - self._variables[::-1].index(expr))
+            node = operator.itemgetter(-1 - self.variables[::-1].index(expr))
+            return node if self._is_plain else _apply(self.arithmetic.exact, node)
         if expr.is_Integer:
-            value = self._ctx.convert(int(expr))
+            value = self.arithmetic.rational(int(expr))
             return lambda _: value
-        node = self._operation(expr)
-        return node if expr.free_symbols else self._constant(node)
+        if expr.free_symbols:
+            return self._operation(expr)
+        # A constant may cancel to any depth. Where sums do, the engine finds that out faster.
+        if self._is_plain and expr.args and not expr.has(sympy.Sum, sympy.Product):
+            return self._constant(_apply(operator.pos, self.settled(expr, jumps.origin)))
+        return self._constant(self._operation(expr))
+
+    def settled(self, expr: sympy.Expr, critical: Critical) -> Node:
+        """Like ``compile``, but exactly on the critical lines or else on their right side."""
+        if expr.is_Symbol or expr.is_Integer:
+            return self.compile(expr)
+        ctx, balls = self.ctx, Balls(self.ctx)
+        enclosure = Compiler(balls, self.variables, self.total).compile(expr)
+
+        def settled(values: Values) -> Value:
+            x = jumps.settled(
+                balls,
+                lambda: enclosure(values),
+                critical,
+                lambda *line: has_part(expr, point(ctx, self.variables, values), *line),
+                lambda: f"{expr}{self.place(values) if expr.free_symbols else ''}",
+            )
+            return balls.mid(x) if self._is_plain else x
+
+        return settled if expr.free_symbols else self._constant(settled)
+
+    def place(self, values: Values) -> str:
+        """Where the variables are, for a message."""
+        pairs = zip(self.variables, values, strict=False)
+        return " at " + ", ".join(f"{x.name} = {self.ctx.nstr(v, 15)}" for x, v in pairs)
+
+    def _argument(self, expr: sympy.Expr, critical: Critical | None) -> Node:
+        """Like ``settled``, but quick where positive parts only add up, as they mostly do."""
+        if critical is None:
+            return self.compile(expr)
+        careful = self.settled(expr, critical)
+        if not (self._is_plain and critical in _NOT_POSITIVE and expr.args and _is_positive(expr)):
+            return careful
+        quick = self.compile(expr)
+        return lambda values: (careful if any(map(_has_sign, values)) else quick)(values)
 
     def _constant(self, node: Node) -> Node:
-        ctx, known = self._ctx, {}
+        ctx, known = self.ctx, {}
 
-        def constant(values: tuple[Number, ...]) -> Number:
+        def constant(values: Values) -> Value:
             if (prec := ctx.prec) not in known:
                 known[prec] = node(values)
             return known[prec]
@@ -73,27 +131,31 @@ class Compiler:
         return constant
 
     def _operation(self, expr: sympy.Expr) -> Node:
-        ctx = self._ctx
         if expr.is_Rational:
-            return lambda _: ctx.fdiv(expr.p, expr.q)
+            return lambda _: self.arithmetic.rational(expr.p, expr.q)
+        if expr.is_Number or expr is sympy.I:
+            value = (
+                self.ctx.j if expr is sympy.I else self.ctx.make_mpf(expr._as_mpf_val(_bits(expr)))
+            )
+            return lambda _: value if self._is_plain else self.arithmetic.exact(value)
         if expr.is_Add:
             return self._sum(expr)
         if expr.is_Mul or expr.is_Pow:
             return self._product(expr)
         if isinstance(expr, sympy.Piecewise):
-            return self._piecewise(expr)
+            return self._piecewise(expr, expr.args)
+        if isinstance(expr, sympy.Heaviside):
+            x, at_zero = expr.args
+            below, on = (test(x, 0, evaluate=False) for test in (sympy.Lt, sympy.Le))
+            return self._piecewise(
+                expr, [(sympy.S.Zero, below), (at_zero, on), (sympy.S.One, True)]
+            )
         if isinstance(expr, (sympy.Sum, sympy.Product)):
-            return self._inner_total(expr)
-        if isinstance(expr, (sympy.floor, sympy.ceiling)):
-            return self._rounding(expr)
+            return inner_total(self, expr)
         if isinstance(expr, (sympy.frac, sympy.Mod)):
-            return self._remainder(*expr.args)
-        if type(expr) in _OF_HALF_TURNS:
-            name, half_turn = _OF_HALF_TURNS[type(expr)]
-            if multiple := expr.args[0].as_coefficient(half_turn):
-                return _apply(getattr(ctx, name), self._argument(multiple))
-        if function := counterpart(ctx, expr):
-            return _apply(function, *map(self._argument, expr.args))
+            return self._remainder(expr)
+        if call := counterpart(self.ctx, expr):
+            return self._call(expr, call)
         return self._by_sympy(expr)
 
     def _sum(self, expr: sympy.Expr) -> Node:
@@ -102,187 +164,163 @@ class Compiler:
         for x in others:
             is_negative = x.could_extract_minus_sign() and not x.is_Add
             node = _apply(
-                operator.sub if is_negative else operator.add,
+                self.arithmetic.sub if is_negative else self.arithmetic.add,
                 node,
                 self.compile(-x if is_negative else x),
             )
         return node
 
     def _product(self, expr: sympy.Expr) -> Node:
-        """Divide once, as one would by hand: k/3 is then exact wherever it is an integer."""
+        """Divide last, as one would by hand: k/3 is then exact wherever it is an integer."""
         above, below = [], []
         for factor in sympy.Mul.make_args(expr):
             base, exponent = factor.args if factor.is_Pow else (factor, sympy.S.One)
             if factor.is_Rational:
                 above += [self.compile(sympy.Integer(factor.p))] * (factor.p != 1)
                 below += [self.compile(sympy.Integer(factor.q))] * (factor.q != 1)
-            elif exponent == -1 and isinstance(base, (sympy.gamma, sympy.factorial)):
-                # 1/Γ is 0 at the poles of Γ.
-                argument = base.args[0] + isinstance(base, sympy.factorial) * sympy.S.One
-                above.append(_apply(self._ctx.rgamma, self._argument(argument)))
-            elif exponent.is_Rational and exponent < 0:
-                below.append(self._power(base, -exponent))
-            else:
+            elif not (exponent.is_Rational and exponent < 0):
                 above.append(self._power(base, exponent))
+            elif base.is_Function:
+                above.append(self._reciprocal(base, -exponent))
+            else:
+                below.append(self._power(base, -exponent, is_divisor=True))
         node = above[0] if above else self.compile(sympy.S.One)
-        for operation, factors in ((operator.mul, above[1:]), (operator.truediv, below)):
+        for operation, factors in ((self.arithmetic.mul, above[1:]), (self.arithmetic.div, below)):
             for other in factors:
                 node = _apply(operation, node, other)
         return node
 
-    def _power(self, base: sympy.Expr, exponent: sympy.Expr) -> Node:
-        node = self.compile(base)
+    def _reciprocal(self, function: sympy.Expr, exponent: sympy.Expr) -> Node:
+        """A negative power of a function, which is 0 at the function's poles."""
+        power, rational = self._power(function, exponent, is_divisor=True), self.arithmetic.rational
+        zero, one, div = rational(0), rational(1), self.arithmetic.div
+
+        def reciprocal(values: Values) -> Value:
+            try:
+                return div(one, power(values))
+            except Pole as pole:
+                if pole.source != function:
+                    raise
+                return zero
+
+        return reciprocal
+
+    def _power(self, base: sympy.Expr, exponent: sympy.Expr, is_divisor: bool = False) -> Node:
         if exponent.is_Integer:
-            power = int(exponent)
-            return node if power == 1 else lambda values: node(values) ** power
+            # A divisor that cancels must be seen to be 0.
+            node = self._argument(
+                base, jumps.origin if is_divisor and base.has(sympy.Add) else None
+            )
+            if exponent == 1:
+                return node
+            if self._is_plain:
+                power = int(exponent)
+                return lambda values: node(values) ** power
+            return _apply(self.arithmetic.power, node, self.compile(exponent))
         if exponent == sympy.S.Half:
-            return _apply(self._ctx.sqrt, node)
-        return _apply(operator.pow, node, self._argument(exponent))
+            return self._call(sympy.sqrt(base), Call(self.ctx.sqrt, [base], [jumps.negative_axis]))
+        # 0^x jumps at x = 0, and the exponent of a negative base is a phase.
+        critical = None if _is_positive(base) else jumps.periodic if base != 0 else jumps.axes
+        nodes = self._argument(base, jumps.negative_axis), self._argument(exponent, critical)
+        return _apply(self.arithmetic.power, *nodes)
 
-    def _argument(self, expr: sympy.Expr) -> Node:
-        """Like ``compile``, but (k + 1)/3, kept by SymPy as k/3 + 1/3, is exact at integers."""
-        if not (expr.is_Add and _is_rational(expr)):
-            return self.compile(expr)
-        numerator, denominator = expr.as_numer_denom()
-        if denominator == 1:
-            return self.compile(expr)
-        return _apply(operator.truediv, self.compile(numerator), self.compile(denominator))
+    def _call(self, expr: sympy.Expr, call: Call) -> Node:
+        function = call.function
+        if not self._is_plain:
+            function = partial(getattr(self.arithmetic, call.kind), function)
+        if call.kind != "smooth":
+            pairs = zip(call.args, call.critical, strict=True)
+            return _apply(
+                function, *(self.settled(x, c) if c else self.compile(x) for x, c in pairs)
+            )
 
-    def _remainder(self, x: sympy.Expr, modulus: sympy.Expr = sympy.S.One) -> Node:
-        ctx, above, below = self._ctx, self._argument(x), self.compile(modulus)
-        whole = self._rounding(sympy.floor(x / modulus, evaluate=False))
+        def with_poles(*arguments: Value) -> Value:
+            try:
+                return function(*arguments)
+            except (ZeroDivisionError, ValueError) as error:
+                if isinstance(error, ValueError) and "pole" not in str(error):
+                    raise
+                raise Pole(expr) from None
 
-        def remainder(values: tuple[Number, ...]) -> Number:
-            a, b = above(values), below(values)
-            if not b or (bits := size(a) - size(b)) < DOUBTFUL_BITS:
-                return a - b * whole(values)
-            if bits > LONGEST_QUOTIENT:
-                raise OverflowError(f"{x} is too large to take a remainder of")
-            with ctx.extraprec(whole_boost(bits)):
-                return above(values) - below(values) * whole(values)
+        return _apply(with_poles, *map(self._argument, call.args, call.critical))
 
-        return remainder
+    def _remainder(self, expr: sympy.frac | sympy.Mod) -> Node:
+        if self._is_plain:  # the subtraction cancels
+            return _apply(operator.pos, self.settled(expr, jumps.origin))
+        x, modulus = (*expr.args, sympy.S.One)[:2]
+        whole = self.compile(sympy.floor(x / modulus, evaluate=False))
+        multiple = _apply(self.arithmetic.mul, self.compile(modulus), whole)
+        return _apply(self.arithmetic.sub, self.compile(x), multiple)
 
-    def _rounding(self, expr: sympy.Expr) -> Node:
-        ctx, x = self._ctx, expr.args[0]
-        function = ctx.floor if isinstance(expr, sympy.floor) else ctx.ceil
-        argument = self._argument(x)
-        if _is_rational(x):
-            return _apply(function, argument)
-        exactly = self._by_sympy(expr)
+    def _piecewise(self, expr: sympy.Expr, pairs: Sequence[Any]) -> Node:
+        pieces = [(self.condition(when), self.compile(piece)) for piece, when in pairs]
 
-        def rounding(values: tuple[Number, ...]) -> Number:
-            y = argument(values)
-            return exactly(values) if self._is_doubtful(y, ctx.nint(y)) else function(y)
-
-        return rounding
-
-    def _is_doubtful(self, x: Number, y: Number) -> bool:
-        return bool(size(x - y) <= size(x) - self._ctx.prec + DOUBTFUL_BITS)
-
-    def _piecewise(self, expr: sympy.Piecewise) -> Node:
-        pieces = [(self._condition(when), self.compile(piece)) for piece, when in expr.args]
-
-        def piecewise(values: tuple[Number, ...]) -> Number:
+        def piecewise(values: Values) -> Value:
             for holds, piece in pieces:
                 if holds(values):
                     return piece(values)
-            raise ValueError(f"no condition of {expr} holds at {', '.join(map(str, values))}")
+            raise ValueError(f"no condition of {expr} holds{self.place(values)}")
 
         return piecewise
 
-    def _condition(self, condition: Any) -> Node:
+    def condition(self, condition: Any) -> Callable[[Values], bool]:
         if condition in (sympy.true, sympy.false):
             return lambda _: bool(condition)
+        if isinstance(condition, (sympy.Not, sympy.Xor, sympy.ITE, sympy.Implies)):
+            condition = condition.to_nnf(simplify=False)
         if isinstance(condition, (sympy.And, sympy.Or)):
-            parts = [self._condition(part) for part in condition.args]
+            parts = [self.condition(part) for part in condition.args]
             combine = all if isinstance(condition, sympy.And) else any
             return lambda values: combine(part(values) for part in parts)
-
-        def exactly(values: tuple[Number, ...]) -> bool:
-            return bool(self._substituted(condition, values).simplify())
-
-        if not isinstance(condition, Relational):
-            return exactly
+        if not isinstance(condition, Relational) or not isinstance(condition.lhs, sympy.Expr):
+            return lambda values: bool(self._substituted(condition, values).simplify())
         compare = _COMPARISONS[condition.rel_op]
-        left, right = map(self._argument, condition.args)
-        if all(map(_is_rational, condition.args)):
-            return _apply(compare, left, right)
-
-        def comparison(values: tuple[Number, ...]) -> bool:
-            x, y = left(values), right(values)
-            return exactly(values) if self._is_doubtful(x, y) else bool(compare(x, y))
-
-        return comparison
-
-    def _inner_total(self, expr: sympy.Sum | sympy.Product) -> Node:
-        ctx, is_product = self._ctx, isinstance(expr, sympy.Product)
-        *inner_limits, (variable, lower, upper) = expr.limits
-        term = expr.func(expr.function, *inner_limits) if inner_limits else expr.function
-        body = Compiler(ctx, (*self._variables, variable), self._total).compile(term)
-        first, last = self._argument(lower), self._argument(upper)
-        combine = ctx.fprod if is_product else ctx.fsum
-
-        shortcut = cache(lambda: None if is_product or inner_limits else self._shortcut(expr))
-
-        def total(values: tuple[Number, ...]) -> Number:
-            a, b = first(values), last(values)
-            is_long = b - a > LONG_INNER_SUM and (ctx.isinf(b - a) or ctx.isint(b - a))
-            if is_long and (node := shortcut()) and (value := node(values)) is not None:
-                return value
-            if ctx.isinf(a) or ctx.isinf(b):
-                return self._total(ctx, lambda k: body((*values, k)), a, b, is_product)
-            if not ctx.isint(b - a):
-                raise ValueError(f"the limits of {expr} do not differ by an integer")
-            # SymPy follows Karr: a reversed range undoes the terms between its limits.
-            start, count = (a, int(b - a) + 1) if b >= a - 1 else (b + 1, int(a - b) - 1)
-            value = combine(body((*values, start + j)) for j in range(count))
-            return value if b >= a - 1 else 1 / value if is_product else -value
-
-        return total
-
-    def _shortcut(self, expr: sympy.Sum) -> Node | None:
-        """A quicker way to a long simple sum, which gives None where it does not hold."""
-        ((variable, lower, upper),) = expr.limits
-        factor, rest = expr.function.as_independent(variable, as_Add=False)
-        if factor.free_symbols:  # what is left may be a constant
-            inner = self.compile(sympy.Sum(rest, *expr.limits))
-            return _apply(operator.mul, self.compile(factor), inner)
-        if lower.is_infinite or not (found := power_sum(expr.function, variable, lower, upper)):
-            return None
-        node, holds = self.compile(found[0]), self._condition(found[1])
-
-        def closed_form(values: tuple[Number, ...]) -> Number | None:
-            try:
-                return node(values) if holds(values) else None
-            except ZeroDivisionError:  # partial fractions can have poles of their own
-                return None
-
-        return closed_form
+        critical = jumps.origin if condition.rel_op in ("==", "!=") else jumps.axes
+        plain = self.scope(self.variables, plain=True)
+        difference = plain.settled(condition.lhs - condition.rhs, critical)
+        return lambda values: bool(compare(difference(values), 0))
 
     def _by_sympy(self, expr: sympy.Expr) -> Node:
         if not isinstance(expr, sympy.Expr):
             raise TypeError(f"{expr} is no numerical expression")
-        return lambda values: read_number(self._ctx, self._substituted(expr, values), str(expr))
+        constants, plain = self.scope(()), self.scope((), plain=True)
 
-    def _substituted(self, expr: Any, values: tuple[Number, ...]) -> Any:
-        def exact(x: Number) -> sympy.Expr:
-            return sympy.Integer(int(x)) if self._ctx.isint(x) else sympy.sympify(x)
+        def by_sympy(values: Values) -> Value:
+            exact = self._substituted(expr, values)
+            if exact is sympy.zoo:
+                raise Pole(expr)
+            if exact.func != expr.func:
+                return constants.compile(exact)(())
+            value = checked_evalf(self.ctx, exact, lambda x: plain.compile(x)(()))
+            return self.arithmetic.rounded(value)
 
-        return expr.subs(dict(zip(self._variables, map(exact, values), strict=False))).doit()
+        return by_sympy
+
+    def _substituted(self, expr: Any, values: Values) -> Any:
+        return substituted(expr, point(self.ctx, self.variables, values))
 
 
-def _is_rational(expr: sympy.Expr) -> bool:
-    """Whether ``expr`` is made of variables and rationals by arithmetic and rounding alone."""
-    return all(
-        x.is_Symbol
-        or x.is_Rational
-        or x.is_Add
-        or x.is_Mul
-        or (x.is_Pow and x.exp.is_Integer)
-        or isinstance(x, (sympy.floor, sympy.ceiling, sympy.Mod))
-        for x in sympy.preorder_traversal(expr)
-    )
+def evaluate(ctx: Context, number: sympy.Expr, total: Total) -> Number:
+    """An expression without symbols, right to the last bit however deeply it cancels."""
+    return +Compiler(Floats(ctx), (), total).settled(number, jumps.origin)(())
+
+
+def _is_positive(expr: sympy.Expr) -> bool:
+    """Whether ``expr`` is positive for positive variables, by its form and without cancellation."""
+    if expr.is_Pow or isinstance(expr, sympy.exp):
+        base, exponent = expr.as_base_exp()
+        return _is_positive(base) and (_is_positive(exponent) or _is_positive(-exponent))
+    if expr.is_Add or expr.is_Mul or isinstance(expr, (sympy.gamma, sympy.factorial)):
+        return all(map(_is_positive, expr.args))
+    return bool(expr.is_Symbol or (expr.is_Atom and expr.is_positive))
+
+
+def _has_sign(x: Number) -> bool:
+    return is_complex(x) or bool(x._mpf_[0])
+
+
+def _bits(number: sympy.Number) -> int:
+    return int(getattr(number, "_prec", 1))
 
 
 def _apply(function: Callable[..., Any], *nodes: Node) -> Node:

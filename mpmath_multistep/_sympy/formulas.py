@@ -4,21 +4,27 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import combinations
+from itertools import chain
 from typing import Any
 
 import sympy
 from sympy.core.function import AppliedUndef
-from sympy.core.relational import Relational
 from sympy.series.formal import FormalPowerSeries
 from sympy.series.sequences import RecursiveSeq, SeqAdd, SeqBase, SeqFormula, SeqMul, SeqPer
 
 from .._core.numbers import INF, Context, Number
 from .._core.symbolic import exact
-from .compiler import Compiler, Total
+from .arithmetic import Floats
+from .breaks import Breaks, deciders, with_breaks
+from .compiler import Compiler
+from .inner_totals import Total, outermost
 
 #: An index, or ±inf for an open end.
 Bound = int | float
+
+#: A recursion with jumps runs exactly until a member has more parts, or more bits, than this.
+EXACT_PARTS = 32
+EXACT_BITS = 4096
 
 
 @dataclass(frozen=True)
@@ -33,35 +39,25 @@ class Formula:
     is_product: bool = False
 
     def compiled(self, ctx: Context, total: Total) -> Callable[..., Number]:
-        node = Compiler(ctx, self.variables, total).compile(self.expr)
+        """Member n as a function of numbers of ``ctx``, which carries its ``breaks``."""
+        compiler = Compiler(Floats(ctx), self.variables, total)
+        breaks = (Breaks(self.expr, n, compiler).at({}) for n in self._indices())
+        return with_breaks(self._member(compiler), chain.from_iterable(breaks))
+
+    def _indices(self) -> tuple[sympy.Symbol, ...]:
+        return self.variables
+
+    def _member(self, compiler: Compiler) -> Callable[..., Number]:
+        node = compiler.term(self.expr)
 
         def member(*values: Number) -> Number:
             try:
                 return node(values)
             except ZeroDivisionError as error:
-                place = ", ".join(
-                    f"{x.name} = {ctx.nstr(v, 15)}"
-                    for x, v in zip(self.variables, values, strict=False)
-                )
-                raise ZeroDivisionError(f"{self.expr} has a pole at {place}") from error
+                place = compiler.place(values)
+                raise ZeroDivisionError(f"{self.expr} has a pole{place}") from error
 
         return member
-
-    def breaks(self) -> set[int]:
-        """The indices at which a condition or a sign in ``expr`` is seen to change."""
-        n = self.variables[0]
-        tests = {x.args[0] for x in self.expr.atoms(sympy.Abs, sympy.sign, sympy.Heaviside)}
-        for x in self.expr.atoms(Relational, sympy.KroneckerDelta, sympy.Max, sympy.Min):
-            tests |= {a - b for a, b in combinations(x.args, 2)}
-        polynomials = (
-            sympy.Poly(x, n) for x in tests if x.free_symbols == {n} and x.is_polynomial(n)
-        )
-        return {
-            int(root)
-            for p in polynomials
-            if p.domain in (sympy.ZZ, sympy.QQ)
-            for root in p.real_roots()
-        }
 
     def whole(self) -> Formula | None:
         """The total that the members tend to, if they are its partial sums or all equal to it."""
@@ -88,32 +84,52 @@ class Recursion(Formula):
 
     initial: tuple[sympy.Expr, ...] = ()
 
-    def compiled(self, ctx: Context, total: Total) -> Callable[..., Number]:
+    def _indices(self) -> tuple[sympy.Symbol, ...]:
+        return self.variables[:1]
+
+    def _member(self, compiler: Compiler) -> Callable[..., Number]:
         assert self.range
-        start, degree = int(self.range[0]), len(self.initial)
-        compiler = Compiler(ctx, self.variables, total)
-        step, initial = compiler.compile(self.expr), [compiler.compile(x) for x in self.initial]
+        ctx, start, degree = compiler.ctx, int(self.range[0]), len(self.initial)
+        step, constants = compiler.term(self.expr), compiler.scope(())
         by_precision: dict[int, list[Number]] = {}
+        # A rounded member can fall on the wrong side of a jump that the exact one lies on.
+        tests = chain.from_iterable(map(deciders, sympy.preorder_traversal(self.expr)))
+        has_jumps = any(x.has(*self.variables[1:]) for x in tests)
+        exact_members = list(self.initial)
 
         def member(n: Number) -> Number:
             if not ctx.isint(n) or n < start:
                 raise ValueError(f"the recursive sequence has no member {n}")
-            known = by_precision.get(ctx.prec) or by_precision.setdefault(
-                ctx.prec, [x(()) for x in initial]
-            )
+            known = by_precision.setdefault(ctx.prec, [])
             for j in range(len(known), int(n) - start + 1):
-                known.append(step((ctx.convert(start + j), *known[j - degree :])))
+                if has_jumps and j == len(exact_members) and _is_short(exact_members[-1]):
+                    exact_members.append(self._next(exact_members))
+                if j < len(exact_members):
+                    known.append(constants.compile(exact_members[j])(()))
+                else:
+                    known.append(step((ctx.convert(start + j), *known[j - degree :])))
             return known[int(n) - start]
 
         return member
 
+    def _next(self, known: list[sympy.Expr]) -> sympy.Expr:
+        assert self.range
+        j = len(known)
+        values = (sympy.Integer(int(self.range[0]) + j), *known[j - len(self.initial) :])
+        return self.expr.xreplace(dict(zip(self.variables, values, strict=True))).doit()
+
     def members(self, start: int, stop: int) -> list[sympy.Expr]:
         assert self.range
         first, known = int(self.range[0]), list(self.initial)
-        for j in range(len(known), stop - first):
-            values = (sympy.Integer(first + j), *known[j - len(self.initial) :])
-            known.append(self.expr.xreplace(dict(zip(self.variables, values, strict=True))).doit())
+        while len(known) < stop - first:
+            known.append(self._next(known))
         return known[start - first : stop - first]
+
+
+def _is_short(member: sympy.Expr) -> bool:
+    parts = list(sympy.preorder_traversal(member))
+    lengths = (max(abs(x.p), x.q).bit_length() for x in parts if x.is_Rational)
+    return len(parts) <= EXACT_PARTS and max(lengths, default=0) <= EXACT_BITS
 
 
 def read_formula(obj: Any, several_variables: bool = False, parameters: bool = False) -> Formula:
@@ -167,8 +183,8 @@ def _is_partial(total: sympy.Sum | sympy.Product) -> bool:
 
 
 def _read_total(total: sympy.Sum | sympy.Product) -> Formula:
-    *inner_limits, (n, lower, upper) = total.limits
-    expr = exact(total.func(total.function, *inner_limits) if inner_limits else total.function)
+    term, n, lower, upper = outermost(total)
+    expr = exact(term)
     a, b = _bound(lower, total), _bound(upper, total)
     is_product = isinstance(total, sympy.Product)
     if b < a - 1:  # Karr's convention, which SymPy follows

@@ -5,10 +5,10 @@ from __future__ import annotations
 from typing import Any
 
 import sympy
-from sympy.series.formal import Coeff, FiniteFormalPowerSeries, FormalPowerSeries
+from sympy.series.formal import FormalPowerSeries
 
 from .._core.numbers import INF
-from .._core.symbolic import exact
+from .formal_series import ascending, coefficient_formula
 from .formulas import Formula, read_formula
 
 #: An expression in one of these is far more often the function than its coefficients.
@@ -18,19 +18,20 @@ VARIABLE_NAMES = ("x", "z")
 def read_coefficients(obj: Any, parameters: bool) -> Formula | list[sympy.Expr]:
     """A formula for endless coefficients, which are 0 before its range, or a list of the first."""
     if isinstance(obj, FormalPowerSeries):
-        return _read_formal(obj, parameters)
+        j = sympy.Dummy("j", integer=True)
+        return read_formula(sympy.Lambda(j, coefficient_formula(obj, j)), parameters=parameters)
     if isinstance(obj, sympy.Poly):
-        return _ascending(obj.as_expr(), _only_variable(obj, set(obj.gens)))
+        return ascending(obj.as_expr(), _only_variable(obj, set(obj.gens)))
     if isinstance(obj, sympy.Expr) and (order := obj.getO()) is not None:
         x = _only_variable(obj, set(order.variables))
         if order.point != (0,):
             raise ValueError(f"{obj} is not a series about {x} = 0; shift its variable")
-        known = _ascending(obj.removeO(), x)
+        known = ascending(obj.removeO(), x)
         return (known + [sympy.S.Zero] * int(order.getn()))[: int(order.getn())]
     if type(obj) is not sympy.Lambda and isinstance(obj, sympy.Expr) and len(obj.free_symbols) == 1:
         (x,) = obj.free_symbols
         if not x.is_integer and obj.is_polynomial(x):
-            return _ascending(obj, x)
+            return ascending(obj, x)
         if not x.is_integer and x.name in VARIABLE_NAMES:
             raise ValueError(
                 f"{obj} may be a function of {x} or a formula for coefficient {x}: pass its "
@@ -48,37 +49,9 @@ def read_coefficients(obj: Any, parameters: bool) -> Formula | list[sympy.Expr]:
     return [sympy.S.Zero] * int(lower) + formula.members(int(lower), int(upper) + 1)
 
 
-def _read_formal(series: FormalPowerSeries, parameters: bool) -> Formula:
-    if isinstance(series, FiniteFormalPowerSeries):
-        raise TypeError("this formal power series has no formula; pass its .truncate(n)")
-    x, j = series.x, sympy.Dummy("j", integer=True)
-    if series.x0 != 0:
-        raise ValueError(f"the power series is not about {x} = 0; shift its variable")
-
-    def coefficient(polynomial: sympy.Expr) -> sympy.Expr:
-        pieces = [(c, sympy.Eq(j, i)) for i, c in enumerate(_ascending(polynomial, x)) if c != 0]
-        return sympy.Piecewise(*pieces, (0, True))
-
-    # Term k is a_k·x_k, where x_k is x^k or (−x)^k; the terms before a_k's range are in ``ind``.
-    a = series.ak.formula.replace(Coeff, lambda polynomial, *_: coefficient(polynomial))
-    a = a.subs(series.ak.variables[0], j)
-    if a.has(x):
-        raise ValueError(f"the series of {series.function} is no power series in {x}")
-    sign = series.xk.formula.subs({series.xk.variables[0]: j, x: 1})
-    expr = coefficient(series.ind) + sympy.Piecewise((0, j < series.ak.start), (a * sign, True))
-    return read_formula(sympy.Lambda(j, exact(expr)), parameters=parameters)
-
-
 def _only_variable(obj: Any, variables: set[sympy.Symbol]) -> sympy.Symbol:
     if len(variables) != 1:
         raise ValueError(
             f"{obj} must be a series in one variable, not in {sorted(map(str, variables))}"
         )
     return next(iter(variables))
-
-
-def _ascending(polynomial: sympy.Expr, x: sympy.Symbol) -> list[sympy.Expr]:
-    if not polynomial.is_polynomial(x):
-        raise ValueError(f"{polynomial} is no power series in {x}")
-    coefficients = sympy.Poly(polynomial, x, domain="EX").all_coeffs()
-    return list(reversed(coefficients))

@@ -1,0 +1,164 @@
+"""Finding the indices at which a term changes its formula, which sampling would miss."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from functools import lru_cache
+from itertools import combinations, pairwise
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import sympy
+from sympy.core.relational import Relational
+from sympy.functions.elementary.trigonometric import TrigonometricFunction
+
+from .._core.numbers import Context, is_complex
+from . import jumps
+from .exact import Point
+from .functions import counterpart
+
+if TYPE_CHECKING:
+    from .compiler import Compiler
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+#: The search for a change of sign steps by a third, and ends far beyond any index that is summed.
+_LADDER = sorted({sign * (4**i // 3**i) for i in range(100) for sign in (1, -1)} | {0})
+
+#: Bits for that search and for irrational coefficients: ample to tell neighbouring indices apart.
+SEARCH_BITS = 256
+
+#: An expression that changes its sign more often oscillates, and has no last break.
+MOST_CHANGES = 8
+
+#: An inner range up to this length is searched index by index, and a longer one at its ends.
+SHORT_RANGE = 16
+
+_JUMPS_AT_ZERO = (sympy.sign, sympy.Heaviside, sympy.arg, sympy.atan2, sympy.DiracDelta, sympy.Abs)
+_PERIODIC = (TrigonometricFunction, sympy.Mod, sympy.frac)
+
+
+def with_breaks(function: F, breaks: Iterable[int]) -> F:
+    """``function``, marked for the engine with the indices at which its formula changes."""
+    vars(function)["breaks"] = tuple(sorted(set(breaks)))
+    return function
+
+
+class Breaks:
+    """The breaks of ``expr`` in the index ``n``."""
+
+    def __init__(self, expr: sympy.Expr, n: sympy.Symbol, compiler: Compiler) -> None:
+        self._n, self._compiler = n, compiler.scope((n,), plain=True)
+        self._switches = [x for x in _switches(compiler, expr) if n in x.free_symbols]
+        self._own = self._zeros((x for x in self._switches if x.free_symbols == {n}), set())
+
+    def at(self, outer: Point) -> set[int]:
+        """The breaks for these values of the other variables."""
+        others = {x: value for x, value in outer.items() if x != self._n}
+        moving = (x.xreplace(others) for x in self._switches if len(x.free_symbols) > 1)
+        return self._zeros((x for x in moving if x.free_symbols == {self._n}), self._own)
+
+    def _zeros(self, switches: Iterable[sympy.Expr], known: set[int]) -> set[int]:
+        found = set(known)
+        for x in switches:  # inner ones come first, and show where |n − 999| < 2 can hold
+            if x.is_rational_function(self._n):
+                found |= _rational_zeros(x, self._n)
+            elif _can_be_searched(self._compiler.ctx, x):
+                found |= self._changes_of_sign(x, sorted({*_LADDER, *found}))
+        return found
+
+    def _changes_of_sign(self, expr: sympy.Expr, indices: list[int]) -> set[int]:
+        ctx, node = self._compiler.ctx, self._compiler.compile(expr)
+
+        def sign(n: int) -> int | None:
+            try:
+                value = node((ctx.convert(n),))
+            except (ArithmeticError, ValueError, TypeError):
+                return None
+            return None if is_complex(value) or ctx.isnan(value) else int(ctx.sign(value))
+
+        def bisect(low: int, high: int) -> int:
+            start = sign(low)
+            while high - low > 1:
+                middle = (low + high) // 2
+                low, high = (middle, high) if sign(middle) == start else (low, middle)
+            return high
+
+        with ctx.workprec(SEARCH_BITS):
+            signs = [(n, s) for n in indices if (s := sign(n)) is not None]
+            changes = [(a, b) for (a, s), (b, t) in pairwise(signs) if s != t]
+            return {bisect(*ends) for ends in changes} if len(changes) <= MOST_CHANGES else set()
+
+
+def deciders(expr: Any) -> list[sympy.Expr]:
+    """The expressions at whose zeros the outermost operation of ``expr`` jumps or bends."""
+    if isinstance(expr, (Relational, sympy.KroneckerDelta, sympy.SingularityFunction)):
+        return [expr.args[0] - expr.args[1]] if isinstance(expr.args[0], sympy.Expr) else []
+    if isinstance(expr, (sympy.Max, sympy.Min)):
+        return [a - b for a, b in combinations(expr.args, 2)]
+    if isinstance(expr, _JUMPS_AT_ZERO):
+        return list(expr.args)
+    if isinstance(expr, (sympy.floor, sympy.ceiling, sympy.frac, sympy.Mod)):
+        # Of endless steps, those next to 0 are the first of n/999 and the last of 999/n.
+        x, step = (*expr.args, 1)[:2]
+        return [x - step, x, x + step]
+    if isinstance(expr, sympy.Contains):
+        x, members = expr.args
+        return [x - end for end in members.atoms(sympy.Rational)]
+    return [expr.exp] if getattr(expr, "is_Pow", False) and expr.base == 0 else []
+
+
+def _switches(compiler: Compiler, expr: Any) -> list[sympy.Expr]:
+    """The expressions at whose zeros some part of ``expr`` changes its formula, innermost first."""
+    if isinstance(expr, (sympy.Sum, sympy.Product)):
+        return _switches_of_total(compiler, expr)
+    found = [x for part in expr.args for x in _switches(compiler, part)] + deciders(expr)
+    # Roots start and binomial(1, n − 999) has its spike where an argument passes 0.
+    singular = []
+    if isinstance(expr, sympy.sinc) or (getattr(expr, "is_Pow", False) and not expr.exp.is_integer):
+        singular = [expr.args[0]]
+    elif isinstance(expr, sympy.Function) and (call := counterpart(compiler.ctx, expr)):
+        pairs = zip(call.args, call.critical, strict=True)
+        singular = [x for x, lines in pairs if lines not in (None, jumps.periodic)]
+    return list(dict.fromkeys(found + [x for x in singular if x.is_rational_function()]))
+
+
+def _switches_of_total(compiler: Compiler, total: sympy.Sum | sympy.Product) -> list[sympy.Expr]:
+    """A total changes where a break of its term crosses a limit, or meets another break."""
+    found = _switches(compiler, total.function)
+    for k, lower, upper in total.limits:
+        places = [x for x in (lower, upper) if not x.is_infinite]
+        if (upper - lower).is_Integer and upper - lower < SHORT_RANGE:
+            places += [lower + j for j in range(1, upper - lower)]
+        inner = [x for x in found if k in x.free_symbols]
+        for x in inner:
+            if x.free_symbols == {k} and x.is_rational_function(k):
+                places += map(sympy.Integer, _rational_zeros(x, k))
+        found = [x for x in found if k not in x.free_symbols]
+        found += [x.subs(k, place) for x in inner for place in places]
+        found += _switches(compiler, sympy.Tuple(lower, upper))
+    return list(dict.fromkeys(found))
+
+
+@lru_cache(maxsize=256)
+def _rational_zeros(expr: sympy.Expr, n: sympy.Symbol) -> frozenset[int]:
+    """The whole parts of the real zeros and poles of a rational function, or of its real part."""
+    found: set[int] = set()
+    for part in expr.as_numer_denom():
+        if not part.has(n) or not part.is_polynomial(n):
+            continue
+        coefficients = [
+            c if c.is_Rational else sympy.re(c.evalf(SEARCH_BITS // 3))
+            for c in sympy.Poly(part, n).all_coeffs()
+        ]
+        if all(c.is_Rational or c.is_Float for c in coefficients) and any(coefficients):
+            polynomial = sympy.Poly([sympy.Rational(c) for c in coefficients], n)
+            found.update(int(root) for root in polynomial.real_roots())
+    return frozenset(found)
+
+
+def _can_be_searched(ctx: Context, expr: sympy.Expr) -> bool:
+    """Whether ``expr`` is quick to compute far out, and not plainly periodic."""
+    quick = (sympy.Piecewise, sympy.Heaviside)
+    return not expr.has(sympy.Sum, sympy.Product, sympy.Integral, *_PERIODIC) and all(
+        isinstance(f, quick) or counterpart(ctx, f) for f in expr.atoms(sympy.Function)
+    )

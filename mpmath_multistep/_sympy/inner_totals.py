@@ -1,0 +1,92 @@
+"""Compiling a Sum or Product that is part of a larger expression."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cache
+from typing import TYPE_CHECKING, Any
+
+import sympy
+
+from .._core.numbers import Context, Number
+from . import jumps
+from .breaks import Breaks, with_breaks
+from .exact import point
+from .power_sums import power_sum
+
+if TYPE_CHECKING:
+    from .compiler import Compiler
+
+Values = tuple[Number, ...]
+
+#: A compiled expression: it takes the values of the variables.
+Node = Callable[[Values], Any]
+
+#: Computes an infinite sum or product: (ctx, function, lower, upper, is_product) to its value.
+Total = Callable[[Context, Callable[[Number], Number], Number, Number, bool], Number]
+
+#: A longer inner sum is worth a closed form.
+LONG_INNER_SUM = 256
+
+
+def outermost(total: sympy.Sum | sympy.Product) -> tuple[Any, Any, Any, Any]:
+    """The term, the variable and the limits of the outermost level of a Sum or Product."""
+    *inner, (variable, lower, upper) = total.limits
+    if lower.is_infinite and lower == upper:
+        raise ValueError(f"the range of {total} holds no index")
+    return total.func(total.function, *inner) if inner else total.function, variable, lower, upper
+
+
+def inner_total(compiler: Compiler, expr: sympy.Sum | sympy.Product) -> Node:
+    """SymPy follows Karr: a reversed range undoes the terms between its limits."""
+    term, k, lower, upper = outermost(expr)
+    ctx, arithmetic, is_product = compiler.ctx, compiler.arithmetic, isinstance(expr, sympy.Product)
+    is_infinite = bool(lower.is_infinite or upper.is_infinite)
+    plain = compiler.scope(compiler.variables, plain=True)
+    first, last = (plain.settled(x, jumps.integers) for x in (lower, upper))
+    span = plain.settled(upper - lower, jumps.integers)
+    inside = compiler.scope((*compiler.variables, k), plain=is_infinite)
+    body = inside.term(term)
+    shortcut = cache(lambda: None if is_product or expr.limits[1:] else _shortcut(compiler, expr))
+    breaks = cache(lambda: Breaks(term, k, inside))
+    combine = arithmetic.product if is_product else arithmetic.sum
+    undo = arithmetic.div if is_product else arithmetic.sub
+
+    def total(values: Values) -> Any:
+        length = span(values)
+        if not (is_infinite or ctx.isint(length)):
+            raise ValueError(f"the limits of {expr} do not differ by an integer")
+        if length > LONG_INNER_SUM and (node := shortcut()) and (value := node(values)) is not None:
+            return value
+        a, b, is_reversed = first(values), last(values), length < -1
+        if is_reversed:
+            a, b = ctx.fadd(b, 1, exact=True), ctx.fsub(a, 1, exact=True)
+        if is_infinite:
+            known = breaks().at(point(ctx, compiler.variables, values))
+            function = with_breaks(lambda j: body((*values, j)), known)
+            value = arithmetic.rounded(compiler.total(ctx, function, a, b, is_product))
+        else:
+            value = combine(body((*values, a + j)) for j in range(abs(int(length) + 1)))
+        return undo(combine(()), value) if is_reversed else value
+
+    return total
+
+
+def _shortcut(compiler: Compiler, expr: sympy.Sum) -> Node | None:
+    """A quicker way to a long simple sum, which gives None where it does not hold."""
+    ((variable, lower, upper),) = expr.limits
+    factor, rest = expr.function.as_independent(variable, as_Add=False)
+    if factor.free_symbols:  # what is left may be a constant
+        outer, inner = compiler.compile(factor), compiler.compile(sympy.Sum(rest, *expr.limits))
+        return lambda values: compiler.arithmetic.mul(outer(values), inner(values))
+    if lower.is_infinite or not (found := power_sum(expr.function, variable, lower, upper)):
+        return None
+    node, holds = compiler.compile(found[0]), compiler.condition(found[1])
+
+    def closed_form(values: Values) -> Any:
+        try:
+            return node(values) if holds(values) else None
+        except ZeroDivisionError:  # partial fractions can have poles of their own
+            return None
+
+    return closed_form
