@@ -4,7 +4,7 @@ import math
 from random import Random
 
 import pytest
-from checks import assert_converged, assert_right
+from checks import assert_converged, assert_covers, assert_right
 from mpmath import mp, mpf
 
 import mpmath_multistep as ms
@@ -79,6 +79,17 @@ SUMS = {
 @pytest.mark.parametrize("name", SUMS)
 def test_sums(name):
     assert_converged(ms.sum_series(SUMS[name][0]), SUMS[name][1])
+
+
+@pytest.mark.parametrize("period", [5, 16, 1000])
+def test_periodic_spikes_are_summed_or_reported(period):
+    result = ms.sum_series(Sum(LOG2 + Delta(sp.Mod(n, period), 3) / n**2, ALL))
+    assert_covers(result, lambda: mp.ln2 + mp.zeta(2, mpf(3) / period) / period**2)
+
+
+def test_a_periodic_sequence_has_no_breaks():
+    signs = sp.SeqPer((1, 2, -1, 3, 1, -2, 4, 1, -1, -2, 1, -3, -1, 2, -4, -1), ALL)
+    assert ms.as_term(signs).breaks == ()
 
 
 def test_as_term_carries_its_breaks():

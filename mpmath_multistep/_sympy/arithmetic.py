@@ -7,12 +7,15 @@ from collections.abc import Callable, Iterable
 from functools import reduce
 from typing import Any, NamedTuple
 
-from sympy import QQ
+import sympy
 
 from .._core.numbers import Context, Number, is_complex
 
 #: A ``Ball``, or an exact rational.
 Value = Any
+
+#: The fastest rationals that are installed.
+Rational = sympy.QQ.dtype
 
 #: Rationals stay exact up to this multiple of the precision, so that more precision settles more.
 EXACT_FACTOR = 8
@@ -58,15 +61,17 @@ class Balls:
         self.ctx = ctx
 
     def rational(self, p: int, q: int = 1) -> Value:
-        return QQ(p, q)
+        return Rational(p, q)
 
     def exact(self, x: Number) -> Value:
         """An mpf or mpc that has no error."""
-        if is_complex(x) or not self.ctx.isfinite(x) or self._is_long(abs(x._mpf_[2])):
+        if is_complex(x):
             return Ball(x, self.ctx.zero)
-        sign, mantissa, exponent, _ = map(int, x._mpf_)
+        sign, mantissa, exponent, bits = map(int, x._mpf_)
+        if bits < 0 or self._is_long(abs(exponent)):  # infinities and NaN have no bits
+            return Ball(x, self.ctx.zero)
         p = -mantissa if sign else mantissa
-        return QQ(p << exponent) if exponent >= 0 else QQ(p, 1 << -exponent)
+        return Rational(p << exponent) if exponent >= 0 else Rational(p, 1 << -exponent)
 
     def rounded(self, x: Number, inherited: Number = 0) -> Ball:
         """A computed number, with its own rounding error and that ``inherited`` from its input."""
@@ -116,10 +121,10 @@ class Balls:
         return self.rounded(quotient, 2 * (r + s * abs(quotient)) / abs(b))
 
     def sum(self, terms: Iterable[Value]) -> Value:
-        return reduce(self.add, terms, QQ(0))
+        return reduce(self.add, terms, Rational(0))
 
     def product(self, factors: Iterable[Value]) -> Value:
-        return reduce(self.mul, factors, QQ(1))
+        return reduce(self.mul, factors, Rational(1))
 
     def power(self, x: Value, y: Value) -> Value:
         if not isinstance(x, Ball) and not isinstance(y, Ball) and y.denominator == 1:
@@ -162,7 +167,7 @@ class Balls:
         return self.rounded(function(*mids), max(radii))
 
     def _stay_exact(self, *values: Value) -> bool:
-        return not any(isinstance(x, Ball) or self._is_long(_length(x)) for x in values)
+        return Ball not in map(type, values) and not self._is_long(max(map(_length, values)))
 
     def _is_long(self, bits: int) -> bool:
         return bool(bits > EXACT_FACTOR * self.ctx.prec)

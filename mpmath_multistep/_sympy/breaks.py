@@ -33,6 +33,14 @@ MOST_CHANGES = 8
 #: An inner range up to this length is searched index by index, and a longer one at its ends.
 SHORT_RANGE = 16
 
+#: Between steps that are further apart, extrapolation can converge without meeting one.
+LONG_PERIOD = 12
+
+#: Of the endless steps of a longer period these stand for all: if the last still matters, the
+#: sum is out of reach.
+_FAR_STEPS = (0, *(sign * 4**i for i in range(16) for sign in (1, -1)))
+
+_STAIRS = (sympy.floor, sympy.ceiling, sympy.frac, sympy.Mod)
 _JUMPS_AT_ZERO = (sympy.sign, sympy.Heaviside, sympy.arg, sympy.atan2, sympy.DiracDelta, sympy.Abs)
 _PERIODIC = (TrigonometricFunction, sympy.Mod, sympy.frac)
 
@@ -48,7 +56,8 @@ class Breaks:
 
     def __init__(self, expr: sympy.Expr, n: sympy.Symbol, compiler: Compiler) -> None:
         self._n, self._compiler = n, compiler.scope((n,), plain=True)
-        self._switches = [x for x in _switches(compiler, expr) if n in x.free_symbols]
+        switches = _switches(compiler, _without_tables(expr))
+        self._switches = [x for x in switches if n in x.free_symbols]
         self._own = self._zeros((x for x in self._switches if x.free_symbols == {n}), set())
 
     def at(self, outer: Point) -> set[int]:
@@ -97,21 +106,47 @@ def deciders(expr: Any) -> list[sympy.Expr]:
         return [a - b for a, b in combinations(expr.args, 2)]
     if isinstance(expr, _JUMPS_AT_ZERO):
         return list(expr.args)
-    if isinstance(expr, (sympy.floor, sympy.ceiling, sympy.frac, sympy.Mod)):
-        # Of endless steps, those next to 0 are the first of n/999 and the last of 999/n.
+    if isinstance(expr, _STAIRS):
+        # The steps next to 0 are the first of n/999 and the last of 999/n.
         x, step = (*expr.args, 1)[:2]
-        return [x - step, x, x + step]
+        return [x - j * step for j in (_FAR_STEPS if _period(expr) > LONG_PERIOD else (-1, 0, 1))]
     if isinstance(expr, sympy.Contains):
         x, members = expr.args
         return [x - end for end in members.atoms(sympy.Rational)]
     return [expr.exp] if getattr(expr, "is_Pow", False) and expr.base == 0 else []
 
 
+def _period(stairs: sympy.Expr) -> Any:
+    """The width of the steps, or 0 if they have no constant one."""
+    x, step = (*stairs.args, sympy.S.One)[:2]
+    slopes = (sympy.diff(x / step, n) for n in x.free_symbols if x.is_polynomial(n))
+    return max((1 / abs(slope) for slope in slopes if slope.is_number and slope != 0), default=0)
+
+
+def _without_tables(expr: sympy.Expr) -> sympy.Expr:
+    """A remainder that picks from a table, as in a SeqPer, changes the term at every index."""
+    tests = expr.atoms(sympy.Eq)
+    tables = (
+        r for r in expr.atoms(sympy.Mod) if 0 < _period(r) <= 2 * sum(t.has(r) for t in tests)
+    )
+    return expr.xreplace({remainder: sympy.Dummy() for remainder in tables})
+
+
+def _unrolled(switch: sympy.Expr) -> list[sympy.Expr]:
+    """``switch`` within single long periods of its remainders, where it is no longer periodic."""
+    found = [switch]
+    for remainder in switch.atoms(sympy.Mod, sympy.frac):
+        if _period(remainder) > LONG_PERIOD:
+            found += [switch.xreplace({remainder: x}) for x in deciders(remainder)]
+    return found
+
+
 def _switches(compiler: Compiler, expr: Any) -> list[sympy.Expr]:
     """The expressions at whose zeros some part of ``expr`` changes its formula, innermost first."""
     if isinstance(expr, (sympy.Sum, sympy.Product)):
         return _switches_of_total(compiler, expr)
-    found = [x for part in expr.args for x in _switches(compiler, part)] + deciders(expr)
+    found = [x for part in expr.args for x in _switches(compiler, part)]
+    found += [x for decider in deciders(expr) for x in _unrolled(decider)]
     # Roots start and binomial(1, n − 999) has its spike where an argument passes 0.
     singular = []
     if isinstance(expr, sympy.sinc) or (getattr(expr, "is_Pow", False) and not expr.exp.is_integer):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -12,7 +13,7 @@ from sympy.core.relational import Relational
 
 from .._core.numbers import Context, Number, is_complex
 from . import jumps
-from .arithmetic import Balls, Floats, Value
+from .arithmetic import Ball, Balls, Floats, Vague, Value
 from .exact import checked_evalf, has_part, point, substituted
 from .functions import Call, counterpart
 from .inner_totals import Node, Total, Values, inner_total
@@ -93,7 +94,12 @@ class Compiler:
         ctx, balls = self.ctx, Balls(self.ctx)
         enclosure = Compiler(balls, self.variables, self.total).compile(expr)
 
+        is_rational = all(map(_is_arithmetic, sympy.preorder_traversal(expr)))
+
         def settled(values: Values) -> Value:
+            with suppress(Vague):
+                if is_rational and not isinstance(x := enclosure(values), Ball):
+                    return balls.mid(x) if self._is_plain else x
             x = jumps.settled(
                 balls,
                 lambda: enclosure(values),
@@ -266,6 +272,8 @@ class Compiler:
     def condition(self, condition: Any) -> Callable[[Values], bool]:
         if condition in (sympy.true, sympy.false):
             return lambda _: bool(condition)
+        if isinstance(condition, sympy.Contains) and condition.args[1].is_FiniteSet:
+            condition = condition.args[1].as_relational(condition.args[0])
         if isinstance(condition, (sympy.Not, sympy.Xor, sympy.ITE, sympy.Implies)):
             condition = condition.to_nnf(simplify=False)
         if isinstance(condition, (sympy.And, sympy.Or)):
@@ -303,6 +311,12 @@ class Compiler:
 def evaluate(ctx: Context, number: sympy.Expr, total: Total) -> Number:
     """An expression without symbols, right to the last bit however deeply it cancels."""
     return +Compiler(Floats(ctx), (), total).settled(number, jumps.origin)(())
+
+
+def _is_arithmetic(part: sympy.Expr) -> bool:
+    """Whether this operation takes rationals to rationals."""
+    is_power = part.is_Pow and part.exp.is_Integer
+    return bool(part.is_Symbol or part.is_Rational or part.is_Add or part.is_Mul or is_power)
 
 
 def _is_positive(expr: sympy.Expr) -> bool:

@@ -117,7 +117,7 @@ def checked_evalf(ctx: Context, expr: Any, argument: Callable[[sympy.Expr], Numb
             except sympy.PrecisionExhausted:
                 break
             except (ValueError, AttributeError):
-                raise ValueError(f"{expr} does not evaluate to a number") from None
+                raise ValueError(f"SymPy has no numerical value for {expr}") from None
         if earlier is not None and (
             value == earlier or abs(value - earlier) <= ctx.ldexp(abs(value), -prec)
         ):
