@@ -13,7 +13,8 @@ from ._core.fields import exact_field
 from ._core.numbers import INF, Context, Number, rounded, size, working_context
 from ._core.reading import is_sympy, read_all, read_finite
 from ._storage import check_version, pack, unpack
-from ._transformations.polynomials import evaluate, roots
+from ._transformations.polynomials import evaluate
+from ._transformations.roots import roots
 
 FORMAT_VERSION = 1
 
@@ -114,11 +115,8 @@ class Approximant:
 
     def _roots(self, coefficients: list[Any]) -> list[Any]:
         work, prec = working_context(self._ctx), self._ctx.prec
-        # Exact coefficients must not be rounded by more than the roots can bear.
-        with work.workprec(len(coefficients) * (prec + GUARD_BITS)):
-            p = read_all(work, coefficients, "coefficients")
         with work.workprec(prec):
-            found = roots(work, p)
+            found = roots(work, coefficients)
         return [rounded(self._ctx, x) for x in found]
 
     def __reduce__(self) -> tuple[Any, ...]:

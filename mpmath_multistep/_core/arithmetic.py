@@ -7,7 +7,7 @@ from collections.abc import Callable
 from contextlib import AbstractContextManager
 from typing import Any, Protocol, TypeVar
 
-from .numbers import INF, Context, Number, size
+from .numbers import INF, Context, Number, from_size, size
 
 try:
     import gmpy2 as gmpy2
@@ -39,6 +39,15 @@ class Arithmetic(Protocol):
     def sizes(self, values: list[Number]) -> list[float]:
         """log₂|x| of each."""
 
+    def size(self, x: Number) -> float:
+        """log₂|x|."""
+
+    def from_size(self, s: float) -> Number:
+        """The positive number of size ``s``."""
+
+    def sqrt(self, x: Number) -> Number:
+        """The principal square root, complex for a negative number."""
+
 
 class MpmathArithmetic:
     def __init__(self, ctx: Context) -> None:
@@ -56,6 +65,15 @@ class MpmathArithmetic:
 
     def sizes(self, values: list[Number]) -> list[float]:
         return [size(x) for x in values]
+
+    def size(self, x: Number) -> float:
+        return size(x)
+
+    def from_size(self, s: float) -> Number:
+        return from_size(self._ctx, s)
+
+    def sqrt(self, x: Number) -> Number:
+        return self._ctx.sqrt(x)
 
 
 class MpfrArithmetic:
@@ -107,6 +125,15 @@ class MpfrArithmetic:
         return [
             math.log2(fraction) + exponent if fraction else -INF for exponent, fraction in parts
         ]
+
+    def size(self, x: Number) -> float:
+        return self.sizes([x])[0]
+
+    def from_size(self, s: float) -> Number:
+        return self.enter(from_size(self._ctx, s))
+
+    def sqrt(self, x: Number) -> Number:
+        return gmpy2.sqrt(gmpy2.mpc(x) if not isinstance(x, gmpy2.mpc) and x < 0 else x)
 
 
 def fastest(ctx: Context) -> Arithmetic:

@@ -2,16 +2,11 @@
 
 from __future__ import annotations
 
-import inspect
 from collections.abc import Sequence
 
-from .._core.numbers import Context, Number, size
+from .._core.numbers import Number
 
 Polynomial = list[Number]
-
-#: Each attempt at the roots doubles the precision and the steps. A root of multiplicity μ needs
-#: μ times the precision.
-ROOT_ATTEMPTS = 6
 
 
 def evaluate(p: Sequence[Number], z: Number) -> Number:
@@ -31,7 +26,7 @@ def valuation(p: Sequence[Number]) -> int:
     return next((i for i, x in enumerate(p) if x), len(p))
 
 
-def _divide(p: Sequence[Number], q: Sequence[Number]) -> tuple[Polynomial, Polynomial]:
+def divide(p: Sequence[Number], q: Sequence[Number]) -> tuple[Polynomial, Polynomial]:
     """Quotient and remainder, for a ``trimmed`` q."""
     rest, quotient = list(p), []
     while len(rest) >= len(q):
@@ -41,12 +36,18 @@ def _divide(p: Sequence[Number], q: Sequence[Number]) -> tuple[Polynomial, Polyn
     return quotient[::-1] or [q[0] * 0], trimmed(rest)
 
 
+def gcd(p: Polynomial, q: Polynomial) -> Polynomial:
+    """A greatest common divisor over an exact field, for ``trimmed`` p and q."""
+    while any(q):  # Euclid's algorithm; monic remainders keep the numbers small
+        monic = [x / q[-1] for x in q]
+        p, q = monic, divide(p, monic)[1]
+    return p
+
+
 def cancelled(p: Polynomial, q: Polynomial) -> tuple[Polynomial, Polynomial]:
     """p/q over an exact field in lowest terms, with 1 as the first non-zero coefficient of q."""
-    divisor, rest = q, p
-    while any(rest):  # Euclid's algorithm; monic remainders keep the numbers small
-        divisor, rest = [x / rest[-1] for x in rest], _divide(divisor, rest)[1]
-    p, q = _divide(p, divisor)[0], _divide(q, divisor)[0]
+    divisor = gcd(q, p)
+    p, q = divide(p, divisor)[0], divide(q, divisor)[0]
     unit = q[valuation(q)]
     return [x / unit for x in p], [x / unit for x in q]
 
@@ -72,27 +73,3 @@ def taylor(p: Sequence[Number], q: Sequence[Number], count: int) -> Polynomial:
             rest = rest - q[i] * c[j - i]
         c.append(rest / q[0])
     return c
-
-
-def roots(ctx: Context, p: Sequence[Number]) -> list[Number]:
-    """The roots of a polynomial of mpf or mpc numbers, nearest to 0 first."""
-    at_origin = valuation(p)
-    p = p[at_origin:]
-    degree = len(p) - 1
-    if degree < 1:
-        return [ctx.zero] * at_origin * bool(p)
-    # polyroots starts near the unit circle and has an absolute tolerance.
-    shift = round((size(p[0]) - size(p[-1])) / degree)
-    scaled = [ctx.fmul(x, ctx.ldexp(1, i * shift), exact=True) for i, x in enumerate(p)]
-    spread = int(max(map(size, scaled)) - size(scaled[0]))
-    order = {"asc": False} if "asc" in inspect.signature(ctx.polyroots).parameters else {}
-    with ctx.extraprec(spread):
-        for attempt in range(ROOT_ATTEMPTS):
-            extra = (ctx.prec + 2 * degree) << attempt
-            try:
-                found = ctx.polyroots(scaled[::-1], extra + 10 * degree, extraprec=extra, **order)
-            except ctx.NoConvergence:
-                continue
-            found = [ctx.convert(x) * ctx.ldexp(1, shift) for x in found]
-            return [ctx.zero] * at_origin + sorted(found, key=abs)
-    raise ctx.NoConvergence("the roots of the polynomial could not be found")
