@@ -94,7 +94,7 @@ def _approximant(
         noise = max(noise, GUARD_BITS / 2 + 4 * count - work.prec)
 
         # Data that fit [L/M] to the last are in the kernel, where a quotient is noise over noise.
-        pole_order, pair = 0, None if is_exact else floating_pade(values, L, M, work.one, noise)
+        pole_order, pair = 0, None if is_exact else floating_pade(work, values, L, M, noise)
         if pair is None:
             one = field.enter(work.one if is_rounded else 1)
             c = [field.enter(x) for x in items]
@@ -103,7 +103,7 @@ def _approximant(
                 pair = _leave(field, p), _leave(field, q)
             elif quotient:
                 c, L, M, pole_order = _as_series(*quotient(c, one))
-                pair = floating_pade(_leave(field, c), L, M, work.one, noise)
+                pair = floating_pade(work, _leave(field, c), L, M, noise)
     assert pair is not None
     p, q = pair
     q = [q[0] * 0] * pole_order + q

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import numbers
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -13,6 +14,7 @@ from .numbers import Context, Number, is_complex
 from .reading import is_sympy
 
 rational: Callable[..., Number] = gmpy2.mpq if gmpy2 else Fraction
+common_divisor: Callable[..., Number] = gmpy2.gcd if gmpy2 else math.gcd
 
 #: A power of two beyond this takes megabytes as an integer, and minutes to compute with.
 LARGEST_EXACT_EXPONENT = 2**24
@@ -31,8 +33,24 @@ def to_rational(x: Any) -> Number:
     return rational(int(x.numerator), int(x.denominator))
 
 
+def without_denominators(values: Sequence[Number]) -> tuple[list[Number], Number]:
+    """Rationals as integers over their least common denominator, and that denominator."""
+    scale = (gmpy2 or math).lcm(*(x.denominator for x in values))
+    return [x.numerator * (scale // x.denominator) for x in values], scale
+
+
+@numbers.Rational.register
+@dataclass(frozen=True)
+class _Reduced:
+    """Parts that Fraction takes as they are. Given two ints it runs a gcd, slow on long ones."""
+
+    numerator: int
+    denominator: int
+
+
 def _to_fraction(x: Number) -> Fraction:
-    return Fraction(int(x.numerator), int(x.denominator))
+    reduced: Any = _Reduced(int(x.numerator), int(x.denominator))
+    return Fraction(reduced)
 
 
 def exact_field(ctx: Context, items: Sequence[Any]) -> Field | None:

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
+from operator import mul
 
-from .numbers import Number
+from .arithmetic import Arithmetic
+from .numbers import INF, Number
 
 Matrix = list[list[Number]]
 
@@ -56,6 +58,49 @@ class Elimination:
             known = sum((row[j] * weights[j] for j in range(pivot + 1, column)), zero)
             weights[pivot] = (row[column] - known) / row[pivot]
         return weights
+
+
+class PivotedColumns:
+    """The LU factors of a floating matrix that grows by columns, with scaled partial pivoting."""
+
+    def __init__(self, arithmetic: Arithmetic, row_sizes: Sequence[float]) -> None:
+        self._arithmetic, self._row_sizes = arithmetic, row_sizes
+        self._pivots: list[int] = []
+        self._others = [i for i, s in enumerate(row_sizes) if s > -INF]
+        self._lower: Matrix = [[] for _ in row_sizes]
+        self._upper: Matrix = []
+
+    def forward(self, column: Sequence[Number]) -> list[Number]:
+        """The head of ``column``: its entries in the pivot rows after the elimination."""
+        head: list[Number] = []
+        for i in self._pivots:
+            head.append(column[i] - sum(map(mul, self._lower[i], head)))
+        return head
+
+    def cancelling(self, head: Sequence[Number]) -> list[Number]:
+        """The weights with which the columns so far cancel a column in the pivot rows."""
+        weights: list[Number] = []
+        for row, x in zip(self._upper[::-1], head[::-1], strict=True):
+            weights.append(-sum(map(mul, weights, reversed(row)), x) / row[0])
+        return weights[::-1]
+
+    def append(self, column: Sequence[Number], head: Sequence[Number]) -> bool:
+        """Add ``column``, unless the columns so far span it."""
+        rest = [column[i] - sum(map(mul, self._lower[i], head)) for i in self._others]
+        sizes = self._arithmetic.sizes(rest)
+        scaled = [s - self._row_sizes[i] for s, i in zip(sizes, self._others, strict=True)]
+        if max(scaled, default=-INF) == -INF:
+            return False
+        best = scaled.index(max(scaled))
+        self._pivots.append(self._others.pop(best))
+        pivot = rest.pop(best)
+        for row, x in zip(self._upper, head, strict=True):
+            row.append(x)
+        self._upper.append([pivot])
+        inverse = 1 / pivot
+        for i, x in zip(self._others, rest, strict=True):
+            self._lower[i].append(x * inverse)
+        return True
 
 
 def determinant(rows: Sequence[Sequence[Number]], one: Number) -> Number:
