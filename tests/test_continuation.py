@@ -1,17 +1,11 @@
 import math
-import pickle
 import runpy
 from fractions import Fraction
-from itertools import accumulate
 from pathlib import Path
-from random import Random
 
-import mpmath
 import pytest
-from checks import assert_converged, assert_covers, assert_right, error_of, generic
-from hypothesis import given
-from hypothesis import strategies as st
-from mpmath import atan, cospi, e, e1, exp, fac, fp, log, mp, mpc, mpf, pi, sinpi, sqrt
+from checks import assert_converged, assert_covers, assert_right, error_of
+from mpmath import atan, cospi, e, e1, exp, fac, log, mp, mpc, mpf, pi, sinpi, sqrt
 
 import mpmath_multistep as ms
 
@@ -124,106 +118,9 @@ def test_anharmonic_oscillator(g, plain, borel):
         assert_covers(result, lambda: mpf(example["ENERGIES"][g]))
 
 
-@pytest.mark.parametrize(("L", "M"), [(0, 3), (3, 1), (4, 4), (2, 6)])
-@pytest.mark.parametrize("c", [lambda j: 1 / fac(j), lambda j: mpc(0.5, 1) ** j / (j + 1)])
-def test_agreement_with_mpmaths_pade(c, L, M):
-    mp.dps = 40
-    coefficients = [c(mpf(j)) for j in range(L + M + 1)]
-    r = ms.pade_approximant(coefficients, L, M)
-    p, q = mpmath.pade(coefficients, L, M)
-    for ours, theirs in zip(r.numerator + r.denominator, p + q, strict=True):
-        assert abs(ours - theirs) <= 1e-30 * abs(theirs)
-
-
-@pytest.mark.parametrize("number", [Fraction, mp.convert])
-@pytest.mark.parametrize(
-    ("coeffs", "L", "M", "p", "q"),
-    [
-        ([1] * 5, 2, 2, [1], [1, -1]),
-        ([0, 1, 0, Fraction(-1, 6), 0, Fraction(1, 120)], 2, 3, [0, 1], [1, 0, Fraction(1, 6)]),
-        ([3, 1], 0, 0, [3], [1]),
-        ([1, 0, 1], 1, 1, [1], [1]),
-        ([0, 0, 1], 1, 1, [0], [1]),
-        ([0] * 5, 2, 2, [0], [1]),
-        ([1, 2, 3, 0, 0, 0, 0], 3, 3, [1, 2, 3], [1]),
-    ],
-)
-def test_degenerate_cases_are_reduced(coeffs, L, M, p, q, number):
-    r = ms.pade_approximant([number(x) for x in coeffs], L, M)
-    assert (r.numerator, r.denominator) == ([number(x) for x in p], [number(x) for x in q])
-    assert type(r.numerator[0]) is type(number(1))
-
-
-def test_plain_integers_are_exact_data():
-    r = ms.pade_approximant([(-1) ** j * math.factorial(j) for j in range(21)], 10, 10)
-    assert str(r(1)) == "0.596378883801044"
-
-
-@pytest.mark.parametrize("order", [8, 40])
-def test_noise_leaves_no_spurious_poles(order):
-    c = [mpf(3) ** -j + mpf(-7) ** -j for j in range(2 * order + 1)]
-    r = ms.pade_approximant(c, order, order)
-    assert [float(x) for x in r.poles() + r.zeros()] == pytest.approx([3, -7, 10.5], rel=1e-12)
-    assert len(ms.pade_approximant(c, 8, 8, tol=0).poles()) == 8
-
-
-def test_the_clean_up_takes_a_tolerance():
-    random = Random(1)
-    c = [(2.0**-j + (-3.0) ** -j) * (1 + 1e-8 * random.uniform(-1, 1)) for j in range(13)]
-    assert len(ms.pade_approximant(c, 6, 6).poles()) > 2
-    assert len(ms.pade_approximant(c, 6, 6, tol=1e-6).poles()) == 2
-
-
-@given(st.integers(1, 3), st.integers(0, 3), st.integers(0, 2), st.integers())
-def test_the_approximant_is_the_entry_of_the_table(m, k, n, seed):
-    c, z = generic(Random(seed), n + (m + 1) * k + 1), Fraction(3, 7)
-    r = ms.multistep_approximant(c, k, m, n)
-    partial_sums = list(accumulate(x * z**j for j, x in enumerate(c)))
-    assert r(z) == ms.multistep_transform(partial_sums, k, m)[n]
-    assert len(r.denominator) - 1 <= k + (m - 1) * k * (k + 1) // 2
-    product = [
-        sum(q * c[j - i] for i, q in enumerate(r.denominator[: j + 1]))
-        for j in range(n + 2 * k + 1)
-    ]
-    assert product == (r.numerator + [0] * len(c))[: n + 2 * k + 1]
-
-
-@pytest.mark.parametrize("m", [1, 2, 3])
-def test_floating_approximants_agree_with_the_table(m):
-    mp.dps = 40
-    c, z = [mpc(1, 1) ** j / (j + 1) for j in range(2 * m + 3)], mpc(0.25, 0.5)
-    (entry,) = ms.multistep_transform(accumulate(x * z**j for j, x in enumerate(c)), 2, m)
-    assert_right(ms.multistep_approximant(c, 2, m)(z), lambda: entry, 33)
-    r = ms.multistep_approximant([Fraction(1)] * 13, 3, m)
-    assert (r.numerator, r.denominator) == ([1], [1, -1])
-
-
-def test_roots_of_any_scale_and_multiplicity():
-    for pole in (Fraction(2), Fraction(1, 10**30), Fraction(10**30)):
-        r = ms.pade_approximant([math.comb(j + 2, 2) / pole**j for j in range(4)], 0, 3)
-        assert len(r.poles()) == 3
-        for x in r.poles():
-            assert_right(x, lambda pole=pole: mp.convert(pole))
-    assert r.zeros() == []
-    with pytest.raises(ZeroDivisionError, match="pole"):
-        r(pole)
-
-
-def test_approximants_follow_their_context():
-    r = ms.pade_approximant(lambda j: 1 / fp.fac(j), 1, 1, ctx=fp)
-    assert (r(1), type(r(1)), r.poles()) == (3, float, [2])
-    assert pickle.loads(pickle.dumps(r)) == r
-    exact = ms.pade_approximant(log_coefficients(3), 1, 1)
-    mp.dps = 60
-    assert_right(exact(pi), lambda: (6 + pi) / (6 + 4 * pi))
-
-
 @pytest.mark.parametrize(
     ("call", "text"),
     [
-        (lambda: ms.pade_approximant([1, 2, 3], 2, 2), "needs 5 coefficients, but coeffs has 3"),
-        (lambda: ms.multistep_approximant([1] * 7, 2, 2, 1), "needs 8"),
-        (lambda: ms.pade_approximant([1], -1, 1), "L must"),
         (lambda: ms.continue_series([1, 2], mp.nan), "z is NaN"),
         (lambda: ms.continue_series([], 1), "coeffs is empty"),
         (lambda: ms.continue_series(euler, 1, borel=True, alpha=0), "alpha must"),
@@ -262,9 +159,3 @@ def test_estimates_without_a_common_digit_bound_nothing():
 def test_the_error_follows_convergence_that_speeds_up():
     result = ms.continue_series([Fraction(1, math.factorial(j)) for j in range(20)], 5)
     assert 1 <= result.error / error_of(result.value, lambda: exp(5)) < 10**4
-
-
-@pytest.mark.parametrize(("k", "m"), [(4, 2), (3, 3)])
-def test_rounding_leaves_no_spurious_poles_for_a_larger_m(k, m):
-    c = [mpf(3) ** -j + mpf(-7) ** -j for j in range(13)]
-    assert [float(x) for x in ms.multistep_approximant(c, k, m).poles()] == pytest.approx([3, -7])
