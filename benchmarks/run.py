@@ -16,25 +16,16 @@ import runpy
 import subprocess
 import sys
 import warnings
-from collections.abc import Callable, Iterable, Sequence
-from itertools import accumulate, product
+from collections.abc import Iterable, Sequence
+from itertools import accumulate
 from pathlib import Path
-from time import perf_counter
 from typing import Any
 
 import mpmath
 from mpmath import cos, inf, log, mp, mpc, mpf, nsum, pi, sin, zeta
+from timing import Job, duration, race, table
 
 import mpmath_multistep as ms
-
-Job = Callable[[], Any]
-
-#: Each contestant runs until it has used this many seconds or rounds, and keeps its best time.
-SECONDS = 1.5
-ROUNDS = 40
-
-#: Calls in a row in each round. The first one pays for the caches that the rival has emptied.
-CALLS = 3
 
 SERIES = {
     "Σ (−1)^k/(k+1)": (lambda k: (-1) ** k / (k + 1), 0, lambda: log(2)),
@@ -81,20 +72,6 @@ print(imported - began, time.perf_counter() - imported)
 """
 
 
-def race(jobs: Sequence[Job]) -> list[tuple[float, Any]]:
-    """The best time and the result of each job. Taking turns evens out the machine's moods."""
-    best: list[tuple[float, Any]] = [(math.inf, None)] * len(jobs)
-    used = [0.0] * len(jobs)
-    for _, i, _ in product(range(ROUNDS), range(len(jobs)), range(CALLS)):
-        if used[i] < SECONDS:
-            began = perf_counter()
-            result = jobs[i]()
-            seconds = perf_counter() - began
-            used[i] += seconds
-            best[i] = (min(best[i][0], seconds), result)
-    return best
-
-
 def digits(value: Any, truth: Job) -> int:
     """Correct digits, up to the working precision."""
     dps = mp.dps
@@ -107,16 +84,6 @@ def cell(outcome: tuple[float, Any], truth: Job) -> str:
     seconds, value = outcome
     correct = digits(value, truth)
     return duration(seconds) + (f" (only {correct} digits)" if correct < mp.dps else "")
-
-
-def duration(seconds: float) -> str:
-    return f"{seconds:.3g} s" if seconds >= 0.9995 else f"{1000 * seconds:.3g} ms"
-
-
-def table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    print(f"\n### {title}\n\n| {' | '.join(header)} |\n|{'---|' * len(header)}")
-    for row in rows:
-        print(f"| {' | '.join(map(str, row))} |", flush=True)
 
 
 def by_nsum(name: str, method: str) -> Job:
