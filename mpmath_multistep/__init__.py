@@ -9,6 +9,9 @@ if TYPE_CHECKING:
     from . import theory
     from ._api.accelerator import Accelerator, multistep
     from ._api.approximation import multistep_approximant, pade_approximant
+    from ._api.calculus import limit as limit
+    from ._api.calculus import nprod as nprod
+    from ._api.calculus import nsum as nsum
     from ._api.continuation import continue_series
     from ._api.formulas import as_term
     from ._api.summation import extrapolate, sum_series
@@ -18,6 +21,7 @@ if TYPE_CHECKING:
 
 __version__ = "0.1.0"
 
+# nsum, nprod and limit are left out, so that a star import does not replace mpmath's.
 __all__ = [
     "Accelerator",
     "Approximant",
@@ -42,6 +46,7 @@ _HOMES = {
     "_api.accelerator": ("Accelerator", "multistep"),
     "_approximant": ("Approximant",),
     "_api.approximation": ("multistep_approximant", "pade_approximant"),
+    "_api.calculus": ("limit", "nprod", "nsum"),
     "_api.continuation": ("continue_series",),
     "_result": ("ConvergenceWarning", "Result"),
     "_api.formulas": ("as_term",),
@@ -61,7 +66,7 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
-    return [*__all__, "__version__"]
+    return [*__all__, *_HOMES["_api.calculus"], "__version__"]
 
 
 register()

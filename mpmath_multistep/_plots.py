@@ -25,12 +25,12 @@ def _axes(ax: Any) -> Any:
 def plot_progress(
     estimates: Sequence[tuple[int, float]],
     partial_sums: Sequence[tuple[int, float]],
-    m: int,
+    method: str,
     ax: Any,
 ) -> Any:
     ax = _axes(ax)
     for points, style, label in (
-        (estimates, "o-", f"multistep, m = {m}"),
+        (estimates, "o-", method),
         (partial_sums, ".--", "partial sums"),
     ):
         ax.plot([n for n, _ in points], [digits for _, digits in points], style, label=label)

@@ -1,21 +1,61 @@
-"""Joining mpmath. This file and ``_method`` are the only ones that know its internals.
+"""Joining mpmath: its ``nsum``, ``nprod`` and ``limit`` forward to ours when they name our method.
 
-``nsum``, ``nprod`` and ``limit`` all end in ``ctx.adaptive_extrapolation``. That method is looked
-up at each call, so wrapping it also reaches names that were imported before us. The rest of the
-package is loaded on first use.
+``from mpmath import nsum`` holds a bound method, which replacing an attribute would not reach. So
+each function gets the code of a stub, and a copy with its own code serves all other methods. This
+relies only on their documented signatures. The rest of the package is loaded on first use.
 """
 
 from __future__ import annotations
 
-import functools
-import sys
+from types import FunctionType
 from typing import Any
 
 import mpmath
-from mpmath.calculus import calculus, extrapolation
 
-_HOOK = "adaptive_extrapolation"
-_HOOK_PARAMETERS = 4
+_NAMES = ("nsum", "nprod", "limit")
+
+#: The keywords that reach our functions. mpmath ignores all others, or rejects them itself.
+_FORWARDED = frozenset(
+    [
+        "f",
+        "interval",
+        "nsum",
+        "x",
+        "direction",
+        "exp",
+        "method",
+        "ignore",
+        "steps",
+        "skip",
+        "levin_variant",
+        "full_output",
+        "m",
+        "tol",
+        "rtol",
+        "maxterms",
+        "workprec",
+        "maxprec",
+        "data_dps",
+        "strict",
+        "verbose",
+    ]
+)
+
+
+def _stub(ctx: Any, /, *args: Any, **kwargs: Any) -> Any:
+    # This runs with mpmath's globals, so the context is its only way to us.
+    return ctx._multistep_forward("NAME", args, kwargs)
+
+
+def _forward(ctx: Any, name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> Any:
+    method = kwargs.get("method")
+    if not (isinstance(method, str) and "multist" in method.lower()):
+        return _function(name).__wrapped__(ctx, *args, **kwargs)
+    from ._api import calculus
+
+    # A count of 0 is how mpmath's own callers leave an option out.
+    given = {k: v for k, v in kwargs.items() if k in _FORWARDED and (v or k in ("x", "direction"))}
+    return getattr(calculus, name)(*args, **given, ctx=ctx)
 
 
 def _multistep_shanks(ctx: Any, seq: Any, m: int, table: Any = None) -> Any:
@@ -32,29 +72,18 @@ def _multistep(ctx: Any, m: int) -> Any:
     return multistep(m, ctx=ctx)
 
 
-_CONTEXT_METHODS = {"multistep_shanks": _multistep_shanks, "multistep": _multistep}
+_CONTEXT_METHODS = {
+    "_multistep_forward": _forward,
+    "multistep_shanks": _multistep_shanks,
+    "multistep": _multistep,
+}
+
+#: The class from which every context has its ``nsum``.
+_OWNER = next(cls for cls in type(mpmath.mp).__mro__ if "nsum" in vars(cls))
 
 
-def _names_us(options: dict[str, Any]) -> bool:
-    method = options.get("method")
-    return isinstance(method, str) and "multist" in method.lower()
-
-
-def _reach_finite_sums() -> None:
-    """``nsum`` adds up a finite range itself, whatever cancels. Pass ours off as infinite."""
-    original = getattr(extrapolation, "standardize", None)
-    if original is None:
-        return
-
-    @functools.wraps(original)
-    def standardize(ctx: Any, f: Any, intervals: Any, options: dict[str, Any]) -> Any:
-        is_infinite, g = original(ctx, f, intervals, options)
-        if is_infinite or not _names_us(options):
-            return is_infinite, g
-        return True, lambda k: ctx.zero if k else g()
-
-    standardize._without_multistep = original  # type: ignore[attr-defined]
-    extrapolation.standardize = standardize
+def _function(name: str) -> Any:
+    return vars(_OWNER).get(name)
 
 
 def register() -> None:
@@ -66,29 +95,25 @@ def register() -> None:
     >>> print(mpmath.nsum(lambda k: 1 / k**2, [1, mpmath.inf], method="multistep"))
     1.64493406684823
     """
-    methods = getattr(calculus, "CalculusMethods", None)
-    original: Any = getattr(methods, _HOOK, None)
-    if hasattr(original, "_without_multistep"):
+    if "_multistep_forward" in vars(_OWNER):
         return
-    code = getattr(getattr(original, "__wrapped__", original), "__code__", None)
-    if code is None or code.co_argcount != _HOOK_PARAMETERS:
-        raise RuntimeError(
-            f"mpmath {mpmath.__version__} lacks CalculusMethods.{_HOOK}(update, emfun, options), "
-            "through which mpmath-multistep joins nsum. Upgrade mpmath-multistep or use mpmath 1.4."
+    for name in _NAMES:
+        if not isinstance(_function(name), FunctionType) or _function(name).__closure__:
+            raise RuntimeError(
+                f"{name} of mpmath {mpmath.__version__} is no plain function, so mpmath-multistep "
+                "cannot join it. Upgrade mpmath-multistep, or use mpmath 1.4."
+            )
+    for name, method in _CONTEXT_METHODS.items():
+        setattr(_OWNER, name, method)
+    for name in _NAMES:
+        function, stub = _function(name), _stub.__code__
+        original = FunctionType(
+            function.__code__, function.__globals__, name, function.__defaults__
         )
-
-    @functools.wraps(original)
-    def hook(ctx: Any, update: Any, emfun: Any, kwargs: dict[str, Any]) -> Any:
-        if not _names_us(kwargs):
-            return original(ctx, update, emfun, kwargs)
-        from ._method import Call
-
-        return Call(original, ctx, update, emfun, kwargs, sys._getframe(1)).run()
-
-    hook._without_multistep = original  # type: ignore[attr-defined]
-    for name, function in {_HOOK: hook, **_CONTEXT_METHODS}.items():
-        setattr(methods, name, function)
-    _reach_finite_sums()
+        original.__kwdefaults__ = function.__kwdefaults__
+        function.__wrapped__ = original  # where help() and inspect find the signature
+        constants = tuple(name if x == "NAME" else x for x in stub.co_consts)
+        function.__code__ = stub.replace(co_name=name, co_consts=constants)
 
 
 def unregister() -> None:
@@ -99,9 +124,8 @@ def unregister() -> None:
     1.6382895730215
     >>> register()
     """
-    methods = calculus.CalculusMethods
-    for owner, name in ((methods, _HOOK), (extrapolation, "standardize")):
-        if original := getattr(getattr(owner, name, None), "_without_multistep", None):
-            setattr(owner, name, original)
-    for name in _CONTEXT_METHODS.keys() & vars(methods).keys():
-        delattr(methods, name)
+    if "_multistep_forward" in vars(_OWNER):
+        for function in map(_function, _NAMES):
+            function.__code__ = vars(function).pop("__wrapped__").__code__
+        for name in _CONTEXT_METHODS:
+            delattr(_OWNER, name)

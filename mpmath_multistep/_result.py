@@ -11,10 +11,11 @@ from typing import Any
 
 import mpmath
 
+from ._core.estimate import Method
 from ._core.numbers import BITS_PER_DIGIT, size
 from ._storage import check_version, pack, unpack
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 #: Pairs of a count of terms and the digits reached with them.
 Progress = tuple[tuple[int, float], ...]
@@ -61,12 +62,14 @@ class Result:
     converged: bool
     #: Whether the sequence or series diverges, so that the value is its antilimit.
     antilimit: bool
-    #: The order of the multistep transformation that was used.
+    #: The order of the multistep transformation; 1 if it was left open and another method served.
     m: int
     #: How many different terms were used, those looked at as a precaution included.
     terms: int
     #: How the computation ended; if it fell short, why, and what to try.
     message: str
+    #: What gave the value: one of the :ref:`names of methods <methods>`.
+    method: str = "unrecorded"
     _dps: int = 15
     _estimates: Progress = ()
     _partial_sums: Progress = ()
@@ -107,7 +110,11 @@ class Result:
         """
         from ._plots import plot_progress
 
-        return plot_progress(self._estimates, self._partial_sums, self.m, ax)
+        return plot_progress(self._estimates, self._partial_sums, self._label(), ax)
+
+    def _label(self) -> str:
+        has_m = self.method in (Method.EPSILON.value, Result.method)
+        return f"{self.method}, m = {self.m}" if has_m else self.method
 
     def _shown_value(self) -> str:
         if not self.digits:
@@ -123,8 +130,8 @@ class Result:
     def __repr__(self) -> str:
         return (
             f"Result(value={self._shown_value()}, error={self._shown_error()}, "
-            f"converged={self.converged}, antilimit={self.antilimit}, m={self.m}, "
-            f"terms={self.terms})"
+            f"converged={self.converged}, antilimit={self.antilimit}, method={self.method!r}, "
+            f"m={self.m}, terms={self.terms})"
         )
 
     def _repr_html_(self) -> str:
@@ -187,4 +194,5 @@ def trusted_digits(value: Any, error: Any, dps: int) -> int:
 def restore(version: int, state: dict[str, Any]) -> Result:
     """Open a pickled ``Result``. Pickles name this function: it must keep name and module."""
     check_version("Result", version, FORMAT_VERSION)
+    # Format 1 has no method, which thus keeps its default.
     return Result(**{**state, "value": unpack(state["value"]), "error": unpack(state["error"])})

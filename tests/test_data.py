@@ -29,9 +29,9 @@ def written(x, digits):
         (lambda S: [f"{float(x):.6f}" for x in S], 4),
         (lambda S: [Decimal(written(x, 25)) for x in S], 22),
         (lambda S: [f"({written(x, 20)} + 0j)" for x in S], 17),
-        (lambda S: matrix([mp.convert(x) for x in S]), 28),
-        (lambda S: [str(x) for x in S], 28),
-        (iter, 28),
+        (lambda S: matrix([mp.convert(x) for x in S]), 46),
+        (lambda S: [str(x) for x in S], 46),
+        (iter, 46),
     ],
 )
 def test_the_error_allows_for_the_precision_of_the_data(convert, digits):

@@ -1,3 +1,4 @@
+import functools
 import inspect
 import shutil
 import subprocess
@@ -65,9 +66,9 @@ def test_nsum_over_any_range(f, intervals, truth):
     assert_right(nsum(f, *intervals, **OURS), truth)
 
 
-def test_a_slow_double_sum_is_flagged():
-    with pytest.warns(ms.ConvergenceWarning, match="too costly"):
-        nsum(lambda j, k: 1 / (j + k) ** 3, [1, inf], [1, inf], **OURS)
+def test_a_slow_double_sum():
+    got = nsum(lambda j, k: 1 / (j + k) ** 3, [1, inf], [1, inf], **OURS)
+    assert_right(got, lambda: zeta(2) - zeta(3))
 
 
 @pytest.mark.parametrize(
@@ -171,7 +172,7 @@ def test_a_product_with_pairs_of_negative_factors_is_real():
 
 def test_a_far_failure_is_named():
     with pytest.warns(ms.ConvergenceWarning, match="raised KeyError"):
-        nsum(lambda k: {True: 1 / k**2}[k < 1000], [1, inf], **OURS)
+        nsum(lambda k: {True: 1 / (k * log(k) ** 2)}[k < 1000], [2, inf], **OURS)
 
 
 def test_iv_is_refused():
@@ -307,14 +308,19 @@ def test_other_methods_are_untouched():
         assert run() == with_us
     finally:
         ms.register()
-    hook = CalculusMethods.adaptive_extrapolation
+    stub = CalculusMethods.nsum.__code__
     ms.register()
-    assert CalculusMethods.adaptive_extrapolation is hook
+    assert CalculusMethods.nsum.__code__ is stub
 
 
-def test_a_missing_hook_is_reported(monkeypatch):
-    monkeypatch.delattr(CalculusMethods, "adaptive_extrapolation")
-    with pytest.raises(RuntimeError, match="lacks CalculusMethods"):
+def test_an_mpmath_that_cannot_be_joined_is_reported(monkeypatch):
+    ms.unregister()
+    try:
+        with monkeypatch.context() as patch, pytest.raises(RuntimeError, match="limit of mpmath"):
+            patch.setattr(CalculusMethods, "limit", functools.partial(print))
+            ms.register()
+        assert not hasattr(mp, "multistep")
+    finally:
         ms.register()
 
 

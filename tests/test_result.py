@@ -70,7 +70,7 @@ def test_pickles_of_format_1_open():
 def test_a_newer_format_is_refused():
     restore, (_, state) = log2().__reduce__()
     with pytest.raises(ValueError, match="upgrade"):
-        restore(2, state)
+        restore(3, state)
 
 
 @pytest.fixture

@@ -2,23 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from functools import cache
 from typing import Any
 
+from .._core.estimate import Cause, Estimate, Method
 from .._core.numbers import Number, is_complex
+from .._core.options import Options, read_options
 from .._core.reading import read_finite
-from .._engine.borel import Borel
-from .._engine.data import power_terms
-from .._engine.driver import evaluate
-from .._engine.estimate import Cause, Estimate
-from .._engine.feeds import GUARD_BITS, Feed, from_feed
-from .._engine.finite import sum_finite
-from .._engine.options import Options
-from .._engine.terms import Source
+from .._problems.borel import Borel
+from .._problems.data import GUARD_BITS, from_feed
+from .._problems.finite import sum_finite
+from .._problems.function import evaluate
+from .._problems.sums import Function, source_of
 from .._result import Result
+from .._sources.axis import exactly, integers
+from .._sources.feed import Feed
 from .formulas import of_formula
 from .inputs import is_formula, is_function
+from .messages import Kind
 from .verdict import computed
 
 
@@ -47,62 +47,55 @@ def continue_series(
     >>> print(continue_series(lambda j: (-1) ** j * factorial(j), 1, borel=True).value)
     0.596347362323194
     """
-    settings = Options(m=m, **options)
-    work = settings.work
-    read_finite(work, z, "z")
+    settings = read_options(m=m, **options)
+    work, kind = settings.work, Kind.BOREL_SUM if borel else Kind.POWER_SERIES
+    is_origin = not read_finite(work, z, "z")
     for name, x in (("alpha", alpha), ("beta", beta)):
         value = read_finite(work, x, name)
         if is_complex(value) or value <= 0:
             raise ValueError(f"{name} must be a positive real number, not {x}")
         if value != 1 and not borel:
             raise ValueError(f"{name} has a meaning only with borel=True")
+    point = exactly(work, z, "z")
 
-    def job(source: Any, settings: Options) -> Estimate:
-        if not read_finite(work, z, "z"):
-            return _first_coefficient(source, settings)
+    def of_function(c: Function, settings: Options) -> Estimate:
+        source = source_of(c, integers(settings, 0), settings, "coefficient")
+        if is_origin:
+            return sum_finite(source, 1, settings)
         if borel:
-            problem = Borel(z, alpha, beta, settings)
-            if is_function(source):
-                return problem.of_function(lambda j: source(settings.index(j)), _name)
-            return problem.of_feed(Feed("coeffs", source, settings))
-        if is_function(source):
-            return _sum_of_function(source, z, settings)
-        feed = Feed("coeffs", source, settings)
-        return from_feed(feed, lambda c, noise: power_terms(c, noise, read_finite(work, z, "z")))
+            return Borel(z, alpha, beta, settings).of_function(source)
+        return evaluate(source._replace(finish=lambda j, c: c * point() ** j), settings)
+
+    def of_data(items: Any) -> Estimate:
+        feed = Feed("coeffs", items, settings)
+        if is_origin:
+            work.prec += GUARD_BITS
+            c, noise, exponent, _ = feed.data()
+            cause = Cause.DATA_PRECISION
+            return Estimate(c[0], noise[0], Method.DIRECT, cause, exponent=exponent, terms=1)
+        if borel:
+            return Borel(z, alpha, beta, settings).of_feed(feed)
+        return from_feed(feed, lambda data: data.times_powers(point()))
 
     if is_formula(coeffs):
         from .._sympy.power_series import read_coefficients
 
         coeffs = read_coefficients(coeffs, parameters=False)
         if not isinstance(coeffs, list):
-            start = coeffs.range[0] if coeffs.range else 0
-
-            def padded(f: Callable[[Number], Any], exact: Options) -> Estimate:
-                exact = exact.but(breaks=(*getattr(f, "breaks", ()), int(start)))
-                return job(lambda j: f(j) if j >= start else 0, exact)
-
-            return computed(lambda: of_formula(coeffs, settings, padded), settings)
-    return computed(lambda: job(coeffs, settings), settings)
-
-
-def _first_coefficient(source: Any, options: Options) -> Estimate:
-    if is_function(source):
-        return sum_finite(Source(lambda j: source(options.index(j)), _name), 1, options)
-    feed = Feed("coeffs", source, options)
-    options.work.prec += GUARD_BITS
-    c, noise = feed.values()
-    return Estimate(
-        c[0], noise[0], options.ms[0], Cause.DATA_PRECISION, exponent=feed.exponent, terms=1
-    )
+            start = int(coeffs.range[0]) if coeffs.range else 0
+            return of_formula(
+                coeffs, settings, kind, lambda c, exact: of_function(_padded(c, start), exact)
+            )
+    if is_function(coeffs):
+        return computed(lambda: of_function(coeffs, settings), settings, kind)
+    return computed(lambda: of_data(coeffs), settings, kind)
 
 
-def _name(j: int) -> str:
-    return f"coefficient {j}"
+def _padded(c: Function, start: int) -> Function:
+    """The coefficients that are 0 before ``start``."""
 
+    def padded(j: Number) -> Any:
+        return c(j) if j >= start else 0
 
-def _sum_of_function(f: Callable[[Number], Any], z: Any, options: Options) -> Estimate:
-    work = options.work
-    # A z such as "0.1" or a Fraction is read again at each precision.
-    point = cache(lambda prec: read_finite(work, z, "z"))
-    source = Source(lambda j: f(options.index(j)), _name, lambda j, c: c * point(work.prec) ** j)
-    return evaluate(source, options)
+    vars(padded)["breaks"] = (*getattr(c, "breaks", ()), start)
+    return padded

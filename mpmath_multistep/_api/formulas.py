@@ -3,23 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from .._core.numbers import (
-    INF,
-    Context,
-    Number,
-    checked_context,
-    rounded,
-    working_context,
-)
+from .._core.estimate import Cause, Estimate, Method
+from .._core.numbers import INF, Context, Number, checked_context, rounded, working_context
+from .._core.options import Options, read_options
 from .._core.reading import read_number
-from .._engine.estimate import Cause, Estimate
-from .._engine.options import Options
-from .._engine.ranges import Function, limit_over, product_over, sum_over
+from .._problems.data import limit_of_data
+from .._problems.limits import limit_of_sequence
+from .._problems.sums import Function, product_over, sum_over
 from .._result import Result
+from .._sources.axis import integers, read_axis, read_ends
 from .inputs import is_formula
+from .messages import Kind
 from .verdict import computed
 
 if TYPE_CHECKING:
@@ -72,9 +68,9 @@ def _inner_result(
     ctx: Context, function: Function, a: Number, b: Number, is_product: bool
 ) -> Result:
     """An infinite sum or product inside a SymPy term; ``NoConvergence`` unless it is right."""
-    options = Options(ctx=ctx, strict=True)
-    over = product_over if is_product else sum_over
-    return computed(lambda: over(function, a, b, options), options)
+    options = read_options(ctx=ctx, strict=True)
+    over, kind = (product_over, Kind.PRODUCT) if is_product else (sum_over, Kind.SUM)
+    return computed(lambda: over(function, read_axis(options, (a, b)), options), options, kind)
 
 
 def convergent_total(*total: Any) -> Number:
@@ -85,42 +81,37 @@ def convergent_total(*total: Any) -> Number:
     return result.value
 
 
-def total_of_formula(
-    obj: Any, interval: tuple[Number, Number] | None, options: Options
-) -> Estimate:
+def total_of_formula(obj: Any, interval: Any, options: Options) -> Result:
     """The sum or product that a SymPy object stands for, over ``interval`` or its own range."""
     from .._sympy.formulas import read_formula
 
     return _total(read_formula(obj), interval, options)
 
 
-def _total(formula: Formula, interval: tuple[Number, Number] | None, options: Options) -> Estimate:
-    ctx = options.work
+def _total(formula: Formula, interval: Any, options: Options) -> Result:
     if interval is None and not formula.range and not formula.expr.free_symbols:
         formula = formula.whole() or formula
-    lower, upper = formula.range or (-INF, INF)
-    if interval is None and formula.range:
-        a, b = ctx.convert(lower), ctx.convert(upper)
-    else:
-        if interval is None and hasattr(formula.expr, "limits"):
-            raise ValueError(
-                f"{formula.expr} has the symbolic limit {formula.variables[0]}; substitute a number"
-            )
-        if interval is None:
-            raise TypeError("interval is needed, such as [1, inf], to sum an expression")
-        a, b = interval
+    if interval is None and not formula.range and hasattr(formula.expr, "limits"):
+        raise ValueError(
+            f"{formula.expr} has the symbolic limit {formula.variables[0]}; substitute a number"
+        )
+    if interval is not None or not formula.range:
+        (raw_a, a), (raw_b, b) = read_ends(options.work, interval)
+        interval, (lower, upper) = (raw_a, raw_b), formula.range or (-INF, INF)
         if a < lower or b > upper:
             raise ValueError(
                 f"interval [{a}, {b}] is outside the object's own range {formula.range}"
             )
-    over = product_over if formula.is_product else sum_over
-    return of_formula(formula, options, lambda f, exact: over(f, a, b, exact))
+    over, kind = (product_over, Kind.PRODUCT) if formula.is_product else (sum_over, Kind.SUM)
+
+    def job(f: Function, exact: Options) -> Estimate:
+        return over(f, read_axis(exact, interval or formula.range), exact)
+
+    return of_formula(formula, options, kind, job)
 
 
-def limit_of_formula(
-    obj: Any, options: Options, limit_of_data: Callable[[list[Number], Options], Estimate]
-) -> Estimate:
-    """The limit of a SymPy object's members. A finite sequence goes to ``limit_of_data``."""
+def limit_of_formula(obj: Any, options: Options) -> Result:
+    """The limit of a SymPy object's members."""
     from .._sympy.formulas import read_formula
 
     formula = read_formula(obj)
@@ -128,21 +119,22 @@ def limit_of_formula(
         return _total(whole, None, options)
     ctx, (a, b) = options.work, formula.range or (1, INF)
 
-    def limit(f: Function, exact: Options) -> Estimate:
+    def job(f: Function, exact: Options) -> Estimate:
         if b == INF:
-            return limit_over(f, 1 if a == -INF else int(a), 1, exact)
+            return limit_of_sequence(f, integers(exact, 1 if a == -INF else int(a)), exact)
         if a == -INF:
-            return limit_over(f, int(b), -1, exact)
-        with ctx.workprec(EXACT_MEMBER_FACTOR * (options.prec + 32)):
+            return limit_of_sequence(f, integers(exact, int(b), -1), exact)
+        bits = EXACT_MEMBER_FACTOR * options.prec
+        with ctx.workprec(bits + 128):
             members = [f(ctx.convert(n)) for n in range(int(a), int(b) + 1)]
-        return limit_of_data(members, exact.with_data_bits(EXACT_MEMBER_FACTOR * options.prec))
+        return limit_of_data(members, exact._replace(data_bits=exact.data_bits or bits))
 
-    return of_formula(formula, options, limit)
+    return of_formula(formula, options, Kind.LIMIT, job)
 
 
 def of_formula(
-    formula: Formula, options: Options, job: Callable[[Function, Options], Estimate]
-) -> Estimate:
+    formula: Formula, options: Options, kind: Kind, job: Callable[[Function, Options], Estimate]
+) -> Result:
     """Run ``job`` on the compiled formula, which is exact at any precision, even for fp."""
     ctx, has_antilimit = options.work, False
 
@@ -152,8 +144,11 @@ def of_formula(
         has_antilimit |= result.antilimit
         return result.value
 
-    try:
-        estimate = job(formula.compiled(ctx, inner_total), options.for_formula(()))
-    except ctx.NoConvergence:
-        return Estimate(ctx.zero, INF, options.ms[0], Cause.INNER_SUM)
-    return replace(estimate, diverges=estimate.diverges or has_antilimit)
+    def estimated() -> Estimate:
+        try:
+            estimate = job(formula.compiled(ctx, inner_total), options._replace(ctx=ctx))
+        except ctx.NoConvergence:
+            return Estimate(ctx.zero, INF, Method.DIRECT, Cause.INNER_SUM)
+        return estimate._replace(diverges=estimate.diverges or has_antilimit)
+
+    return computed(estimated, options, kind)

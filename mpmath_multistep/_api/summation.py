@@ -4,21 +4,18 @@ from __future__ import annotations
 
 from typing import Any
 
-from .._core.numbers import (
-    INF,
-    Context,
-    Number,
-    is_complex,
-)
-from .._core.reading import iterate, read_number
-from .._engine.data import Data
-from .._engine.estimate import Estimate
-from .._engine.feeds import Feed, first_infinity, from_feed
-from .._engine.options import Options
-from .._engine.ranges import limit_over, sum_over
+from .._core.estimate import Estimate, Method
+from .._core.numbers import INF
+from .._core.options import read_options
+from .._problems.data import from_feed, limit_of_data
+from .._problems.limits import limit_of_sequence
+from .._problems.sums import sum_over
 from .._result import Result
+from .._sources.axis import integers, read_axis
+from .._sources.feed import Feed
 from .formulas import limit_of_formula, total_of_formula
 from .inputs import is_formula, is_function
+from .messages import Kind
 from .verdict import computed
 
 
@@ -34,18 +31,17 @@ def sum_series(terms: Any, interval: Any = None, *, m: int | None = None, **opti
     >>> result.converged, result.value == zeta(1.5)
     (True, True)
     >>> sum_series([(-1) ** k / (k + 1) for k in range(12)]).digits
-    7
+    11
     """
-    settings = Options(m=m, **options)
+    settings = read_options(m=m, **options)
     if is_formula(terms):
-        ends = None if interval is None else _read_interval(settings.work, interval)
-        return computed(lambda: total_of_formula(terms, ends, settings), settings)
-    if callable(terms):
-        bounds = _read_interval(settings.work, interval)
-        return computed(lambda: sum_over(terms, *bounds, settings), settings)
+        return total_of_formula(terms, interval, settings)
+    if is_function(terms) or (interval is not None and callable(terms)):
+        axis = read_axis(settings, interval)
+        return computed(lambda: sum_over(terms, axis, settings), settings, Kind.SUM)
     if interval is not None:
         raise TypeError("interval goes with a function; terms is an iterable of the first terms")
-    return computed(lambda: _sum_data(Feed("terms", terms, settings)), settings)
+    return computed(lambda: _sum_of_data(Feed("terms", terms, settings)), settings, Kind.SUM)
 
 
 def extrapolate(sequence: Any, *, m: int | None = None, **options: Any) -> Result:
@@ -61,31 +57,16 @@ def extrapolate(sequence: Any, *, m: int | None = None, **options: Any) -> Resul
     >>> result.value, result.antilimit
     (mpf('3.0'), True)
     """
-    settings = Options(m=m, **options)
+    settings = read_options(m=m, **options)
     if is_formula(sequence):
-        return computed(lambda: limit_of_formula(sequence, settings, _limit_of_data), settings)
+        return limit_of_formula(sequence, settings)
     if is_function(sequence):
-        return computed(lambda: limit_over(sequence, 1, 1, settings), settings)
-    return computed(lambda: _limit_of_data(sequence, settings), settings)
+        axis = integers(settings, 1)
+        return computed(lambda: limit_of_sequence(sequence, axis, settings), settings, Kind.LIMIT)
+    return computed(lambda: limit_of_data(sequence, settings), settings, Kind.LIMIT)
 
 
-def _read_interval(ctx: Context, interval: Any) -> tuple[Number, Number]:
-    if interval is None:
-        raise TypeError("interval is needed, such as [1, inf], to sum a function or an expression")
-    ends = [read_number(ctx, x, "an end of interval") for x in iterate("interval", interval)]
-    if len(ends) != 2 or any(map(is_complex, ends)):
-        raise ValueError(f"interval must be two real numbers, such as [1, inf], not {interval}")
-    if ends[0] == ctx.inf == ends[1] or ends[0] == ctx.ninf == ends[1]:
-        raise ValueError(f"interval {interval} holds no index")
-    return ends[0], ends[1]
-
-
-def _sum_data(feed: Feed) -> Estimate:
-    if (infinity := first_infinity(feed)) is not None:
-        return Estimate(infinity, -INF, feed.options.ms[0], terms=len(feed.items))
-    return from_feed(feed, lambda values, noise: Data(values, noise, are_terms=True))
-
-
-def _limit_of_data(members: Any, options: Options) -> Estimate:
-    feed = Feed("sequence", members, options)
-    return from_feed(feed, lambda values, noise: Data(values, noise, are_terms=False))
+def _sum_of_data(feed: Feed) -> Estimate:
+    if (infinity := feed.infinite_sum()) is not None:
+        return Estimate(infinity, -INF, Method.DIRECT, terms=len(feed.items))
+    return from_feed(feed)

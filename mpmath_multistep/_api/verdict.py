@@ -1,82 +1,88 @@
-"""From the engine's ``Estimate`` to the user's ``Result``: rounding, judging and wording."""
+"""From an ``Estimate`` to the user's ``Result``: rounding and judging."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from typing import Any
 
-from .._core.numbers import BITS_PER_DIGIT, INF, from_size, rounded, size, size_of_pair
-from .._engine.estimate import Estimate, Trace
-from .._engine.options import Options
+from .._core.estimate import Estimate
+from .._core.numbers import BITS_PER_DIGIT, INF, Number, from_size, rounded, size, size_of_pair
+from .._core.options import Options
 from .._result import Progress, Result, trusted_digits
+from .messages import Kind, describe
 
 
-def computed(job: Callable[[], Estimate], options: Options) -> Result:
-    """Run ``job`` with the caller's precision kept safe, and report on its estimate."""
-    with options.work.workprec(options.prec):
-        estimate = job()
-    result = judge(estimate, options)
+def estimated(job: Callable[[], Estimate], options: Options) -> Estimate:
+    """Run ``job`` with the caller's precision kept safe."""
+    work = options.work
+    prec = work.prec
+    try:
+        work.prec = options.prec
+        return job()
+    finally:
+        work.prec = prec
+
+
+def computed(job: Callable[[], Estimate], options: Options, kind: Kind) -> Result:
+    result = judge(estimated(job, options), options, kind)
     if options.strict and not result.converged:
         raise options.ctx.NoConvergence(result.message)
     return result
 
 
-def judge(estimate: Estimate, options: Options) -> Result:
-    ctx, work, exponent = options.ctx, options.work, estimate.exponent
-    if not work.isfinite(estimate.value):
-        message = "a term is infinite"
-        value = rounded(ctx, estimate.value)
-        return Result(
-            value, ctx.zero, True, False, estimate.m, estimate.terms, message, options.dps
-        )
+def rounded_value(estimate: Estimate, options: Options) -> Any:
+    return rounded(options.ctx, estimate.unscaled(options.work).value)
 
-    unit = work.ldexp(1, exponent)
-    value = rounded(
-        ctx, work.fmul(estimate.value, unit, exact=True) if exponent else estimate.value
-    )
-    value_size = size(estimate.value)
-    error_size = size_of_pair(estimate.error, value_size - options.prec)
-    converged = estimate.is_zero or error_size <= options.tolerance(value_size, exponent)
-    if ctx is not work and estimate.value and not 0 < abs(value) < INF:  # beyond a double's range
-        converged, error_size = False, INF
-    error = rounded(ctx, from_size(work, error_size) * unit)
+
+def returned_error(estimate: Estimate, value: Any, options: Options) -> float:
+    """The size of the error once the estimate has been rounded to ``value``."""
+    if not options.work.isfinite(estimate.value):
+        return -INF
+    if options.ctx is not options.work and estimate.value and not 0 < abs(value) < INF:
+        return INF  # beyond the range of a double
+    return size_of_pair(estimate.error, size(estimate.value) - options.prec)
+
+
+def is_converged(estimate: Estimate, error: float, options: Options) -> bool:
+    if estimate.is_zero or error == -INF:
+        return True
+    return error <= options.tolerance(size(estimate.value), estimate.exponent)
+
+
+def judge(estimate: Estimate, options: Options, kind: Kind) -> Result:
+    ctx, work = options.ctx, options.work
+    value = rounded_value(estimate, options)
+    error_size = returned_error(estimate, value, options)
+    converged = is_converged(estimate, error_size, options)
+    error = rounded(ctx, from_size(work, error_size) * work.ldexp(1, estimate.exponent))
     digits = trusted_digits(value, error, options.dps)
     antilimit = estimate.diverges and (converged or digits > 0)
+    message = f"a term is infinite, {estimate.method.value}"
+    estimates: Progress = ()
+    partial_sums: Progress = ()
+    if work.isfinite(estimate.value):
+        message = describe(estimate, options, kind, converged, antilimit, digits)
+        with work.workprec(2 * options.prec):
+            trace = (*estimate.estimates(), (estimate.terms, estimate.value))
+            estimates = _progress(trace, estimate, error_size)
+            partial_sums = _progress(estimate.partial_sums(), estimate, error_size)
     return Result(
-        value,
-        error,
-        converged,
-        antilimit,
-        estimate.m,
-        estimate.terms,
-        _message(estimate, converged, antilimit, digits),
-        options.dps,
-        _progress((*estimate.estimates, (estimate.terms, estimate.value)), estimate, options),
-        _progress(estimate.partial_sums, estimate, options),
+        value=value,
+        error=error,
+        converged=converged,
+        antilimit=antilimit,
+        m=options.m or estimate.m,
+        terms=estimate.terms,
+        message=message,
+        method=estimate.method.value,
+        _dps=options.dps,
+        _estimates=estimates,
+        _partial_sums=partial_sums,
     )
 
 
-def _message(estimate: Estimate, converged: bool, antilimit: bool, digits: int) -> str:
-    terms = _counted(estimate.terms, "term")
-    if converged:
-        outcome = "diverges; converged to its antilimit" if antilimit else "converged"
-        zero = ", which is zero within the error" if antilimit else " to zero within the error"
-        return f"{outcome}{zero * estimate.is_zero}, {terms}, m = {estimate.m}"
-    trust = f"trust {_counted(digits, 'digit')}" if digits else "trust no digits"
-    reason = (
-        estimate.cause.value
-        if estimate.cause
-        else "tol is finer than the working precision. Raise mp.dps"
-    )
-    return f"not converged after {terms}, {trust}: {reason}{estimate.failure}"
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'s' * (count != 1)}"
-
-
-def _progress(trace: Trace, estimate: Estimate, options: Options) -> Progress:
+def _progress(trace: Iterable[tuple[int, Number]], estimate: Estimate, error: float) -> Progress:
     """The digits to which each value of ``trace`` agrees with the final one, within its error."""
     scale = size(estimate.value) if estimate.value else 0
-    floor = size_of_pair(estimate.error, scale - options.prec)
-    errors = ((n, max(size(x - estimate.value), floor)) for n, x in trace)
-    return tuple((n, max(0.0, scale - error) / BITS_PER_DIGIT) for n, error in errors)
+    errors = ((n, max(size(x - estimate.value), error)) for n, x in trace)
+    return tuple((n, max(0.0, scale - s) / BITS_PER_DIGIT if s > -INF else 0.0) for n, s in errors)

@@ -1,11 +1,12 @@
-"""The two floating-point arithmetics for the ε-table: gmpy2's MPFR and MPC, and mpmath's."""
+"""The two floating-point arithmetics that we compute in: gmpy2's MPFR and MPC, and mpmath's."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
-from typing import Any, Protocol, TypeVar
+from typing import Any, TypeVar
 
 from .numbers import INF, Context, Number, from_size, size
 
@@ -26,30 +27,49 @@ RANGE_ERRORS: tuple[type[Exception], ...] = (OverflowError,) + (
 )
 
 
-class Arithmetic(Protocol):
+#: Only the leading bits of a distance count, and a short difference is quick to form.
+DISTANCE_BITS = 32
+
+
+class Arithmetic(ABC):
+    #: The type of integer that is quickest to compute with.
+    integer: Callable[[int], Number] = int
+
+    def distances(self, values: Sequence[Number]) -> list[float]:
+        """The size of the distance from each value but the last to that one."""
+        with self.at(DISTANCE_BITS):
+            return self.sizes([x - values[-1] for x in values[:-1]])
+
+    @abstractmethod
     def at(self, prec: int) -> AbstractContextManager[Any]:
         """A block in which operations round to ``prec`` bits."""
 
+    @abstractmethod
     def enter(self, x: Number) -> Number:
         """An mpf or mpc as a number of this arithmetic, without rounding."""
 
+    @abstractmethod
     def leave(self, x: Number) -> Number:
         """A number of this arithmetic as an mpf or mpc, without rounding."""
 
+    @abstractmethod
     def sizes(self, values: list[Number]) -> list[float]:
         """log₂|x| of each."""
 
+    @abstractmethod
     def size(self, x: Number) -> float:
         """log₂|x|."""
 
+    @abstractmethod
     def from_size(self, s: float) -> Number:
         """The positive number of size ``s``."""
 
+    @abstractmethod
     def sqrt(self, x: Number) -> Number:
         """The principal square root, complex for a negative number."""
 
 
-class MpmathArithmetic:
+class MpmathArithmetic(Arithmetic):
     def __init__(self, ctx: Context) -> None:
         self._ctx = ctx
 
@@ -76,10 +96,11 @@ class MpmathArithmetic:
         return self._ctx.sqrt(x)
 
 
-class MpfrArithmetic:
+class MpfrArithmetic(Arithmetic):
     def __init__(self, ctx: Context) -> None:
         self._ctx = ctx
         self._prec = 0
+        self.integer = gmpy2.mpz
         self._integer = type(ctx.one._mpf_[1])  # int or mpz, as mpmath's backend has it
 
     def at(self, prec: int) -> AbstractContextManager[Any]:

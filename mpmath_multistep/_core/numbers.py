@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import threading
 from collections.abc import Callable, Iterable
-from functools import lru_cache, reduce
+from functools import lru_cache
 from typing import Any
 
 import mpmath
@@ -20,23 +20,18 @@ BITS_PER_DIGIT = math.log2(10)
 LARGEST_SIZE = 1e100
 _LARGEST_EXPONENT = int(LARGEST_SIZE)
 
-#: Indices below this come up in every series; those further out would only crowd the cache.
-COMMON_INDICES = 2**15
+#: Precision is raised in steps of this many bits, so that cached constants are used again.
+BOOST_STEP = 64
 
 _threads = threading.local()
 
 
 def size(x: Number) -> float:
     """log₂|x| of a finite mpf or mpc; −inf for zero."""
-    raw = getattr(x, "_mpf_", None)
-    if raw is not None:
-        return _real_size(raw)
-    real, imag = x._mpc_
-    return size_of_pair(2 * _real_size(real), 2 * _real_size(imag)) / 2
-
-
-def _real_size(raw: tuple[int, int, int, int]) -> float:
-    _, mantissa, exponent, _ = raw
+    try:
+        _, mantissa, exponent, _ = x._mpf_
+    except AttributeError:
+        return size_of_pair(2 * size(x.real), 2 * size(x.imag)) / 2
     if not mantissa:
         return -INF
     if -_LARGEST_EXPONENT < exponent < _LARGEST_EXPONENT:
@@ -52,7 +47,10 @@ def size_of_pair(a: float, b: float) -> float:
 
 
 def size_of_sum(sizes: Iterable[float]) -> float:
-    return reduce(size_of_pair, sizes, -INF)
+    """The size of a sum of positive numbers, given theirs."""
+    parts = list(sizes)
+    top = max(parts, default=-INF)
+    return top if math.isinf(top) else top + math.log2(sum([2.0 ** (s - top) for s in parts]))
 
 
 def from_size(ctx: Context, s: float) -> Number:
@@ -72,17 +70,15 @@ def is_complex(x: Number) -> bool:
     return hasattr(x, "_mpc_")
 
 
-def index_maker(ctx: Context) -> Callable[[Any], Number]:
-    """``ctx.convert``, but quick for the small integers that every series is asked for."""
-    make, convert = ctx.make_mpf, ctx.convert
-    return lambda k: (
-        make(_raw_integer(k)) if type(k) is int and abs(k) < COMMON_INDICES else convert(k)
-    )
+def whole_boost(bits: float) -> int:
+    """``bits`` of extra precision, rounded up to a whole number of steps."""
+    return BOOST_STEP * math.ceil(bits / BOOST_STEP)
 
 
-@lru_cache(maxsize=1024)
-def _raw_integer(k: int) -> Any:
-    return mpmath.mp.convert(k)._mpf_
+@lru_cache(maxsize=8)
+def index_maker(ctx: Context) -> Callable[[int], Number]:
+    """Makes an integer into the index that a term receives. Every series asks for the same ones."""
+    return lru_cache(maxsize=2048)(ctx.convert) if isinstance(ctx, type(mpmath.mp)) else float
 
 
 def checked_context(ctx: Context | None) -> Context:

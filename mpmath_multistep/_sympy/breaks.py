@@ -34,7 +34,7 @@ MOST_CHANGES = 8
 SHORT_RANGE = 16
 
 #: Between steps that are further apart, extrapolation can converge without meeting one.
-LONG_PERIOD = 12
+LONG_PERIOD = 32
 
 #: Of the endless steps of a longer period these stand for all: if the last still matters, the
 #: sum is out of reach.

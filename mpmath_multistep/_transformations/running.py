@@ -86,8 +86,5 @@ class RunningTable:
     def distances(self) -> list[float]:
         """The size of each earlier estimate's distance from the newest."""
         if len(self._distances) != len(self) - 1:
-            *earlier, newest = self._estimates
-            # Only leading bits count, and a short difference is quick to form.
-            with self._arithmetic.at(JITTER_BITS):
-                self._distances = self._arithmetic.sizes([x - newest for x in earlier])
+            self._distances = self._arithmetic.distances(self._estimates)
         return self._distances

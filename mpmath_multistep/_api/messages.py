@@ -1,0 +1,107 @@
+"""The wording of a result: how it ended, why it fell short, and what to try."""
+
+from __future__ import annotations
+
+from enum import Enum, auto
+
+from .._core.estimate import Cause, Estimate, Method
+from .._core.options import Options
+
+
+class Kind(Enum):
+    """What was asked for. Advice that suits one kind misleads for another."""
+
+    SUM = auto()
+    PRODUCT = auto()
+    LIMIT = auto()
+    POWER_SERIES = auto()
+    BOREL_SUM = auto()
+
+
+#: ``{term}`` stands for "term", "factor", "member" or "coefficient".
+_REASONS = {
+    Cause.SLOW: "the estimates settle too slowly or not at all. Try a looser tol",
+    Cause.DIVERGES: "it diverges, and no antilimit was found. Check the formula",
+    Cause.UNCONFIRMED: (
+        "m = 1 does not confirm the value, and a larger m can settle on another branch of the "
+        "function. Try m = 1"
+    ),
+    Cause.MAXTERMS: "maxterms was reached. Raise maxterms or loosen tol",
+    Cause.MAXPREC: "cancellation needs more precision than maxprec. Raise maxprec or loosen tol",
+    Cause.LATE_CHANGE: (
+        "the {term}s peak or change their behaviour further out than can be followed. Raise "
+        "maxterms, or start after the change"
+    ),
+    Cause.IRREGULAR: "the {term}s keep changing their behaviour, so they cannot be extrapolated",
+    Cause.FAR_TERMS: (
+        "the first {term}s do not settle the value, and later ones are too costly or undefined. "
+        "Give them in closed form, or loosen tol"
+    ),
+    Cause.UNREPEATABLE: (
+        "a {term} changes when it is evaluated again. Make the function depend on its index alone"
+    ),
+    Cause.DOUBLES: (
+        "the function has only the precision of floats, probably because it calls math or NumPy. "
+        "Use mpmath's functions and numbers in it, or loosen tol"
+    ),
+    Cause.FIXED_PRECISION: (
+        "the function keeps to a precision of its own, probably because it sets mp.dps, uses "
+        "workdps or another context, or looks up stored values. Let it follow mp.prec"
+    ),
+    Cause.DATA_PRECISION: (
+        "the precision of the data allows no more. Supply exact or more precise numbers (mpf in "
+        "place of float), or loosen tol"
+    ),
+    Cause.FEW_DATA: "these {term}s give no more. Supply more of them or a function, or loosen tol",
+    Cause.BREAK: "the newest {term}s break with those before. Check them, or supply more",
+    Cause.INNER_SUM: "an inner infinite sum or product does not converge. Try it alone to see why",
+    Cause.BOREL_NODES: (
+        "the Borel transform cannot be continued along the whole path of integration. Supply more "
+        "coefficients or check alpha; if it has a branch point there, try a z off this ray"
+    ),
+    Cause.BOREL_PATH: (
+        "the Borel transform is singular on or near the path of integration, so the series is not "
+        "Borel summable there. Try a z off this ray"
+    ),
+}
+
+_SPLIT = "splitting the series into parts that each follow a pattern"
+_SPECIAL_REASONS = {
+    (Cause.SLOW, Kind.SUM): f"{_REASONS[Cause.SLOW]}, or {_SPLIT}",
+    (Cause.IRREGULAR, Kind.SUM): f"{_REASONS[Cause.IRREGULAR]}. Try {_SPLIT}",
+    (Cause.SLOW, Kind.POWER_SERIES): (
+        "the estimates settle too slowly or not at all, as on a branch cut. Try a looser tol, or "
+        "borel=True if the coefficients grow like a factorial"
+    ),
+    (Cause.DIVERGES, Kind.PRODUCT): "it diverges, to 0 or to infinity. Check the formula",
+    (Cause.DIVERGES, Kind.LIMIT): "it diverges, so there is no limit. Check the formula",
+}
+
+_NOUNS = {Kind.SUM: "term", Kind.PRODUCT: "factor", Kind.LIMIT: "member"}
+
+NO_LIMIT = "there is no limit: the sequence diverges, and the value is its antilimit"
+
+
+def describe(
+    estimate: Estimate, options: Options, kind: Kind, converged: bool, antilimit: bool, digits: int
+) -> str:
+    terms = _counted(estimate.terms, "term")
+    method = estimate.method.value
+    if estimate.method is Method.EPSILON:
+        method += f" with m = {options.m or estimate.m}"
+    if converged:
+        outcome = "diverges; converged to its antilimit" if antilimit else "converged"
+        zero = ", which is zero within the error" if antilimit else " to zero within the error"
+        return f"{outcome}{zero * estimate.is_zero}, {terms}, {method}"
+    trust = f"trust {_counted(digits, 'digit')}" if digits else "trust no digits"
+    reason = "tol is finer than the working precision. Raise mp.dps"
+    if estimate.cause:
+        is_fp = estimate.cause is Cause.DOUBLES and options.ctx is not options.work
+        cause = Cause.DATA_PRECISION if is_fp else estimate.cause
+        reason = _SPECIAL_REASONS.get((cause, kind)) or _REASONS[cause]
+    reason = reason.format(term=_NOUNS.get(kind, "coefficient"))
+    return f"not converged after {terms} ({method}), {trust}: {reason}{estimate.detail}"
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'s' * (count != 1)}"

@@ -1,0 +1,118 @@
+"""What every route returns, and the reasons that it can give for falling short.
+
+Errors, tolerances and magnitudes are *sizes* throughout: binary logarithms, held in floats.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from enum import Enum, auto
+from typing import NamedTuple
+
+from .numbers import INF, LARGEST_SIZE, Context, Number, size, size_of_sum
+from .options import Options
+
+#: Gives pairs of a count of terms and the value reached with them. Only a plot needs them, so
+#: they are computed on demand.
+Trace = Callable[[], Sequence[tuple[int, Number]]]
+
+#: The most points that a trace holds.
+TRACE_POINTS = 24
+
+
+class Method(Enum):
+    """What gave a value. These names are public, as ``Result.method``."""
+
+    EPSILON = "epsilon table"
+    LEVIN_SIDI = "d-transformation"
+    RICHARDSON = "Richardson extrapolation"
+    CHEBYSHEV = "Chebyshev weights"
+    CONDENSATION = "condensation"
+    DIRECT = "direct summation"
+    MEMBER = "last member"
+    BOREL = "Borel summation"
+
+
+class Cause(Enum):
+    """Why an estimate is no better. ``_api/messages.py`` has the wording of each."""
+
+    #: The estimates do not settle, and nothing more definite is known.
+    SLOW = auto()
+    DIVERGES = auto()
+    UNCONFIRMED = auto()
+    MAXTERMS = auto()
+    MAXPREC = auto()
+    LATE_CHANGE = auto()
+    IRREGULAR = auto()
+    FAR_TERMS = auto()
+    UNREPEATABLE = auto()
+    DOUBLES = auto()
+    FIXED_PRECISION = auto()
+    DATA_PRECISION = auto()
+    FEW_DATA = auto()
+    BREAK = auto()
+    INNER_SUM = auto()
+    BOREL_NODES = auto()
+    BOREL_PATH = auto()
+
+
+class Stop(Exception):
+    """A route cannot go on. ``_routes.solve`` turns this into the cause of an estimate."""
+
+    def __init__(self, cause: Cause) -> None:
+        self.cause = cause
+
+
+class Estimate(NamedTuple):
+    value: Number
+    error: float
+    method: Method
+    #: None if the route reached the accuracy that it was asked for.
+    cause: Cause | None = None
+    m: int = 1
+    #: The sequence of partial sums has no limit.
+    diverges: bool = False
+    #: Found from terms at huge indices, which show convergence where the near ones may not.
+    is_far: bool = False
+    #: The terms cancel so deeply that the value is taken to be exactly 0.
+    is_zero: bool = False
+    #: Value, error and traces are in units of 2^exponent.
+    exponent: int = 0
+    #: What to add to the wording of the cause.
+    detail: str = ""
+    terms: int = 0
+    estimates: Trace = tuple
+    partial_sums: Trace = tuple
+
+    def shortfall(self, options: Options) -> float:
+        """The bits by which the error exceeds its target."""
+        if self.error == -INF:
+            return -INF
+        return self.error - options.target(size(self.value), self.exponent)
+
+    def agrees_with(self, other: Estimate) -> bool:
+        """Whether both errors can be true."""
+        return size(self.value - other.value) <= size_of_sum((self.error, other.error))
+
+    def unscaled(self, ctx: Context) -> Estimate:
+        """This estimate in units of 1, without its traces if that changes it."""
+        if not self.exponent:
+            return self
+        value = ctx.fmul(self.value, ctx.ldexp(1, self.exponent), exact=True)
+        error = self.error + max(-LARGEST_SIZE, min(self.exponent, LARGEST_SIZE))
+        return self._replace(
+            value=value, error=error, exponent=0, estimates=tuple, partial_sums=tuple
+        )
+
+    def plus(self, head: Number, *errors: float) -> Estimate:
+        """This estimate of a tail, added to the sum ``head`` of what comes before it."""
+        return self._replace(
+            value=self.value + head,
+            error=size_of_sum((self.error, *errors)),
+            estimates=lambda: [(n, x + head) for n, x in self.estimates()],
+        )
+
+
+def traced(count: int) -> range:
+    """Which of ``count`` points a trace keeps. The last is always among them."""
+    return range(count - 1, -1, -(count // TRACE_POINTS + 1))[::-1]

@@ -1,0 +1,234 @@
+"""The estimates of a d-transformation on given terms, and the choice of its model by evidence."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import accumulate, pairwise
+from operator import add
+from typing import NamedTuple
+
+from .._core.arithmetic import Arithmetic, on_fastest
+from .._core.estimate import Cause, Estimate, Method, traced
+from .._core.numbers import INF, Context, Number, from_size, size, size_of_pair
+from .._transformations.levin_sidi import RICHARDSON, Model, transform
+from .._transformations.weights import LOWER_ORDERS, levin_u
+from .run import COPIES, amplified_noise, perturbations, run_error
+
+#: The highest order p that is tried: a slow part with four waves on it takes 9.
+HIGHEST_ORDER = 9
+
+#: Among waves, this many slow parts are allowed for: a power of n, and one with a logarithm.
+SLOW_PARTS_AMONG_WAVES = 2
+
+#: A first trial of a model takes the first number of nodes, plus the second for each order.
+TRIAL_NODES = (9, 7)
+
+#: A model that gains fewer bits than this for each node is too small, and its estimates creep.
+LEAST_RATE = 0.3
+
+#: Where the terms add up, order p must gain this many, divided by √p.
+STEADY_RATE = 1.2
+
+#: A model is exact if its first nodes take it down by this many bits, to the noise.
+EXACT_BITS = 16
+
+#: A model that gains this many is the right one, and no higher order will do better.
+BRISK_RATE = 1.5
+
+#: Bits by which the error of a short run may be too small.
+CHECK_SLACK = 4
+
+#: One trial predicts the next only up to this multiple of its nodes.
+LARGEST_GROWTH = 3
+
+#: The nodes are this much more than predicted, since falling just short doubles the cost.
+SPARE_NODES = 1.08
+
+
+class Fit(NamedTuple):
+    """The outcome of one run."""
+
+    estimate: Estimate
+    #: The number of nodes, and the bits gained for each.
+    nodes: int
+    rate: float
+    #: The size of what noise in the terms does to the value.
+    noise: float
+    #: The number of terms that it took.
+    stop: int
+
+    @property
+    def is_converging(self) -> bool:
+        return self.estimate.error < INF and self.rate >= LEAST_RATE
+
+
+class LevinSidiRun:
+    """Runs on ``terms``. Their ``noise`` is that of the partial sums unless it ``accumulates``."""
+
+    def __init__(
+        self,
+        ctx: Context,
+        terms: Sequence[Number],
+        prec: int,
+        noise: Sequence[float] = (),
+        accumulates: bool = True,
+    ) -> None:
+        self._ctx, self._terms, self._prec = ctx, terms, prec
+        self._noise, self._accumulates = noise, accumulates
+        self._entered: dict[type, list[tuple[list[Number], list[Number]]]] = {}
+
+    def fit(self, model: Model, nodes: Sequence[int], enough: float, drift: float = 0) -> Fit:
+        """``enough`` and ``drift`` are as for ``run_error``."""
+
+        def run(arithmetic: Arithmetic) -> Fit:
+            with arithmetic.at(self._prec):
+                one = arithmetic.enter(self._ctx.one)
+                estimates, *copies = (
+                    transform(model, terms, sums, nodes, one)
+                    for terms, sums in self._versions(arithmetic)
+                )
+                effects = arithmetic.sizes([copy[-1] - estimates[-1] for copy in copies])
+            noise = amplified_noise(effects, max(self._noise, default=-INF))
+            return _judged(arithmetic, model, estimates, nodes, noise, enough, drift)
+
+        return on_fastest(self._ctx, run)
+
+    def _versions(self, arithmetic: Arithmetic) -> list[tuple[list[Number], list[Number]]]:
+        """The terms with their partial sums, and any perturbed copies of both."""
+        if type(arithmetic) not in self._entered:
+            versions = [[arithmetic.enter(x) for x in self._terms]]
+            amplitudes = [arithmetic.enter(from_size(self._ctx, s)) for s in self._noise]
+            for seed in range(1, COPIES + 1) if amplitudes else ():
+                moves = [x * r for x, r in zip(amplitudes, perturbations(seed), strict=False)]
+                if not self._accumulates:
+                    moves = [b - a for a, b in pairwise([0, *moves])]
+                versions.append(list(map(add, versions[0], moves)))
+            self._entered[type(arithmetic)] = [(x, list(accumulate(x))) for x in versions]
+        return self._entered[type(arithmetic)]
+
+
+def weighted_fit(
+    ctx: Context, terms: Sequence[Number], model: Model, count: int, prec: int, enough: float
+) -> Fit:
+    """Levin's u on the last ``count`` of the exact, non-zero ``terms``, in O(count) steps."""
+    last = len(terms) - 1
+
+    def run(arithmetic: Arithmetic) -> Fit:
+        with arithmetic.at(prec):
+            entered = map(arithmetic.enter, terms)
+            estimates, growth = levin_u(entered, last + 1 - count, last, arithmetic.integer)
+            rounding = sum(arithmetic.sizes([growth, estimates[-1]])) - prec
+        nodes = [last - lower for lower in LOWER_ORDERS]
+        fit = _judged(arithmetic, model, estimates, nodes, rounding, enough)
+        gain = (
+            min(size(x) for x in (fit.estimate.value, terms[last - count + 1]) if x)
+            - fit.estimate.error
+        )
+        return fit._replace(nodes=count, rate=max(0, gain / count))
+
+    return on_fastest(ctx, run)
+
+
+def _judged(
+    arithmetic: Arithmetic,
+    model: Model,
+    estimates: Sequence[Number],
+    nodes: Sequence[int],
+    noise: float,
+    enough: float,
+    drift: float = 0,
+) -> Fit:
+    d = arithmetic.distances(estimates)
+    t, error = len(d), run_error(d, model.p + (model.p > 1), noise, enough=enough, drift=drift)
+    rate = _rate(d, model.p, noise, enough)
+    # Estimates of too low an order creep, and most convincingly so where the terms add up.
+    if drift > 1 and rate < STEADY_RATE / math.sqrt(model.p):
+        rate = 0
+    counts = nodes[-len(estimates) :]
+    estimate = Estimate(
+        arithmetic.leave(estimates[-1]),
+        error,
+        Method.RICHARDSON if model is RICHARDSON else Method.LEVIN_SIDI,
+        Cause.SLOW,
+        estimates=lambda: [
+            (counts[i] + model.width, arithmetic.leave(estimates[i])) for i in traced(t + 1)
+        ],
+    )
+    return Fit(estimate, len(nodes), rate, noise, nodes[-1] + model.width)
+
+
+def _rate(distances: Sequence[float], p: int, noise: float, enough: float) -> float:
+    """The bits gained for each node in the middle of a run, or before it reaches its floor."""
+    envelope = list(accumulate(reversed(distances), max))[::-1]
+    floor = max(noise, enough)
+    t = sum(d > floor for d in envelope)
+    if t <= p:  # the model is exact, unless noise hides everything
+        return INF if envelope and envelope[0] > noise + EXACT_BITS else 0
+    first, last = (t // 4, 3 * t // 4) if t == len(envelope) else (t // 4, t)
+    return (envelope[first] - max(envelope[last], floor)) / (last - first)
+
+
+def trial_nodes(model: Model) -> int:
+    return TRIAL_NODES[0] + TRIAL_NODES[1] * model.p
+
+
+def refined(
+    fit: Callable[[int], Fit], count: int, most: int, aim: Callable[[Number], float]
+) -> Fit:
+    """The best run of one model on exact terms, with nodes added for as long as that pays.
+
+    ``fit`` makes a run with a given number of nodes, and ``aim`` tells the error wanted in a value.
+    """
+    best = fit(min(count, most))
+    while best.nodes < most and best.rate >= LEAST_RATE:
+        missing = best.estimate.error - aim(best.estimate.value)
+        if missing <= 0:
+            break
+        more = missing / best.rate if missing < INF else best.nodes
+        # A brisk rate can be trusted all the way; a poor one may be creeping.
+        allowed = most if best.rate >= BRISK_RATE else min(most, LARGEST_GROWTH * best.nodes)
+        newer = fit(min(math.ceil(SPARE_NODES * (best.nodes + more)) + 2, allowed))
+        gain = best.estimate.error - newer.estimate.error
+        if not (newer.is_converging and gain > LEAST_RATE * (newer.nodes - best.nodes)):
+            # More nodes were of no use, but they may have shown that the error was too small.
+            return best if best.estimate.agrees_with(newer.estimate) else best._replace(rate=0)
+        best = newer._replace(rate=max(newer.rate, min(best.rate, BRISK_RATE)))
+    return best
+
+
+def least_noisy(
+    fit: Callable[[int], Fit], model: Model, most: int, aim: Callable[[Number], float]
+) -> Fit:
+    """The best run of one model on inexact terms. Each further node amplifies their noise."""
+    count = min(4 + 3 * model.p, most)
+    best = newest = fit(count)
+    while newest.estimate.error > max(newest.noise + 2, aim(newest.estimate.value)):
+        if count >= most or (not newest.is_converging and count >= trial_nodes(model)):
+            return newest  # with noise not yet in the way, fewer nodes did better only by chance
+        count = min(most, count + max(2, model.p, count // 4))
+        newest = fit(count)
+        best = min(best, newest, key=lambda x: x.estimate.error)
+    return best
+
+
+def bears_out(check: Fit, fit: Fit) -> bool:
+    """Whether a short run of the next order is near ``fit``. A false limit is far off."""
+    error = size_of_pair(check.estimate.error + CHECK_SLACK, fit.estimate.error)
+    return size(check.estimate.value - fit.estimate.value) <= error
+
+
+def by_rising_order(
+    best_fit: Callable[[int], Fit], orders: Iterable[int], is_borne_out: Callable[[Fit, int], bool]
+) -> Iterator[Fit]:
+    """The converging fits of rising order p, up to the first that is clearly of the right one.
+
+    Near a zero of the terms, real or complex, the estimates converge to the partial sum there. The
+    next order has no such zero, and ``is_borne_out`` gets it to check the fit with.
+    """
+    for p in orders:
+        fit = best_fit(p)
+        if fit.is_converging and is_borne_out(fit, p + 1):
+            yield fit
+            if fit.rate >= BRISK_RATE:
+                break

@@ -1,0 +1,121 @@
+"""The error of the newest of a run of estimates. Every transformation gets its error here.
+
+The truncation error is judged from the earlier estimates, and the effect of noise in the terms from
+copies of the run whose terms have been perturbed.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+from random import Random
+
+from .._core.numbers import INF, size_of_pair
+
+#: Agreement this many bits finer than the error wanted is enough, whatever its pattern.
+AMPLE_BITS = 8
+
+#: Perturbed copies of a run on inexact terms. One alone is too often close by chance.
+COPIES = 2
+
+#: If a transformation amplifies noise, this share of the bits that it loses is added to the
+#: effect, up to a limit: heavy noise also stalls all estimates alike, short of the limit.
+STALL_SHARE = 1 / 6
+
+#: Earlier estimates are credited with the progress that the rate promises since, less half of it
+#: or this many bits.
+MOST_DOUBT = 4.0
+
+#: Added to every truncation error and to every effect of noise, in bits.
+SAFETY = 2.0
+
+#: Half a bit more is added for each earlier estimate short of this many.
+FEW_ESTIMATES = 10
+
+#: Fewer bits gained than this each time the members double is convergence like a power of n,
+#: where nearby estimates say little about the distance to the limit.
+SLOW_GAIN = 6.0
+
+#: If each of the latest orders gained this many bits, the convergence is no longer slow; and if
+#: this many, their rate counts instead of the average. Entire functions start slowly and speed up.
+BRISK_STEP = 3.0
+STEEP_STEP = 6.0
+
+#: A missed slow part can hide behind brisk convergence only for the last order or two, so only this
+#: share of the drift counts then.
+BRISK_DRIFT_SHARE = 0.5
+
+
+def run_error(
+    distances: Sequence[float],
+    period: int,
+    noise: float,
+    *,
+    gap: int = 0,
+    enough: float = -INF,
+    drift: float = 0,
+) -> float:
+    """The size of the newest estimate's error, from the sizes of the earlier ones' distances to it.
+
+    The order of the estimates rises every ``period`` members, and ``gap`` is the longest run of
+    zero terms. Agreement finer than ``enough`` is not analysed. ``drift`` is the bits by which the
+    newest terms add up: a slow part that the transformation has missed would do so too.
+    """
+    truncation = _truncation_error(distances, period, max(noise, enough), gap, drift)
+    return size_of_pair(truncation, noise)
+
+
+def perturbations(seed: int) -> Iterable[float]:
+    """Reproducible multiples of their uncertainty by which the terms of one copy are moved."""
+    uniform = Random(seed).uniform
+    return iter(lambda: uniform(-1, 1), None)
+
+
+def amplified_noise(effects: Iterable[float], input_noise: float) -> float:
+    """The size of what noise does to an estimate, from how far its perturbed copies are off."""
+    effect = max(effects, default=-INF)
+    if effect == -INF:
+        return effect
+    return effect + SAFETY + min(MOST_DOUBT, STALL_SHARE * max(0.0, effect - input_noise))
+
+
+def _truncation_error(
+    distances: Sequence[float], period: int, floor: float, gap: int, drift: float
+) -> float:
+    t = len(distances)
+    if t < 2:
+        return INF
+    # A block in the table repeats an estimate, longer for each zero term, so agreement has to last.
+    lasting = max(2, period * (1 + gap), t // 4)
+    if t > lasting and max(distances[-lasting:]) <= floor:
+        return max(distances[-lasting:])
+    d = [max(x, floor) for x in distances]
+    span = min(t, max(period + 1, lasting))
+    anchor = min(t // 2, t - period - 1)
+    rates = [
+        (_around(d, anchor) - max(d[-j:][:period])) / (t - j - anchor)
+        for j in (period, span)
+        if t - j > anchor >= 0
+    ]
+    late = d[-span - period :]
+    least_step = min((a - b for a, b in zip(late, late[period:], strict=False)), default=0.0)
+    rate = max(0.0, min(rates, default=0.0), least_step / period if least_step > STEEP_STEP else 0)
+    error = max(d[-j] - rate * j + min(rate * j / 2, MOST_DOUBT) for j in range(1, span + 1))
+    if least_step > BRISK_STEP:
+        error += drift * BRISK_DRIFT_SHARE
+    else:
+        error = max(error + drift, _slow_remainder(_around(d, t // 4), _around(d, t // 2), floor))
+    return error + SAFETY + max(0, FEW_ESTIMATES - t) / 2
+
+
+def _around(d: Sequence[float], i: int) -> float:
+    """A median where there is room for one, since an estimate may sit on a spurious pole."""
+    return sorted(d[i - 1 : i + 2])[1] if 1 < i < len(d) - 2 else d[i]
+
+
+def _slow_remainder(quarter: float, halfway: float, floor: float) -> float:
+    """What is still to come if the error shrinks by the same factor at each doubling."""
+    if halfway <= floor + SAFETY or quarter - halfway > SLOW_GAIN:
+        return -INF
+    factor = 2.0 ** (quarter - halfway) - 1
+    return halfway - math.log2(factor - 1) if factor > 1 else INF

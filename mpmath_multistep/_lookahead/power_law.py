@@ -1,0 +1,115 @@
+"""Whether the terms follow a power of their index, and from where on.
+
+For terms like n^σ·(c_0 + c_1/n + ...), the exponent that a few neighbouring samples give comes ever
+closer to σ. A step, a far pole or a cut-off disturbs that, however little it shows in the sizes.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from .._core.numbers import INF
+from .._sources.terms import HUGE_INDEX, Term, Terms
+from .survey import Survey, far_boost, far_grid, is_negative, sample
+from .trend import PER_OCTAVE, ROUGH_RISE, Sample
+
+#: Powers of 1/n that are eliminated from the sizes before the exponent is measured.
+ELIMINATED_POWERS = 3
+
+#: Bits by which that elimination amplifies errors in the sizes.
+AMPLIFICATION = 14
+
+#: A drift of the exponent that grows by the first factor marks a change of behaviour; one that
+#: grows by the second from one sample to the next marks a step.
+RISE_FACTOR = 4
+STEP_FACTOR = 256
+
+#: Terms follow a power if its exponent drifts by less than this in an octave. log^5 n passes.
+LARGEST_DRIFT = 1 / 8
+
+#: Samples go on to these indices while the terms beyond still add up to so many bits below the
+#: first ones. A cut-off that matters leaves a trace before then.
+HUGE_GRID = (2**64 + 1, 2**128, 2**256 + 1)
+HUGE_TAIL_BITS = 32
+
+
+class PowerLaw(NamedTuple):
+    #: The index from which the exponent settles; inf if it does not.
+    onset: float
+    #: An index after the last step in the sizes; 0 if there is none.
+    last_step: int
+
+
+def power_law(samples: Sequence[Sample], negligible: float, terms: Terms) -> PowerLaw:
+    """What the samples whose octave is not ``negligible`` say."""
+    kept = [(n + 1, s) for n, s in samples if s + math.log2(n + 1) > negligible]
+    if len(kept) < ELIMINATED_POWERS + 2 * PER_OCTAVE:
+        return PowerLaw(INF, 0)
+    n = [float(n) for n, _ in kept]
+    x, s = [math.log2(i) for i in n], [s for _, s in kept]
+    # A size is a float, and the sum of an exponent and the logarithm of a long mantissa.
+    error = math.log2(terms.prec + abs(s[0]) + abs(s[-1])) - 51
+    floor = 2 ** (max(error, terms.noise(kept[-1][0], 0)) + AMPLIFICATION)
+    for q in range(1, ELIMINATED_POWERS + 1):  # Neville's rule for n → ∞
+        weights = [a / (b - a) for a, b in zip(n, n[q:], strict=False)]
+        x, s = (
+            [b + w * (b - a) for w, a, b in zip(weights, u, u[1:], strict=False)] for u in (x, s)
+        )
+    exponents = [(d - c) / (b - a) for a, b, c, d in zip(x, x[1:], s, s[1:], strict=False)]
+    drifts = [
+        abs(d - c) * 2 / (b - a) + floor
+        for a, b, c, d in zip(x, x[2:], exponents, exponents[1:], strict=False)
+    ]
+    # The drift may pass through 0, so go by the largest of an octave.
+    envelope = [drifts[0], max(drifts[:2]), *map(max, drifts, drifts[1:], drifts[2:])]
+    ends = [n for n, _ in kept[-len(drifts) :]]
+
+    steps = zip(ends[1:], drifts[1:], envelope, strict=False)
+    last_step = max((n for n, drift, before in steps if drift > STEP_FACTOR * before), default=0)
+    peak = len(envelope) - 1
+    for j in reversed(range(peak)):
+        if envelope[j] >= envelope[peak]:
+            peak = j
+        elif RISE_FACTOR * envelope[j] < envelope[peak]:
+            break
+    else:
+        peak = -1
+    if envelope[-1] > LARGEST_DRIFT or peak >= len(envelope) - PER_OCTAVE:
+        return PowerLaw(INF, last_step)
+    return PowerLaw(ends[peak] if peak >= 0 else 0, last_step)
+
+
+def far_onset(terms: Terms, term: Term, survey: Survey, negligible: float) -> float:
+    """The index from which terms that matter follow one law, as far out as they can be sampled."""
+    trend = survey.trend
+    near = list(trend.samples)
+    far: list[Sample] = []
+    width = max(survey.width, PER_OCTAVE if trend.is_rough else 1)
+    grid = far_grid(near[-1][0])
+    for n in [*grid, *HUGE_GRID] if grid else ():
+        last, s = (far or near)[-1]
+        enough = max(negligible, survey.scale - HUGE_TAIL_BITS if n > HUGE_INDEX else -INF)
+        if s + math.log2(last) < enough or not (found := sample(terms, term, [n], width)[0]):
+            break
+        far += found
+        if survey.alternates is False and not trend.is_rough and width == 1:
+            signs = {is_negative(term(i, far_boost(i))) for i in (near[-1][0], n)}
+            if len(signs) > 1:
+                return INF
+    if far and (far[-1][1] == -INF or not _stays_near_line(near, far)):
+        return INF
+    return 0 if trend.is_rough else power_law(near + far, negligible, terms).onset
+
+
+def _stays_near_line(near: Sequence[Sample], far: Sequence[Sample]) -> bool:
+    """Whether no far sample is much off the power that the largest of the ones before follow."""
+    chunks = (near[-6 * PER_OCTAVE : -3 * PER_OCTAVE] or near[:1], near[-2 * PER_OCTAVE :])
+    points = [(math.log2(n), s) for n, s in (*(max(c, key=lambda x: x[1]) for c in chunks), *far)]
+    (x0, s0), (x1, s1) = points[:2]
+    for x, s in points[2:]:
+        if abs(s - s1 - (s1 - s0) / (x1 - x0) * (x - x1)) > 2 * ROUGH_RISE + (x - x1) / 4:
+            return False
+        x1, s1 = x, s
+    return True

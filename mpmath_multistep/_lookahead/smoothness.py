@@ -1,0 +1,91 @@
+"""Whether terms are a smooth function of their index, perhaps after grouping by a period."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from .._core.linear import difference
+from .._core.numbers import Number, size
+from .._sources.terms import Term, Terms
+from .survey import HORIZON, far_boost, far_grid
+
+#: The longest period that is looked for.
+LONGEST_PERIOD = 64
+
+#: Differences of a smooth function shrink by this many bits in two orders, for this many orders.
+SMOOTH_FALL = 4
+SMOOTH_ORDERS = 24
+
+#: Extra bits for these tests, in which cancellation must not pass for roughness.
+SMOOTH_BOOST = 128
+
+#: Differences within this many bits of the terms' rounding say nothing more.
+ROUNDING_BITS = 8
+
+#: Just before the tail, fourth differences of terms a period apart are this many bits below them.
+NEAR_SMOOTHNESS = 8
+
+#: Terms whose ratio is this near 1, in bits, neither oscillate nor grow geometrically.
+STEADY_BITS = 24
+
+
+def grouped(term: Term, start: int, period: int) -> Term:
+    """The series whose term j is the sum of the j-th ``period`` terms from ``start``."""
+
+    def group(j: int, boost: int) -> Number:
+        first = start + period * j
+        total = term(first, boost)
+        for n in range(first + 1, first + period):
+            total += term(n, boost)
+        return total
+
+    return group
+
+
+def groupings(terms: Terms, term: Term, bits: float, longest: int) -> Iterator[tuple[int, int]]:
+    """The periods, each with an index at which a group starts, whose sums are smooth far out."""
+    for period in range(1, longest + 1):
+        # Groups that cancel exactly, as in 1 − 1 + 1/2 − 1/2 + ..., do not when they start later.
+        for phase in range(HORIZON, HORIZON + min(period, 2)):
+            if _is_smooth(terms, grouped(term, phase, period), bits):
+                yield period, phase
+                break
+
+
+def _is_smooth(terms: Terms, term: Term, bits: float) -> bool:
+    diagonal: list[Number] = []  # the newest difference of each order
+    sizes: list[float] = []
+    for order in range(SMOOTH_ORDERS):
+        newest = [terms.probe(term, order, SMOOTH_BOOST)]
+        if not newest[0]:
+            return False
+        for above in diagonal:
+            newest.append(newest[-1] - above)
+        diagonal = newest
+        sizes.append(size(newest[-1]))
+        rounding = sizes[0] - bits + order + ROUNDING_BITS  # it doubles with each order
+        if order > 2 and sizes[-1] < rounding:
+            return True
+        if order > 1 and sizes[-1] > max(sizes[-3] - SMOOTH_FALL, rounding):
+            return False
+    return True
+
+
+def is_smooth_before(term: Term, stop: int, period: int) -> bool:
+    """Whether the terms just before ``stop`` are smooth too: no rare spikes, no longer period."""
+    values = [term(n, 0) for n in range(stop // 2, stop)]
+    roughness = max(size(x) for r in range(period) for x in difference(values[r::period], 4))
+    return roughness <= max(map(size, values)) - NEAR_SMOOTHNESS
+
+
+def is_steady(terms: Terms, term: Term) -> bool:
+    """Whether very far terms neither oscillate nor grow geometrically."""
+
+    def change(j: int, boost: int) -> Number:
+        return term(j + 1, boost) / term(j, boost) - 1
+
+    measured = None
+    for n in far_grid(HORIZON):  # step by step, since the terms may be costly
+        if n > terms.costly_at or (measured := terms.probe(change, n, far_boost(n))) is None:
+            return False
+    return size(measured) < -STEADY_BITS

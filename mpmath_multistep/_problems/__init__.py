@@ -1,0 +1,1 @@
+"""Each kind of problem, reduced to series that the routes can sum."""

@@ -1,0 +1,96 @@
+"""The sum or limit of a list, or of as many items of an iterator as are useful."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from .._core.estimate import Cause, Estimate, Method, traced
+from .._core.numbers import INF, size
+from .._core.options import Options
+from .._lookahead.survey import DENSE_HORIZON
+from .._routes import ROUTES, Route, solve
+from .._routes.far_members import ZERO_BITS
+from .._routes.listed import Listed
+from .._sources.data import Data
+from .._sources.feed import Feed
+
+#: Bits beyond the tolerance with which data are first processed.
+GUARD_BITS = 64
+
+#: An iterator that shows no progress is read no further than this.
+PATIENCE_ITEMS = 512
+
+#: Bits that doubling the items must gain to count as progress.
+LEAST_PROGRESS = 16
+
+
+def limit_of_data(members: Any, options: Options) -> Estimate:
+    feed = Feed("sequence", members, options)
+    return from_feed(feed, lambda data: data._replace(are_members=True))
+
+
+def from_feed(feed: Feed, shape: Callable[[Data], Data] = lambda data: data) -> Estimate:
+    """Extrapolate a whole collection, or an iterator until twice the items confirm the result.
+
+    ``shape`` makes the items into the data that are to be extrapolated.
+    """
+    options = feed.options
+    while feed.has_more and len(feed.items) < DENSE_HORIZON and not any(feed.data().values):
+        feed.read(2 * len(feed.items))
+    estimate = from_reader(lambda: shape(feed.data()), options)
+    while feed.has_more:
+        options.report(estimate.terms, estimate.value, estimate.error)
+        feed.read(2 * len(feed.items))
+        earlier, estimate = estimate, from_reader(lambda: shape(feed.data()), options)
+        shortfall, has_moved = estimate.shortfall(options), not estimate.agrees_with(earlier)
+        is_confirmed = max(earlier.shortfall(options), shortfall) <= 0 and not has_moved
+        if is_confirmed or estimate.is_zero or estimate.cause is Cause.DIVERGES:
+            break
+        has_stalled = shortfall > 0 and estimate.error >= earlier.error - LEAST_PROGRESS
+        is_spent = estimate.cause is Cause.DATA_PRECISION and not has_moved
+        if has_stalled and (is_spent or len(feed.items) >= PATIENCE_ITEMS):
+            return earlier if earlier.error < estimate.error and not has_moved else estimate
+    return estimate
+
+
+def from_reader(read: Callable[[], Data], options: Options) -> Estimate:
+    """Extrapolate what ``read`` gives, at a higher precision if our own rounding is the limit."""
+    ctx, bits = options.work, options.prec + GUARD_BITS
+    while True:
+        # The d-transformation may lose more bits than it gains.
+        ctx.prec = min(3 * bits, bits + options.maxprec)
+        data = read()
+        sizes = [s for s in map(size, data.values) if s > -INF] or [0.0]
+        growth = math.ceil(min(max(sizes) - sizes[0], options.maxprec))
+        if growth > GUARD_BITS / 2:  # growing data must be good to the last bit of the first
+            ctx.prec += growth
+            data = read()
+        estimate = from_data(data, options, bits)
+
+        is_exact = max(data.noise) < sizes[0] - bits
+        if not is_exact or estimate.cause is not Cause.DATA_PRECISION:
+            return estimate
+        if bits >= min(options.prec + ZERO_BITS, options.maxprec):
+            is_zero = size(estimate.value) <= estimate.error < sizes[0] - bits / 2
+            return estimate._replace(value=ctx.zero, is_zero=True) if is_zero else estimate
+        bits *= 3
+
+
+def from_data(
+    data: Data, options: Options, bits: int, routes: Sequence[Route] = ROUTES
+) -> Estimate:
+    """The best estimate that ``data`` allows, with rounding kept ``bits`` below its scale."""
+    count = len(data.values)
+    if not any(data.values):
+        error = -INF if count > 2 else INF
+        return Estimate(options.work.zero, error, Method.DIRECT, Cause.FEW_DATA, terms=count)
+    task = Listed(data, options, bits)
+    best = solve(task, routes) or task.unknown(Cause.FEW_DATA)
+    return best._replace(
+        diverges=task.diverges,
+        exponent=data.exponent,
+        terms=count,
+        partial_sums=lambda: [(n + 1, task.members[n]) for n in traced(count)],
+    )

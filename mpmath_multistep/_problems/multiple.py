@@ -1,0 +1,172 @@
+"""Sums over several ranges of indices."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+from .._core.estimate import Cause, Estimate, Method, Stop
+from .._core.numbers import INF, Number, size, size_of_sum
+from .._core.options import Options
+from .._routes.plan import GUARD_BITS, MARGIN_BITS, Plan
+from .._sources.axis import Axis
+from .._sources.data import Data
+from .._sources.precision import Precision, hidden_precision, probed_positions
+from .._sources.shells import Lattice, Point
+from .._sources.terms import FIRST_TERMS, InfiniteTerm, Restart, Source, Terms
+from .data import from_reader
+from .finite import LONGEST_RANGE, refuse_long_range, sum_finite
+from .function import LEAST_MARGIN, evaluate
+from .rows import by_rows
+from .sums import Function
+
+#: The shells of a first trial, and the fewest that are added for another.
+FIRST_SHELLS = 10
+LEAST_SHELLS = 4
+
+#: Shells are given up when twice as many have gained fewer bits than this, but not before so many.
+LEAST_PROGRESS = 8
+PATIENCE_SHELLS = 96
+
+
+def sum_over_lattice(f: Function, axes: Sequence[Axis], options: Options) -> Estimate:
+    ctx = options.work
+    if not all(axis.length for axis in axes):
+        return Estimate(ctx.zero, -INF, Method.DIRECT)
+    refuse_long_range(math.prod(int(x.length) for x in axes if x.length < INF), options)
+    lattice = Lattice(ctx, f, axes)
+    points = ([x.at(int(min(n, x.length - 1))) for x in axes] for n in probed_positions(INF))
+    precision = hidden_precision(f, points, options)
+
+    if not lattice.infinite:
+        everything = list(lattice.points([]))
+        source = Source(lambda n: f(*everything[n]), lambda n: _name(everything[n]), precision)
+        return sum_finite(source, len(everything), options)
+    if len(lattice.infinite) == 1:  # every shell costs the same
+        source = Source(
+            lambda n: ctx.fsum(lattice.values(lattice.shell(n))), _shell_name, precision
+        )
+        return evaluate(source, options)
+    try:
+        shells = _Shells(lattice, precision, options).summed()
+    except InfiniteTerm as infinite:
+        return Estimate(infinite.value, -INF, Method.DIRECT)
+    if len(axes) == 2 and shells.cause in (Cause.SLOW, Cause.MAXTERMS) and not precision:
+        return by_rows(f, axes, shells, options)
+    return shells
+
+
+def _name(point: Point) -> str:
+    return f"the term at {', '.join(map(str, point))}"
+
+
+def _shell_name(n: int) -> str:
+    return f"the sum of the terms at position {n}"
+
+
+class _Shells:
+    """Shells grow dearer, so they are taken as a list that is extended no further than it must be.
+
+    To look ahead, the terms are sampled along the axes and diagonals instead.
+    """
+
+    def __init__(self, lattice: Lattice, precision: Precision | None, options: Options) -> None:
+        self._lattice, self._options = lattice, options
+        ctx = options.work
+
+        def corners(n: int) -> Number:
+            return ctx.fsum(lattice.values(lattice.corners(n)), absolute=True)
+
+        unlimited = options._replace(maxterms=LONGEST_RANGE, has_maxterms=False)
+        self._corners = Terms(Source(corners, _shell_name, precision), unlimited)
+        self._prec = 0
+        self._sums: list[Number] = []
+        self._noise: list[float] = []
+
+    def summed(self) -> Estimate:
+        options = self._options
+        try:
+            plan = self._look_ahead()
+        except Stop as stop:
+            return Estimate(options.work.zero, INF, Method.DIRECT, stop.cause)
+        most = options.maxterms if options.has_maxterms else self._affordable()
+        if plan.settled + FIRST_SHELLS / 2 > most:
+            cause = Cause.LATE_CHANGE if plan.settled < INF else Cause.IRREGULAR
+            return self._from_first(min(most, FIRST_SHELLS))._replace(error=INF, cause=cause)
+
+        count = int(min(most, FIRST_SHELLS + 2 * plan.settled, plan.end + FIRST_SHELLS / 2))
+        history: list[Estimate] = []
+        while True:
+            estimate = self._from_first(count)
+            if estimate.method in _FROM_A_LAW and plan.end == INF and plan.onset > count / 2:
+                cause = Cause.LATE_CHANGE if plan.onset > most / 2 else Cause.FEW_DATA
+                estimate = estimate._replace(error=INF, cause=cause)
+            options.report(count, estimate.value, estimate.error)
+            shortfall = estimate.shortfall(options) + LEAST_MARGIN / 2
+            if shortfall <= 0 or estimate.is_zero or estimate.cause in _FINAL:
+                return self._worded(estimate)
+            half = next((x for x in reversed(history) if x.terms <= count // 2), None)
+            is_stuck = half is not None and not estimate.error < half.error - LEAST_PROGRESS
+            if count >= most or (is_stuck and count >= PATIENCE_SHELLS):
+                cause = Cause.SLOW if is_stuck else Cause.MAXTERMS
+                return self._worded(estimate._replace(cause=cause))
+            history.append(estimate)
+            rate = (plan.scale - estimate.error) / count
+            wanted = shortfall / rate if rate > 0 else INF
+            count = int(min(most, count + max(LEAST_SHELLS, min(wanted + 1, count / 2))))
+
+    def _worded(self, estimate: Estimate) -> Estimate:
+        precision = self._corners.precision
+        if estimate.cause is Cause.DATA_PRECISION:
+            return estimate._replace(cause=precision.cause if precision else Cause.MAXPREC)
+        return estimate
+
+    def _look_ahead(self) -> Plan:
+        bits = self._options.bits + MARGIN_BITS
+        while True:
+            self._corners.work_at(bits + GUARD_BITS)
+            try:
+                return Plan(self._corners, bits, is_limit=False)
+            except Restart:
+                continue
+
+    def _affordable(self) -> int:
+        """How many shells hold no more terms than the longest finite range."""
+        count = FIRST_TERMS
+        while self._lattice.count(count + 1) <= LONGEST_RANGE:
+            count += 1
+        return count
+
+    def _from_first(self, count: int) -> Estimate:
+        options = self._options
+        tighter = options._replace(
+            tol=options.tol - LEAST_MARGIN,
+            rtol=options.rtol - LEAST_MARGIN,
+            full_precision=options.full_precision - LEAST_MARGIN,
+        )
+        return from_reader(lambda: self._data(count), tighter)
+
+    def _data(self, count: int) -> Data:
+        ctx, corners = self._options.work, self._corners
+        prec = ctx.prec
+        if prec > self._prec:
+            self._prec, self._sums, self._noise = prec + GUARD_BITS, [], []
+        for n in range(len(self._sums), count):
+            ctx.prec = self._prec + corners.cancelled
+            values = self._lattice.values(self._lattice.shell(n))
+            total = ctx.fsum(values)
+            if not ctx.isfinite(total):
+                raise (
+                    ValueError(f"{_shell_name(n)} is NaN")
+                    if ctx.isnan(total)
+                    else InfiniteTerm(total)
+                )
+            self._sums.append(total)
+            magnitude = size_of_sum(map(size, values)) if corners.precision else -INF
+            self._noise.append(corners.noise(n, magnitude))
+        ctx.prec = prec
+        return Data(self._sums[:count], self._noise[:count])
+
+
+_FROM_A_LAW = (Method.LEVIN_SIDI, Method.RICHARDSON)
+_FINAL = (Cause.DIVERGES, Cause.LATE_CHANGE, Cause.DATA_PRECISION)

@@ -1,0 +1,108 @@
+"""∫_0^∞ t^(β−1) e^(−t) B(t) dt for a B that is known only up to an error.
+
+The substitution t = exp(u − e^(−u)) makes the integrand decay doubly exponentially at both ends,
+so the trapezoidal rule in u doubles its digits with each halving of the step.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from itertools import count
+
+from .._core.estimate import Cause, Estimate, Method, Stop
+from .._core.numbers import INF, Context, Number, size, size_of_sum
+
+#: B at t, to an error of the given size if possible.
+Integrand = Callable[[Number, float], Estimate]
+
+#: The first step, how often it may be halved, and after how many halvings it must show progress.
+FIRST_STEP = 0.5
+HALVINGS = 7
+PATIENT_HALVINGS = 3
+
+#: Bits by which each node must beat the tolerance, since their errors add up.
+NODE_MARGIN = 10
+
+#: An integrand that still matters at a t this large, and 4 more for each bit, does not decay.
+LARGEST_T = 2000
+
+
+class _Nodes:
+    def __init__(self, ctx: Context, B: Integrand, beta: Number, aim: float) -> None:
+        self._ctx, self._B, self._beta, self._aim = ctx, B, beta, aim
+        self.values: list[Number] = []
+        self.errors: list[float] = []
+
+    @property
+    def floor(self) -> float:
+        """Once one node has fallen short, more accuracy at the others would be wasted."""
+        return max(self._aim, max(self.errors, default=-INF) - NODE_MARGIN)
+
+    def add(self, u: Number) -> Number:
+        """Evaluate the node at u, and return its t."""
+        ctx = self._ctx
+        t = ctx.exp(u - ctx.exp(-u))
+        weight = ctx.exp(-t) * t**self._beta * (1 + ctx.exp(-u))
+        with ctx.workprec(ctx.prec):
+            B = self._B(t, self.floor - size(weight))
+        error = B.error
+        if error == INF:  # go by how far the estimates wander, generously
+            estimates = B.estimates()
+            later = estimates[len(estimates) // 2 : -1]
+            error = max((size(x - B.value) for _, x in later), default=INF) + NODE_MARGIN
+        if error == INF:
+            raise Stop(Cause.BOREL_NODES)
+        self.values.append(weight * B.value)
+        self.errors.append(size(weight) + error)
+        return t
+
+    def walk(self, step: Number) -> int:
+        """Add nodes at multiples of ``step`` until they are negligible; return how many."""
+        for i in count(1):
+            t = self.add(i * step)
+            is_past_peak = step < 0 or t > 2 * self._beta + 8
+            if is_past_peak and size(self.values[-1]) < self.floor + NODE_MARGIN / 2:
+                break
+            has_grown = is_past_peak and size(self.values[-1]) > self._aim + 2 * self._ctx.prec
+            if has_grown or t > LARGEST_T + 4 * self._ctx.prec:
+                raise Stop(Cause.BOREL_PATH)
+        return i
+
+
+def laplace_integral(ctx: Context, B: Integrand, beta: Number, aim: float) -> Estimate:
+    """The integral, to an error of size ``aim`` if possible."""
+    nodes, h = _Nodes(ctx, B, beta, aim - NODE_MARGIN), ctx.mpf(FIRST_STEP)
+    try:
+        nodes.add(ctx.zero)
+        right, left = nodes.walk(h), nodes.walk(-h)
+        value, change, cause = h * ctx.fsum(nodes.values), INF, None
+        for level in range(1, HALVINGS + 1):
+            h /= 2
+            for i in range(1 - (left << level), right << level, 2):
+                nodes.add(i * h)
+            earlier, value = value, h * ctx.fsum(nodes.values)
+            earlier_change, change = change, size(value - earlier)
+            node_error = size(h) + size_of_sum(nodes.errors)
+            # The next halving should gain twice what the last one did; count on half of it.
+            gain = earlier_change - change
+            rule_error = change - gain / 2 if NODE_MARGIN < gain < INF else change
+            if level > 1 and rule_error <= max(aim, node_error):
+                break
+            in_reach = change - max(0, gain) * (2 << HALVINGS - level) <= max(aim, node_error)
+            if level == HALVINGS or (level >= PATIENT_HALVINGS and not in_reach):
+                # A pole on the path moves the sum by an erratic multiple of its residue.
+                rule_error = rule_error if gain > NODE_MARGIN else max(change, earlier_change) + 4
+                cause = Cause.BOREL_PATH
+                break
+    except Stop as stop:
+        return Estimate(h * ctx.fsum(nodes.values), INF, Method.BOREL, stop.cause)
+    if node_error == -INF and not any(nodes.values):
+        return Estimate(value, -INF, Method.BOREL)
+    if cause is None and node_error > aim:
+        cause = Cause.BOREL_NODES
+    return Estimate(
+        value,
+        size_of_sum((rule_error, node_error, nodes.floor + NODE_MARGIN / 2)),
+        Method.BOREL,
+        cause,
+    )

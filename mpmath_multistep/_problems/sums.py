@@ -1,0 +1,117 @@
+"""Sums and products of a function over one range of indices."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from .._core.estimate import Estimate, Method, Trace
+from .._core.numbers import INF, Context, Number, is_complex, size, size_of_pair
+from .._core.options import Options
+from .._core.reading import read_number
+from .._routes import ROUTES, Route
+from .._sources.axis import Axis
+from .._sources.precision import hidden_precision, probed_positions
+from .._sources.terms import Source
+from .finite import sum_finite
+from .function import evaluate
+
+Function = Callable[..., Any]
+
+#: Bits beyond the precision with which a product is formed from its logarithm.
+PRODUCT_GUARD = 32
+
+#: A logarithm that is less sure than this size says nothing about the product.
+VAGUE_LOGARITHM = -3
+
+
+def source_of(f: Function, axis: Axis, options: Options, noun: str) -> Source:
+    """The values of ``f`` at the indices of a one-sided ``axis``."""
+    index = axis.at
+    points = ((index(n),) for n in probed_positions(min(axis.length, options.maxterms)))
+    return Source(
+        lambda n: f(index(n)),
+        lambda n: f"{noun} {axis.label(n)}",
+        precision=hidden_precision(f, points, options),
+        breaks=axis.positions(getattr(f, "breaks", ())),
+        index_bits=axis.start_bits,
+    )
+
+
+def sum_over(
+    f: Function, axis: Axis, options: Options, routes: Sequence[Route] = ROUTES
+) -> Estimate:
+    source = source_of(f, axis, options, "the term at")
+    return _total(_paired(source, axis, options.work, lambda x, y: x + y), axis, options, routes)
+
+
+def product_over(f: Function, axis: Axis, options: Options) -> Estimate:
+    """The exponential of the sum of the factors' logarithms."""
+    ctx, is_real = options.work, True
+
+    def logarithm(n: int, x: Number) -> Number:
+        nonlocal is_real
+        if is_complex(x):
+            is_real = False
+        elif x._mpf_[0]:  # negative, which ctx.ln refuses under trap_complex
+            return ctx.mpc(ctx.ln(-x), ctx.pi)
+        return ctx.ln(x)
+
+    source = _paired(source_of(f, axis, options, "the factor at"), axis, ctx, lambda x, y: x * y)
+    # The absolute error of the logarithm is the relative error of the product.
+    wanted = options.with_absolute_tolerance(max(options.rtol, options.full_precision) - 2)
+    total = _total(source._replace(finish=logarithm, is_logarithm=True), axis, wanted, ROUTES)
+    return _exponentiated(total.unscaled(ctx), is_real, options)
+
+
+def _total(source: Source, axis: Axis, options: Options, routes: Sequence[Route]) -> Estimate:
+    if not axis.length:
+        return Estimate(options.work.zero, -INF, Method.DIRECT)
+    if axis.length < INF:
+        return sum_finite(source, int(axis.length), options)
+    return evaluate(source, options, routes=routes)
+
+
+def _paired(source: Source, axis: Axis, ctx: Context, combine: Function) -> Source:
+    """For a two-sided axis, the source whose term n combines those at n and −n."""
+    single = source.function
+
+    def read(n: int) -> Any:
+        # Floats and mpmath's numbers combine as they are, and so keep their precision's mark.
+        x = single(n)
+        return (
+            x if isinstance(x, (ctx.mpf, float, complex)) else read_number(ctx, x, source.name(n))
+        )
+
+    if not axis.is_two_sided:
+        return source
+    return source._replace(function=lambda n: combine(read(n), read(-n)) if n else single(0))
+
+
+def _exponentiated(logarithm: Estimate, is_real: bool, options: Options) -> Estimate:
+    ctx, log = options.work, logarithm.value
+    if not ctx.isfinite(log):
+        return logarithm._replace(value=ctx.exp(log.real))
+    whole_bits = max(0, min(size(log), options.maxprec))
+    ctx.prec = options.prec + PRODUCT_GUARD + math.ceil(whole_bits)
+    value = ctx.exp(log)
+    # e^x − 1 < 2x for the x that are not vague.
+    error = size(value) + size_of_pair(logarithm.error + 1, -options.prec - PRODUCT_GUARD / 2)
+    is_vague = logarithm.error > VAGUE_LOGARITHM
+    if is_complex(value) and not is_vague and size(value.imag) <= error:
+        value = value.real
+    elif is_complex(value) and is_real:  # the signs of the factors never settle
+        value, is_vague = value.real, True
+
+    def exponentials(trace: Trace) -> Trace:
+        largest = -INF if is_vague else whole_bits + PRODUCT_GUARD
+        return lambda: [(n, ctx.exp(x)) for n, x in trace() if size(x) < largest]
+
+    return logarithm._replace(
+        value=value,
+        error=INF if is_vague else error,
+        is_zero=False,
+        estimates=exponentials(logarithm.estimates),
+        partial_sums=exponentials(logarithm.partial_sums),
+    )

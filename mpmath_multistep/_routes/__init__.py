@@ -1,0 +1,109 @@
+"""The routes to a value, and the order in which they are tried.
+
+A route is a generator. It takes its task and the best estimate so far, and yields estimates, or
+nothing if the task is not for it. An estimate without a cause ends the search.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, NamedTuple
+
+from .._core.estimate import Cause, Estimate, Method, Stop
+from .._core.numbers import size
+from . import (
+    condensation,
+    direct,
+    doubling,
+    epsilon,
+    far_members,
+    levin_sidi,
+    listed_epsilon,
+    listed_levin_sidi,
+    weights,
+)
+from .far_members import Members
+from .listed import Listed
+from .plan import Plan
+
+
+class Route(NamedTuple):
+    #: What it works on: the members of a sequence, a surveyed function, or a list.
+    task: type
+    estimates: Callable[[Any, Estimate | None], Iterator[Estimate]]
+    #: A fixed m means the ε-table with that m, and no other transformation.
+    needs_open_m: bool = False
+
+
+ROUTES = (
+    Route(Members, far_members.read_off),
+    Route(Plan, doubling.limit),
+    Route(Plan, direct.summed),
+    Route(Plan, weights.many_digits, needs_open_m=True),
+    Route(Plan, epsilon.near),
+    Route(Plan, levin_sidi.power_law, needs_open_m=True),
+    Route(Plan, levin_sidi.inexact, needs_open_m=True),
+    Route(Plan, levin_sidi.divergent, needs_open_m=True),
+    Route(Plan, epsilon.further),
+    Route(Plan, condensation.condensed),
+    Route(Plan, doubling.runaway),
+    Route(Plan, direct.at_length),
+    Route(Plan, levin_sidi.dense, needs_open_m=True),
+    Route(Plan, epsilon.farthest),
+    Route(Plan, epsilon.larger_m, needs_open_m=True),
+    Route(Listed, listed_epsilon.table),
+    Route(Listed, listed_epsilon.last_member),
+    Route(Listed, listed_levin_sidi.fitted, needs_open_m=True),
+    Route(Listed, listed_levin_sidi.richardson, needs_open_m=True),
+    Route(Listed, listed_epsilon.larger_m, needs_open_m=True),
+)
+
+#: For one of hundreds of like series, such as the rows of a double sum.
+QUICK_ROUTES = (
+    Route(Plan, direct.summed),
+    Route(Plan, epsilon.quick),
+    Route(Listed, listed_epsilon.quick),
+    Route(Listed, listed_epsilon.last_member),
+)
+
+#: No other route can mend these.
+_FINAL = (None, Cause.DIVERGES, Cause.LATE_CHANGE, Cause.IRREGULAR)
+
+#: Bits by which a later route must beat the best so far: the least of several errors is often too
+#: small.
+PREFERENCE_BITS = 4
+
+
+def solve(task: Members | Plan | Listed, routes: Sequence[Route]) -> Estimate | None:
+    """The first estimate that is good enough, or else the best; None if no route applies."""
+    best = None
+    for route in routes:
+        if not isinstance(task, route.task) or (route.needs_open_m and task.options.m):
+            continue
+        try:
+            for estimate in route.estimates(task, best):
+                best = _better(best, estimate)
+                if best.cause in _FINAL or task.is_spent(best):
+                    return best
+        except Stop as stop:
+            best = _better(best, task.unknown(stop.cause))
+    return best
+
+
+def _better(earlier: Estimate | None, newer: Estimate) -> Estimate:
+    """The better of two estimates, with an error that covers both if they contradict each other."""
+    if earlier is None:
+        return newer
+    # The ε-table checks the other transformations; a later table overrules an earlier one.
+    is_checked = newer.method in (Method.LEVIN_SIDI, Method.RICHARDSON, Method.CHEBYSHEV)
+    is_consistent = newer.agrees_with(earlier)
+    if newer.cause in _FINAL and (is_consistent or not is_checked):
+        return newer
+    is_ahead = newer.error + PREFERENCE_BITS < earlier.error
+    best, other = (newer, earlier) if is_ahead else (earlier, newer)
+    if not is_consistent:
+        best = best._replace(error=size(earlier.value - newer.value) + 1)
+    # Any other cause says more than that the estimates are slow.
+    return (
+        best._replace(cause=other.cause or Cause.SLOW) if best.cause in (None, Cause.SLOW) else best
+    )

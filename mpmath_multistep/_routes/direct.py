@@ -1,0 +1,111 @@
+"""Direct summation, for terms that soon become negligible."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from contextlib import suppress
+
+from .._core.estimate import Cause, Estimate, Method, Stop
+from .._core.numbers import INF, size_of_pair
+from .._core.reading import DOUBLE_BITS
+from .._lookahead.noise import WINDOW, noise_bits, noise_near, unresponsive
+from .._lookahead.survey import DENSE_HORIZON
+from .head import Head
+from .plan import MARGIN_BITS, Plan
+
+#: The fewest terms on which a sum rests when more can be had.
+SHORTEST_SUM = 32
+
+#: A term followed by one this many bits smaller stands alone, and says nothing about the next.
+CLIFF_BITS = 24
+
+#: After such a term the search for another goes on to this multiple of its index.
+SEARCH_FACTOR = 8
+
+
+def summed(plan: Plan, _: Estimate | None) -> Iterator[Estimate]:
+    if not plan.can_settle:
+        # A slow wave seems to change its sign for ever too, but it is smooth.
+        if plan.settled < INF or not any(plan.groupings(1)):
+            yield plan.unknown(Cause.LATE_CHANGE if plan.settled < INF else Cause.IRREGULAR)
+    elif is_quick(plan, 0):
+        yield to_the_end(plan, Head(plan, plan.term_bits))
+
+
+def at_length(plan: Plan, _: Estimate | None) -> Iterator[Estimate]:
+    """However many terms it takes, if nothing quicker has served."""
+    if plan.can_settle and plan.end <= min(
+        plan.affordable() * 4, plan.options.maxterms, plan.terms.reach
+    ):
+        yield to_the_end(plan, Head(plan, plan.term_bits))
+
+
+def is_quick(plan: Plan, level: int) -> bool:
+    """Whether direct summation is done about as soon as the table of this level would be."""
+    terms = plan.terms
+    possible = max(plan.settled, min(plan.options.maxterms - terms.count, terms.costly_at / 2))
+    return plan.end <= possible and plan.end <= 2 * plan.start(level) + SHORTEST_SUM
+
+
+def to_the_end(plan: Plan, head: Head) -> Estimate:
+    survey, method = plan.survey, Method.MEMBER if plan.is_limit else Method.DIRECT
+    cause = None
+    try:
+        # Only terms without gaps show their own size when they stop between two samples.
+        likely_end = plan.end if survey.width > 1 else plan.trend.likely_end(plan.aim - 4)
+        head.extend(max(plan.settled, survey.seen, likely_end))
+        if _bound_before(head, plan.end) > plan.aim - 1:
+            head.extend(plan.end)
+    except Stop as stop:
+        cause = stop.cause
+    if cause is None:
+        with suppress(Stop):  # these terms are only a precaution
+            head.extend(min(SHORTEST_SUM, plan.room()))
+        try:
+            _pass_last_spike(plan, head)
+        except Stop:
+            return Estimate(head.total, INF, method, Cause.IRREGULAR)
+        _look_for_doubles(plan, head)
+    if len(head) < plan.settled:
+        return Estimate(head.total, INF, method, cause)
+    if survey.scale == -INF and not head.total:
+        return Estimate(head.total, -INF, method)
+    tail = size_of_pair(_bound_before(head, plan.end), plan.trend.tail(max(len(head), plan.end)))
+    return Estimate(head.total, size_of_pair(tail, head.error(len(head))), method, cause)
+
+
+def _bound_before(head: Head, stop: float) -> float:
+    """The size of the sum from the head to ``stop``, if no term is larger than the latest two."""
+    return max(head.sizes[-2:]) + math.log2(stop - len(head)) if stop > len(head) else -INF
+
+
+def _pass_last_spike(plan: Plan, head: Head) -> None:
+    """Go on while the terms that matter stand alone, since sampling cannot find those."""
+    s = head.sizes
+    while True:
+        spike = next((n for n in reversed(range(len(s) - 1)) if s[n + 1] < s[n] - CLIFF_BITS), None)
+        if spike is None:
+            return
+        # The spike may be where the function collapses for want of precision.
+        plan.terms.check([spike], head.floor, head.boost)
+        if s[spike] + math.log2(spike + 1) <= plan.aim:
+            return
+        wanted = max(SEARCH_FACTOR * (spike + 1), DENSE_HORIZON if s[-1] == -INF else 0)
+        stop = int(max(2 * (spike + 1), min(wanted, plan.room())))
+        if stop <= len(head):
+            return
+        if len(head) >= plan.options.maxterms:
+            raise Stop(Cause.MAXTERMS)
+        head.extend(min(stop, 2 * len(head), plan.options.maxterms))
+
+
+def _look_for_doubles(plan: Plan, head: Head) -> None:
+    """Noise would stall a transformation, but nothing in a direct sum shows it."""
+    terms = plan.terms
+    if terms.precision or plan.is_limit or plan.bits - MARGIN_BITS < DOUBLE_BITS:
+        return
+    if noise_bits(terms.ctx, head.values[-WINDOW:], terms.prec):
+        precision = unresponsive(noise_near(terms, len(head) - WINDOW) or INF)
+        if precision.cause is Cause.DOUBLES and precision.bits > DOUBLE_BITS - MARGIN_BITS / 2:
+            terms.restart_with(precision)

@@ -1,0 +1,118 @@
+"""The ε-table on a list, where the newest members always count."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from .._core.estimate import Cause, Estimate, Method
+from .._core.linear import difference
+from .._core.numbers import INF, size, size_of_pair, size_of_sum
+from .._errors.breaks import has_late_break
+from .._errors.epsilon_run import LARGER_MS, EpsilonRun, confirmed
+from .._errors.run import run_error
+from .._sources.precision import CHECK_BITS
+from .listed import NOISE_BITS, Listed
+
+#: The table takes the newest members only: this many, and so many more for each digit.
+LONGEST_TABLE = (256, 4)
+
+#: An error within this many bits of the noise may be that of a table which the noise has stalled,
+#: and may then be too small by as many.
+STALLED_BITS = 8
+
+
+def table(task: Listed, _: Estimate | None) -> Iterator[Estimate]:
+    yield from _confirmed(task, [task.options.m or 1], looks_for_breaks=True)
+
+
+def quick(task: Listed, _: Estimate | None) -> Iterator[Estimate]:
+    yield from _confirmed(task, [task.options.m or 1], looks_for_breaks=False)
+
+
+def larger_m(task: Listed, _: Estimate | None) -> Iterator[Estimate]:
+    """A larger m can only save members, so it matters only on short lists."""
+    if len(task.kept) <= LONGEST_TABLE[0] and task.slow_tail == -INF:
+        yield from _confirmed(task, LARGER_MS, looks_for_breaks=True)
+
+
+def last_member(task: Listed, _: Estimate | None) -> Iterator[Estimate]:
+    """It wins where convergence is faster than geometric."""
+    if not task.diverges:
+        *earlier, newest = (task.members[n] for n in _newest(task))
+        noise = max(task.jitter, task.least_noise + task.data.are_members)
+        error = run_error(
+            [size(x - newest) for x in earlier], 2, noise, gap=task.gap, drift=task.drift
+        )
+        if (
+            len(earlier) > 1
+            and (before := earlier[-1] - earlier[-2])
+            and error > noise + NOISE_BITS
+        ):
+            # Partial sums that have just turned are close to each other, and far from their limit.
+            step = newest - earlier[-1]
+            error = max(error, size(step) + size(before) - size(before - step))
+        method = Method.MEMBER if task.data.are_members else Method.DIRECT
+        yield task.judged(Estimate(newest, error, method), noise)
+
+
+def _newest(task: Listed) -> list[int]:
+    return task.kept[-(LONGEST_TABLE[0] + LONGEST_TABLE[1] * task.options.dps) :]
+
+
+def _confirmed(task: Listed, ms: Sequence[int], looks_for_breaks: bool) -> Iterator[Estimate]:
+    kept = _newest(task)
+    step = max(task.steps[n] for n in kept[-3:])
+    shanks, shanks_run = _checked(task, kept, 1, looks_for_breaks)
+    for m in ms:
+        if m == 1:
+            yield shanks
+            continue
+        estimate, run = _checked(task, kept, m, looks_for_breaks)
+        is_converging = shanks_run.is_converging(shanks.error, step) or run.is_in_kernel(step)
+        yield confirmed(estimate, shanks, is_converging)
+
+
+def _run(task: Listed, kept: Sequence[int], m: int) -> tuple[Estimate, EpsilonRun]:
+    data = task.data
+    members, noise = [task.members[n] for n in kept], [data.noise[n] for n in kept]
+    # The precision that passes through singular entries is dear only at many digits.
+    for thorough in (True,) if task.gap or task.bits < CHECK_BITS else (False, True):
+        run = EpsilonRun(task.options.work, m, task.jitter, thorough, noisy=True)
+        run.extend(members, noise, accumulates=not data.are_members)
+        trace = run.trace([n + 1 for n in kept])
+        estimate = Estimate(
+            run.value(), run.error(task.gap, drift=task.drift), Method.EPSILON, None, m
+        )
+        # Noise in the terms before the table moves all its members alike.
+        shared = -INF if data.are_members else size_of_sum(data.noise[: kept[0] + 1])
+        estimate = estimate._replace(error=size_of_pair(estimate.error, shared), estimates=trace)
+        if (estimate := task.judged(estimate, max(run.noise, shared))).cause is None:
+            break
+    return estimate, run
+
+
+def _checked(
+    task: Listed, kept: Sequence[int], m: int, looks_for_breaks: bool
+) -> tuple[Estimate, EpsilonRun]:
+    """The table's estimate, with an error that allows for the ways in which a list can fool it."""
+    estimate, run = _run(task, kept, m)
+    members, newest_noise = [task.members[n] for n in kept], task.data.noise[kept[-1]]
+    value, floor = estimate.value, max(run.noise, newest_noise)
+    has_break = looks_for_breaks and has_late_break(members, value, floor, task.gap)
+    if run.ignores_newest([size(x) for x in difference(members)], newest_noise):
+        later, later_run = _checked(task, kept[len(kept) // 2 :], m, looks_for_breaks)
+        doubt = size_of_pair(later.error, estimate.error) + NOISE_BITS
+        if not has_break or size(later.value - value) > doubt:  # the members take a new course
+            return later, later_run
+    if has_break:
+        errors = estimate.error, size(members[-1] - value) + 1, *(task.steps[n] for n in kept[-3:])
+        return estimate._replace(error=size_of_sum(errors), cause=Cause.BREAK), run
+    largest = max(map(size, members))
+    if size(value) > largest + (largest - task.jitter) / 2:
+        # This is what the jitter makes of an infinite estimate, as that of 1, 2, 3, ...
+        return task.unknown(Cause.DIVERGES if m == 1 else Cause.FEW_DATA), run
+    tail = task.slow_tail
+    if estimate.error < min(tail, run.noise + STALLED_BITS):
+        error = tail if tail == INF else min(tail, estimate.error + STALLED_BITS)
+        estimate = task.judged(estimate._replace(error=error), run.noise)
+    return estimate, run

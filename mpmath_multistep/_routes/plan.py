@@ -1,0 +1,181 @@
+"""The task of summing a function's terms: what the survey found, and what follows from it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from copy import copy
+from functools import cached_property
+
+from .._core.estimate import Cause, Estimate, Method
+from .._core.numbers import BITS_PER_DIGIT, INF, Number, size
+from .._lookahead.power_law import far_onset, power_law
+from .._lookahead.smoothness import groupings
+from .._lookahead.survey import HORIZON, survey
+from .._sources.terms import Terms, differences
+from .window import ACCELERATION_BITS, SHORTEST_WINDOW
+
+#: Bits by which we aim to beat the tolerance. They absorb a sum somewhat smaller than its terms,
+#: and a poor estimate of the error.
+MARGIN_BITS = 16
+
+#: Bits of the terms beyond the accuracy wanted, for rounding in long sums and in the table.
+GUARD_BITS = 48
+
+#: Bits of inexact terms that summing them is expected to cost.
+DATA_LOSS = 6
+
+#: An estimate that has lost no more bits than this is not worth improving. The tolerance of ``fp``
+#: allows 11.
+SPENT_BITS = 10
+
+#: Terms summed directly before a table starts. The table's cost is quadratic in its length, and
+#: it needs far fewer members out there. Its entries get dearer with precision faster than terms
+#: do, so each digit gets one term more for every HEAD_STEP_DIGITS.
+SHORTEST_HEAD = 36
+HEAD_PER_DIGIT = 2.5
+HEAD_STEP_DIGITS = 300
+
+#: Each further level starts the table this many times further out, at a higher precision.
+HEAD_GROWTH = 4
+
+#: A table starts before the terms have grown by this share of the bits wanted. More growth costs
+#: more in precision than it saves in members.
+GROWTH_SHARE = 1 / 8
+
+#: Bits by which inexact terms may grow before a table starts: their errors grow with them.
+INEXACT_GROWTH = 2
+
+#: Up to this index a break in the trend is the usual start of a series, and no sign of steps.
+EARLY_BREAKS = 64
+
+#: Optional work stays below this share of the index at which the terms became costly.
+AFFORDABLE_SHARE = 1 / 8
+
+
+class Plan:
+    """How to sum a series, or the differences of a sequence, to ``bits`` below its terms."""
+
+    def __init__(self, terms: Terms, bits: int, is_limit: bool) -> None:
+        self.terms, self.options, self.is_limit = terms, terms.options, is_limit
+        self.term = differences(terms) if is_limit else terms
+        self.term_bits = bits + GUARD_BITS
+        self.survey = survey(terms, self.term, self.term_bits)
+        self.trend = self.survey.trend
+        self.scale = self.survey.scale if self.survey.scale > -INF else 0
+        #: The relative accuracy to work for.
+        self.bits = min(bits, int(terms.precision.bits) - DATA_LOSS) if terms.precision else bits
+        tolerated = self.options.tolerance(-INF, terms.exponent or 0) - MARGIN_BITS
+        #: The size of the error to work for.
+        self.aim = max(self.scale - self.bits, min(tolerated, self.scale - ACCELERATION_BITS))
+        #: The terms are negligible from here on.
+        self.end = self.trend.end(self.aim - 2)
+        is_smooth = self.end > EARLY_BREAKS and not self.trend.is_rough
+        self._law = power_law(self.trend.samples if is_smooth else (), self.aim, terms)
+        #: The terms keep to one behaviour from here on.
+        self.settled = max(
+            self.survey.settled(self.aim, self.room()),
+            self._law.last_step,
+            self._after_known_breaks(),
+        )
+
+    def _after_known_breaks(self) -> int:
+        """An index after the last known change of formula around which the terms matter."""
+        for n in sorted(self.terms.source.breaks, reverse=True):
+            values = (self.terms.probe(self.term, i) for i in (n - 1, n, n + 1, 2 * n + 1))
+            if any(x is None or size(x) + math.log2(n) > self.aim - MARGIN_BITS for x in values):
+                return n + 2
+        return 0
+
+    @property
+    def digits(self) -> int:
+        return max(1, int((self.scale - self.aim - MARGIN_BITS) / BITS_PER_DIGIT))
+
+    @property
+    def can_settle(self) -> bool:
+        """Whether the terms stop changing their behaviour early enough to be followed."""
+        return self.settled < self.options.maxterms
+
+    @property
+    def is_power_law(self) -> bool:
+        """Whether the sizes of the terms follow a power of the index, up to the horizon."""
+        return self._law.onset < INF
+
+    @property
+    def is_slow(self) -> bool:
+        """Whether the terms keep one sign and fall like a power. No m accelerates those."""
+        return self.is_power_law and self.survey.decays and self.survey.alternates is False
+
+    @property
+    def reaches_far(self) -> bool:
+        """Whether the function is cheap and meaningful at huge indices."""
+        terms, precision = self.terms, self.terms.precision
+        is_noise = precision is not None and (precision.loss > 0 or terms.source.is_logarithm)
+        return min(terms.reach, terms.costly_at) > 2 * HORIZON and not is_noise
+
+    @cached_property
+    def onset(self) -> float:
+        """The index from which the terms follow one power, also far beyond the horizon."""
+        return max(self.settled, far_onset(self.terms, self.term, self.survey, self.aim))
+
+    @cached_property
+    def may_have_steps(self) -> bool:
+        """Whether the samples are erratic enough for smooth stretches to end in steps."""
+        return self.trend.is_rough or (
+            self.settled > EARLY_BREAKS and self.trend.last_break(self.aim) > EARLY_BREAKS
+        )
+
+    def groupings(self, longest: int) -> Iterator[tuple[int, int]]:
+        """The periods up to ``longest`` whose sums are smooth far out, each with its phase."""
+        precision = self.terms.precision
+        bits = min(self.term_bits, precision.bits) if precision else self.term_bits
+        return groupings(self.terms, self.term, bits, longest)
+
+    def wanted(self, value: Number) -> float:
+        """The error to work for in a value that may have turned out far larger than the terms."""
+        return max(self.aim, size(value) - self.bits)
+
+    def relaxed(self, bits: int) -> Plan:
+        """The plan for the leading ``bits`` only."""
+        plan = copy(self)
+        plan.bits, plan.term_bits, plan.aim = bits, bits + GUARD_BITS, self.scale - bits
+        return plan
+
+    def affordable(self) -> float:
+        """How many consecutive terms optional work may ask for."""
+        terms = self.terms
+        most = min(terms.most_consecutive(), terms.reach)
+        return min(most, max(terms.costly_at * AFFORDABLE_SHARE, self.survey.seen))
+
+    def room(self) -> float:
+        """How many terms a head may have that leaves enough for a table."""
+        terms = self.terms
+        spare = max(0, self.options.maxterms - 4 * (self.digits + SHORTEST_WINDOW))
+        return min(spare * 3 // 4, terms.reach / 2, terms.costly_at * AFFORDABLE_SHARE)
+
+    def start(self, level: int) -> int:
+        """Where the table of this level starts."""
+        digits = self.digits
+        per_digit = HEAD_PER_DIGIT + digits // HEAD_STEP_DIGITS
+        wanted = max(SHORTEST_HEAD, int(per_digit * digits)) * HEAD_GROWTH**level
+        return int(max(self.settled, self.before_growth(wanted, self.bits * GROWTH_SHARE)))
+
+    def before_growth(self, wanted: float, bits: float) -> float:
+        """How near to ``wanted`` a table can start before the terms have grown by ``bits``."""
+        bound = self.scale + (INEXACT_GROWTH if self.terms.precision else bits)
+        return min(wanted, self.room(), self.trend.first_above(bound))
+
+    def is_spent(self, best: Estimate) -> bool:
+        """Whether the function's own precision leaves little for another route to gain."""
+        precision = self.terms.precision
+        return precision is not None and best.error < self.scale - precision.bits + SPENT_BITS
+
+    def unknown(self, cause: Cause) -> Estimate:
+        return unknown(self.terms, self.is_limit, cause)
+
+
+def unknown(terms: Terms, is_limit: bool, cause: Cause) -> Estimate:
+    """The last partial sum or member at hand, about which nothing is claimed."""
+    known = terms.first_known()
+    value = terms.ctx.fsum(known[-1:] if is_limit else known)
+    return Estimate(value, INF, Method.MEMBER if is_limit else Method.DIRECT, cause)

@@ -1,0 +1,67 @@
+"""Many digits: the ε-table finds the leading ones, and weights that take O(N) steps the rest."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+from .._core.arithmetic import Arithmetic, on_fastest
+from .._core.estimate import Cause, Estimate, Method
+from .._core.numbers import Number
+from .._errors.run import AMPLE_BITS, run_error
+from .._transformations.weights import LOWER_ORDERS, chebyshev
+from . import epsilon, levin_sidi
+from .head import Head
+from .plan import Plan
+
+#: From this many digits on, weights are quicker than the table, whose cost is quadratic.
+MANY_DIGITS = 120
+
+#: The bits that the table is asked for.
+LEADING_BITS = 64
+
+#: Chebyshev weights gain log₂(3 + √8) bits for each term.
+CHEBYSHEV_RATE = 2.54
+
+#: If they fall short, they are tried again with more terms, this many times at most.
+CHEBYSHEV_ATTEMPTS = 3
+
+
+def many_digits(plan: Plan, _: Estimate | None) -> Iterator[Estimate]:
+    is_regular = plan.can_settle and not (plan.may_have_steps or plan.terms.precision)
+    if plan.digits < MANY_DIGITS or not is_regular or plan.is_slow:
+        return
+    leading = plan.relaxed(LEADING_BITS)
+    effort = epsilon.effort(leading, 0)
+    estimate, tail = epsilon.window(leading, Head(leading, effort.bits), leading.start(0), effort)
+    if estimate.cause or tail.is_in_kernel:  # in its kernel the table is exact at once
+        return
+    yield estimate._replace(cause=Cause.SLOW)
+    if plan.is_power_law and plan.survey.alternates:
+        yield from _by_chebyshev(plan)
+    else:
+        yield from levin_sidi.consecutive(plan, [1])
+
+
+def _by_chebyshev(plan: Plan) -> Iterator[Estimate]:
+    head, start = Head(plan, plan.term_bits), int(plan.settled)
+    head.extend(start)
+    values: list[Number] = []
+
+    def run(arithmetic: Arithmetic) -> Estimate:
+        with arithmetic.at(plan.term_bits + head.boost):
+            estimates = chebyshev(map(arithmetic.enter, values), len(values), arithmetic.integer)
+        distances = arithmetic.distances(estimates)
+        error = run_error(distances, 1, head.floor, enough=plan.aim - AMPLE_BITS)
+        cause = None if error <= plan.aim else Cause.SLOW
+        return Estimate(arithmetic.leave(estimates[-1]), error, Method.CHEBYSHEV, cause)
+
+    missing = plan.scale - plan.aim
+    for _ in range(CHEBYSHEV_ATTEMPTS):
+        stop = start + len(values) + LOWER_ORDERS[1] + missing / CHEBYSHEV_RATE
+        if stop > plan.affordable():
+            return
+        values += [head.term(n, 0) for n in range(start + len(values), math.ceil(stop))]
+        tail, rounding = on_fastest(plan.terms.ctx, run), head.error(start + len(values))
+        yield tail.plus(head.total, rounding)
+        missing = 2 * (tail.error - plan.aim)

@@ -1,0 +1,332 @@
+"""The user's function: evaluated at a chosen precision, counted, timed and checked."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from typing import Any, NamedTuple, NoReturn
+
+from .._core.estimate import Cause, Stop
+from .._core.numbers import INF, Context, Number, mantissa_bits, size, whole_boost
+from .._core.options import Options
+from .._core.reading import read_number
+from .cost import CostWatch
+from .precision import CHECK_BITS, LITERAL_BITS, Precision, probing, stated_precision
+from .uncertainty import COMPUTED_SLACK
+
+#: Term n of a series, evaluated with so many more bits than usual.
+Term = Callable[[int, int], Number]
+
+#: Terms that are always evaluated. What the function raises here is the user's to see.
+FIRST_TERMS = 16
+
+#: Beyond this index, a function that has failed further out is taken to have run out of range.
+ORDINARY_INDICES = 256
+
+#: These mean the same at any index past the first terms: a table, or a type, is too small.
+RANGE_EXCEPTIONS = (IndexError, OverflowError, RecursionError, MemoryError)
+
+#: From this index on, a cost that grows with the index would have shown; what still makes a term
+#: dearer is the precision that such an index takes.
+HUGE_INDEX = 2**42
+
+#: After the first slow term, further ones may take this many times as long in all.
+SLOW_ALLOWANCE = 400
+
+#: Unless maxterms is given, a route that is making progress may take this multiple of it. A wave
+#: as slow as sin(k/1000) takes 4,000 terms for each digit, and a long period nearly as many.
+SPARE_FACTOR = 5
+
+#: The most bits added to see whether a term has collapsed, as (1 + 2^−k)^(2^k) does to 1.
+COLLAPSE_BITS = 4096
+
+#: So many further bits cost next to nothing, and often spare a second evaluation.
+HEADROOM_BITS = 96
+
+#: Bits that an ordinary term may lose without our raising the precision.
+TERM_SLACK = 16
+
+#: So many floats with short mantissas, like the 1.0 in ``1.0 if k == 0 else ...``, are exact.
+LITERAL_FLOATS = 4
+
+#: Beyond this exponent a float cannot resolve sizes, so the terms are scaled by a power of two.
+LARGE_EXPONENT = 2**24
+
+
+def scaling_exponent(ctx: Context, first: Number) -> int:
+    """The power of two in units of which to treat numbers whose first non-zero one is given."""
+    exponent = int(ctx.mag(first))
+    return exponent if abs(exponent) > LARGE_EXPONENT else 0
+
+
+class InfiniteTerm(Exception):
+    def __init__(self, value: Number) -> None:
+        self.value = value
+
+
+class Restart(Exception):
+    """The terms have changed their precision, so what was computed from them is void."""
+
+
+class Source(NamedTuple):
+    """Where term n = 0, 1, ... comes from, and what to call it in a message."""
+
+    function: Callable[[int], Any]
+    name: Callable[[int], str]
+    #: What is known in advance about the function's precision.
+    precision: Precision | None = None
+    #: The n at which the terms are known to change their formula.
+    breaks: tuple[int, ...] = ()
+    #: Makes term n from the function's value, after its type has shown its precision.
+    finish: Callable[[int, Number], Number] | None = None
+    #: The terms are logarithms of the values, whose relative errors thus become absolute.
+    is_logarithm: bool = False
+    #: The length of the first index, which the function's arithmetic must have room for.
+    index_bits: int = 0
+
+
+class Terms:
+    """The terms of a source as finite mpf or mpc numbers, in units of 2^exponent.
+
+    A call leaves the context at the precision of its term, so that what is computed from the term
+    next loses nothing. Other modules read the attributes, and change them only through methods.
+    """
+
+    def __init__(self, source: Source, options: Options) -> None:
+        self.ctx, self.options, self.source = options.work, options, source
+        self.prec = options.prec
+        self.exponent: int | None = None
+        #: The most different terms that are evaluated.
+        self.budget = options.maxterms * (1 if options.has_maxterms else SPARE_FACTOR)
+        #: Set if raising ``prec`` does not improve the terms.
+        self.precision = source.precision
+        #: The size of the largest error that ``check`` has seen at this precision.
+        self.rounding = -INF
+        #: Bits of ``prec`` that go to cancellation inside the function.
+        self.cancelled = source.index_bits
+        self.can_rise = True
+        #: The function fails, or is mere noise, somewhere beyond this index.
+        self.reach: float = INF
+        #: The index at which the terms became slow to evaluate.
+        self.costly_at: float = INF
+        #: The first exception that the function raised, for a message.
+        self.failure = ""
+        self._cache: defaultdict[int, dict[int, Number]] = defaultdict(dict)
+        self._seen: set[int] = set()
+        self._farthest = 0
+        self._watch = CostWatch()
+        self._allowance = INF if options.has_maxterms else SLOW_ALLOWANCE
+        self._literals = 0
+
+    @property
+    def count(self) -> int:
+        return len(self._seen)
+
+    def work_at(self, bits: int) -> None:
+        """Evaluate terms that are good to at least ``bits`` from now on."""
+        extra = max(self.cancelled, HEADROOM_BITS)
+        self.prec = min(max(bits + extra, self.options.workprec), self.options.maxprec)
+        self.rounding = -INF
+        self._cache.clear()
+
+    def boost_for(self, bits: float) -> int:
+        """The boost with which terms are good to ``bits``."""
+        return max(0, whole_boost(bits + self.cancelled - self.prec))
+
+    def limit_precision(self, precision: Precision) -> None:
+        self.precision = precision
+        if precision.loss:
+            doublings = (precision.bits - LITERAL_BITS) / precision.loss
+            self.end_after(2 ** math.ceil(min(doublings, HUGE_INDEX.bit_length())))
+
+    def restart_with(self, precision: Precision) -> NoReturn:
+        self.limit_precision(precision)
+        raise Restart
+
+    def end_after(self, n: int) -> None:
+        self.reach = min(self.reach, max(n, FIRST_TERMS))
+
+    def noise(self, n: int, term_size: float) -> float:
+        """The size of the error that the function's own precision leaves in term n."""
+        if self.precision is None:
+            return -INF
+        scale = 0 if self.source.is_logarithm else term_size
+        return scale - self.precision.at(n) + COMPUTED_SLACK
+
+    def __call__(self, n: int, boost: int) -> Number:
+        ctx, prec = self.ctx, self.prec + boost
+        cache = self._cache[prec]
+        if ctx.prec != prec:
+            ctx.prec = prec
+        value = cache.get(n)
+        if value is not None:
+            return value
+        seen, options = self._seen, self.options
+        if prec > options.maxprec + CHECK_BITS:
+            raise Stop(Cause.MAXPREC)
+        if len(seen) >= self.budget and n not in seen:
+            raise Stop(Cause.MAXTERMS)
+        source = self.source
+        try:
+            value = self._timed(n) if n > self._farthest else source.function(n)
+            if ctx.prec != prec:  # the function has set a precision of its own
+                ctx.prec = prec
+            # Nearly every value is a finite, non-zero mpf, and needs no more reading.
+            if type(value) is not ctx.mpf or not value._mpf_[1]:
+                value = self._read(value, n)
+            if source.finish:
+                value = self._finite(source.finish(n, value))
+        except (Stop, Restart):
+            raise
+        except Exception as error:
+            self._diagnose(error, n)
+            raise
+        seen.add(n)
+
+        if self.exponent is None and value:
+            self.exponent = scaling_exponent(ctx, value)
+        if self.exponent:
+            value *= ctx.ldexp(1, -self.exponent)
+        if n < options.maxterms:  # those further out are seldom wanted twice
+            cache[n] = value
+        return value
+
+    def _timed(self, n: int) -> Any:
+        if self._allowance < 0:
+            raise Stop(Cause.FAR_TERMS)
+        value, slowness = self._with_slowness(n)
+        self._farthest = n
+        if n > self.costly_at:
+            self._allowance -= slowness
+        elif slowness > 1:
+            # The machine may have stalled. If the function is to blame, a later term is slow too.
+            with suppress(Exception):
+                slowness = self._with_slowness(n + n // 8 + 1)[1]
+            self.costly_at = n if slowness > 1 else INF
+        return value
+
+    def _with_slowness(self, n: int) -> tuple[Any, float]:
+        began = time.perf_counter()
+        value = self.source.function(n)
+        slowness = self._watch.slowness(time.perf_counter() - began)
+        return value, slowness if n < HUGE_INDEX else slowness / SLOW_ALLOWANCE
+
+    def _diagnose(self, error: Exception, n: int) -> None:
+        """Raise what ``error`` means to us, if it is not simply the user's to see."""
+        if isinstance(error, ZeroDivisionError) and self._is_cured_by_precision(n):
+            self._allow_for_loss(self.prec)
+        self.failure = self.failure or f" ({self.source.name(n)} raised {error!r})"
+        out_of_range = n >= FIRST_TERMS and isinstance(error, RANGE_EXCEPTIONS)
+        if out_of_range or n > max(self.reach, ORDINARY_INDICES):
+            raise Stop(Cause.FAR_TERMS) from error
+
+    def _is_cured_by_precision(self, n: int) -> bool:
+        if probing.get() or not self.can_rise or self.precision:
+            return False
+        self.ctx.prec += self._collapse_boost()
+        try:
+            self.source.function(n)
+        except Exception:
+            return False
+        return True
+
+    def _read(self, raw: Any, n: int) -> Number:
+        ctx = self.ctx
+        if type(raw) is int:
+            return ctx.convert(raw)
+        if type(raw) is ctx.mpc and raw._mpc_[0][3] >= 0 and raw._mpc_[1][3] >= 0:
+            return raw  # infinities and NaN have a negative count of bits
+        value = self._finite(read_number(ctx, raw, self.source.name(n)))
+        if value and not self.options.data_bits and (stated := stated_precision(ctx, raw)):
+            self._literals += 1
+            is_rounded = mantissa_bits(value) > min(stated.bits - 1, LITERAL_BITS / 2)
+            if is_rounded or self._literals > LITERAL_FLOATS:
+                if self.precision is None:
+                    self.restart_with(stated)
+                if stated.bits < self.precision.bits:
+                    self.precision = stated._replace(loss=self.precision.loss)
+        return value
+
+    def _finite(self, value: Number) -> Number:
+        if not self.ctx.isfinite(value):
+            raise InfiniteTerm(value)
+        return value
+
+    def probe(self, term: Term, n: int, boost: int = 0) -> Number | None:
+        """A term that we can do without; None if it cannot be had."""
+        token = probing.set(True)
+        try:
+            return term(n, boost)
+        except Restart:
+            raise
+        except Exception:
+            return None
+        finally:
+            probing.reset(token)
+
+    def _collapse_boost(self) -> int:
+        """Extra bits with which the latest term recovers, if it has collapsed."""
+        room = self.options.maxprec + CHECK_BITS - self.ctx.prec
+        return int(min(3 * self.ctx.prec, COLLAPSE_BITS, room))
+
+    def far_error(self, term: Term, n: int) -> float:
+        """The size of the rounding error in a term that we can do without; inf if unknown."""
+        error = self.probe(lambda n, _: term(n, 0) - term(n, self._collapse_boost()), n)
+        return INF if error is None else size(error)
+
+    def check(self, indices: Iterable[int], floor: float, boost: int = 0) -> None:
+        """Restart at a higher precision if the error at these indices is much above ``floor``.
+
+        For a sequence this checks the members: their differences can be 0 when they are all wrong.
+        """
+        for n in () if self.precision else indices:
+            value = self(n, boost)
+            extra = self._collapse_boost() if self.cancelled else CHECK_BITS
+            error = size(self(n, boost + extra) - value)
+            if error > floor + TERM_SLACK and self.can_rise:
+                self._cache.clear()
+                if (scatter := size(self(n, boost) - value)) > floor + TERM_SLACK:
+                    bits = max(1, size(value) - max(scatter, error) - 2)
+                    self.restart_with(Precision(bits, Cause.UNREPEATABLE))
+                self._allow_for_loss(error - floor)
+            self.rounding = max(self.rounding, error)
+
+    def check_zeros(self, indices: Iterable[int]) -> None:
+        """Restart at a higher precision if cancellation is what makes these terms zero."""
+        boost = min(COLLAPSE_BITS, self.options.maxprec - self.prec)
+        if self.can_rise and not self.precision and any(self(n, boost) for n in indices):
+            self._allow_for_loss(self.prec)
+
+    def _allow_for_loss(self, bits: float) -> NoReturn:
+        self.can_rise = self.prec < self.options.maxprec
+        self.cancelled += max(self.cancelled, CHECK_BITS, math.ceil(min(bits, self.prec)))
+        raise Restart
+
+    def most_consecutive(self) -> int:
+        """How many first terms the budget allows, beside the samples further out."""
+        limit = self.budget
+        while (fitting := self.budget - sum(n >= limit for n in self._seen)) < limit:
+            limit = fitting
+        return limit
+
+    def first_known(self) -> list[Number]:
+        """The terms from 0 on, as far as they have been evaluated without a gap."""
+        known = {n: x for cache in self._cache.values() for n, x in cache.items()}
+        return [known[n] for n in range(next(n for n in range(len(known) + 1) if n not in known))]
+
+
+def differences(members: Terms) -> Term:
+    """The series whose partial sums are ``members``."""
+    return lambda n, boost: change(members, n - 1, n, boost) if n else members(0, boost)
+
+
+def change(members: Terms, earlier: int, later: int, boost: int) -> Number:
+    """The difference of two members; 0 if it is within their rounding or noise."""
+    before = members(earlier, boost)
+    step = members(later, boost) - before
+    magnitude = size(before)
+    rounding = max(magnitude - members.ctx.prec + 1, members.noise(later, magnitude))
+    return members.ctx.zero if size(step) < rounding + 2 else step

@@ -1,0 +1,63 @@
+"""Transformations that are a weighted mean of partial sums, and so take O(N) steps for N terms.
+
+Both return the estimates of three orders, a few apart, so that their error can be judged.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from itertools import accumulate, islice, tee
+
+from .._core.numbers import Number
+
+#: The orders that are given, counted back from the highest.
+LOWER_ORDERS = (12, 6, 0)
+
+
+def levin_u(
+    terms: Iterable[Number], first: int, last: int, integer: Callable[[int], Number]
+) -> tuple[list[Number], Number]:
+    """Levin's u on the consecutive nodes from ``first`` to ``last``, which index ``terms``.
+
+    For N + 1 nodes the weight of S_n at node j is (−1)^j·C(N, j)·n^(N−2)/a_n, where n counts from
+    1. The second result is the factor by which these weights amplify errors in the partial sums.
+    """
+    orders = [last - first - lower for lower in LOWER_ORDERS]
+    binomials = [integer(1)] * len(orders)
+    numerators: list[Number] = [0] * len(orders)
+    denominators, magnitude = list(numerators), 0
+    own, added = tee(terms)
+    nodes = islice(zip(own, accumulate(added), strict=True), first, last + 1)
+    for j, (a, S) in enumerate(nodes):
+        n = integer(first + j + 1)
+        # The costly part of the weight is common to all orders; the rest is a short integer.
+        common = n ** (orders[0] - 2) / a
+        weighted = common * S
+        for i, N in enumerate(orders):
+            factor = binomials[i] * n ** (N - orders[0])
+            weight = common * factor
+            numerators[i] += weighted * factor
+            denominators[i] += weight
+            binomials[i] = binomials[i] * (j - N) // (j + 1)
+        magnitude += abs(weight)
+    estimates = [x / y for x, y in zip(numerators, denominators, strict=True)]
+    return estimates, magnitude / abs(denominators[-1])
+
+
+def chebyshev(
+    terms: Iterable[Number], count: int, integer: Callable[[int], Number]
+) -> list[Number]:
+    """The sum of an alternating series from ``count`` terms, by Cohen, Rodriguez Villegas, Zagier.
+
+    The weights of the partial sums S_0 = 0, S_1, ..., S_N are the coefficients of T_N(1 + 2x).
+    """
+    orders = [count - lower for lower in LOWER_ORDERS]
+    weights = [integer(1)] * len(orders)
+    denominators = list(weights)
+    numerators: list[Number] = [0] * len(orders)
+    for j, S in enumerate(accumulate(islice(terms, count))):
+        for i, N in enumerate(orders):
+            weights[i] = weights[i] * (2 * (N + j) * (N - j)) // ((2 * j + 1) * (j + 1))
+            numerators[i] += S * weights[i]
+            denominators[i] += weights[i]
+    return [x / y for x, y in zip(numerators, denominators, strict=True)]
