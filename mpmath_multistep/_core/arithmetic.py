@@ -35,6 +35,10 @@ class Arithmetic(ABC):
     #: The type of integer that is quickest to compute with.
     integer: Callable[[int], Number] = int
 
+    def rounded(self, values: Sequence[Number]) -> list[Number]:
+        """Many mpf or mpc as numbers of this arithmetic, which may round them to its precision."""
+        return [self.enter(x) for x in values]
+
     def distances(self, values: Sequence[Number]) -> list[float]:
         """The size of the distance from each value but the last to that one."""
         with self.at(DISTANCE_BITS):
@@ -117,6 +121,17 @@ class MpfrArithmetic(Arithmetic):
         except AttributeError:
             real, imag = map(self._enter_real, x._mpc_)
             return gmpy2.mpc(real, imag, (real.precision, imag.precision))
+
+    def rounded(self, values: Sequence[Number]) -> list[Number]:
+        try:
+            raws = [x._mpf_ for x in values]
+        except AttributeError:
+            return super().rounded(values)
+        times, over = gmpy2.mul_2exp, gmpy2.div_2exp
+        return [
+            over(-man if sign else man, -exp) if exp < 0 else times(-man if sign else man, exp)
+            for sign, man, exp, _ in raws
+        ]
 
     def _enter_real(self, raw: tuple[int, int, int, int]) -> Number:
         negative, mantissa, exponent, bits = raw

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import math
 import threading
-from collections.abc import Callable, Iterable
-from functools import lru_cache
+from collections.abc import Iterable
 from typing import Any
 
 import mpmath
@@ -63,7 +62,7 @@ def from_size(ctx: Context, s: float) -> Number:
 
 def mantissa_bits(x: Number) -> int:
     """The length of the mantissa of an mpf, or of the longer part of an mpc."""
-    return int(max(x.real._mpf_[3], x.imag._mpf_[3]))
+    return int(max(x._mpc_[0][3], x._mpc_[1][3]) if is_complex(x) else x._mpf_[3])
 
 
 def is_complex(x: Number) -> bool:
@@ -73,12 +72,6 @@ def is_complex(x: Number) -> bool:
 def whole_boost(bits: float) -> int:
     """``bits`` of extra precision, rounded up to a whole number of steps."""
     return BOOST_STEP * math.ceil(bits / BOOST_STEP)
-
-
-@lru_cache(maxsize=8)
-def index_maker(ctx: Context) -> Callable[[int], Number]:
-    """Makes an integer into the index that a term receives. Every series asks for the same ones."""
-    return lru_cache(maxsize=2048)(ctx.convert) if isinstance(ctx, type(mpmath.mp)) else float
 
 
 def checked_context(ctx: Context | None) -> Context:

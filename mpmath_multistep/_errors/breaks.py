@@ -31,7 +31,7 @@ def has_late_break(members: Sequence[Number], value: Number, noise: float, gap: 
                 EpsilonTable(1, arithmetic.enter(ctx.one), 2 * ORDERS),
                 arithmetic.enter(value),
             )
-            diagonals = [table.push(arithmetic.enter(x)) for x in newer]
+            diagonals = [table.push(x) for x in arithmetic.rounded(newer)]
         # A zero difference leaves a diagonal short; its highest estimate stands in.
         return [
             arithmetic.distances([*(d[min(2 * k, top_column(d, 1))] for d in diagonals), limit])

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import accumulate
+from operator import add
+from random import Random
 from statistics import median_low
 
 from .._core.estimate import Cause, Estimate, Trace, traced
-from .._core.numbers import INF, Context, Number, from_size, size, size_of_pair
+from .._core.numbers import INF, Context, Number, size, size_of_pair
 from .._transformations.running import JITTER_BITS, RunningTable, passing_precision
-from .run import COPIES, amplified_noise, perturbations, run_error
+from .run import amplified_noise, perturbations, run_error
 
 #: The values of m that compete with 1 when none is given. Larger ones win on contrived data only.
 LARGER_MS = (2, 3, 4)
@@ -28,19 +31,18 @@ CONVERGING_BITS = 6
 
 
 class EpsilonRun:
-    """Members are trusted down to the size ``jitter``, or to their own noise if ``noisy``.
+    """Members are trusted down to the size ``jitter``, or to the noise that perturbed ``copies`` show.
 
     A ``thorough`` table has the precision to pass through singularities, at a higher cost.
     """
 
-    def __init__(self, ctx: Context, m: int, jitter: float, thorough: bool, noisy: bool) -> None:
+    def __init__(self, ctx: Context, m: int, jitter: float, thorough: bool, copies: int) -> None:
         self.m = m
         self._jitter = int(jitter)
         self._thorough = thorough
         self._largest = self._input_noise = jitter
         self._table = RunningTable(ctx, m, self._jitter)
-        seeds = range(1, COPIES + 1) if noisy else ()
-        self._copies = [_PerturbedCopy(ctx, m, self._jitter, seed) for seed in seeds]
+        self._copies = [_PerturbedCopy(ctx, m, self._jitter, seed) for seed in range(1, copies + 1)]
         #: The size of what the errors in the members do to the value.
         self.noise = jitter
 
@@ -132,16 +134,17 @@ class _PerturbedCopy:
     def __init__(self, ctx: Context, m: int, jitter: int, seed: int) -> None:
         self.table = RunningTable(ctx, m, jitter, seed)
         self._ctx = ctx
-        self._multiples = perturbations(seed)
+        self._random = Random(seed)
         self._offset = ctx.zero
 
     def extend(
         self, members: Sequence[Number], noise: Sequence[float], accumulates: bool, prec: int
     ) -> None:
-        perturbed = []
-        with self._ctx.workprec(prec):
-            for member, amplitude, multiple in zip(members, noise, self._multiples, strict=False):
-                step = from_size(self._ctx, amplitude) * multiple
-                self._offset = self._offset + step if accumulates else step
-                perturbed.append(member + self._offset)
-        self.table.extend(perturbed, prec)
+        if max(noise) > -INF:  # else a jitter of its own is what tells the copy apart
+            with self._ctx.workprec(prec):
+                moves = perturbations(self._ctx, noise, self._random)
+                if accumulates:
+                    moves = list(accumulate(moves, initial=self._offset))[1:]
+                    self._offset = moves[-1]
+                members = list(map(add, members, moves))
+        self.table.extend(members, prec)

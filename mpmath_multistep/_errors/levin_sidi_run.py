@@ -6,14 +6,15 @@ import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import accumulate, pairwise
 from operator import add
+from random import Random
 from typing import NamedTuple
 
 from .._core.arithmetic import Arithmetic, on_fastest
 from .._core.estimate import Cause, Estimate, Method, traced
-from .._core.numbers import INF, Context, Number, from_size, size, size_of_pair
+from .._core.numbers import INF, Context, Number, size, size_of_pair
 from .._transformations.levin_sidi import RICHARDSON, Model, transform
 from .._transformations.weights import LOWER_ORDERS, levin_u
-from .run import COPIES, amplified_noise, perturbations, run_error
+from .run import AMPLE_BITS, COPIES, amplified_noise, perturbations, run_error
 
 #: The highest order p that is tried: a slow part with four waves on it takes 9.
 HIGHEST_ORDER = 9
@@ -38,6 +39,9 @@ BRISK_RATE = 1.5
 
 #: Bits by which the error of a short run may be too small.
 CHECK_SLACK = 4
+
+#: The bits by which each further node amplifies noise, for a slow series.
+NOISE_RATE = 2
 
 #: One trial predicts the next only up to this multiple of its nodes.
 LARGEST_GROWTH = 3
@@ -76,36 +80,42 @@ class LevinSidiRun:
     ) -> None:
         self._ctx, self._terms, self._prec = ctx, terms, prec
         self._noise, self._accumulates = noise, accumulates
-        self._entered: dict[type, list[tuple[list[Number], list[Number]]]] = {}
+        self._versions: dict[tuple[type, int], tuple[list[Number], list[Number]]] = {}
 
     def fit(self, model: Model, nodes: Sequence[int], enough: float, drift: float = 0) -> Fit:
         """``enough`` and ``drift`` are as for ``run_error``."""
 
         def run(arithmetic: Arithmetic) -> Fit:
-            with arithmetic.at(self._prec):
-                one = arithmetic.enter(self._ctx.one)
-                estimates, *copies = (
-                    transform(model, terms, sums, nodes, one)
-                    for terms, sums in self._versions(arithmetic)
-                )
-                effects = arithmetic.sizes([copy[-1] - estimates[-1] for copy in copies])
-            noise = amplified_noise(effects, max(self._noise, default=-INF))
+            def estimates_of(copy: int) -> list[Number]:
+                with arithmetic.at(self._prec):
+                    one = arithmetic.enter(self._ctx.one)
+                    return transform(model, *self._version(arithmetic, copy), nodes, one)
+
+            estimates, effects = estimates_of(0), []
+            fit = _judged(arithmetic, model, estimates, nodes, -INF, enough, drift)
+            for copy in range(1, COPIES + 1) if self._noise else ():
+                effects += arithmetic.distances([estimates_of(copy)[-1], estimates[-1]])
+                noise = amplified_noise(effects, max(self._noise))
+                if noise < fit.estimate.error - 2 * AMPLE_BITS < INF:  # it does not matter
+                    return fit._replace(noise=noise)
+            if not effects:
+                return fit
             return _judged(arithmetic, model, estimates, nodes, noise, enough, drift)
 
         return on_fastest(self._ctx, run)
 
-    def _versions(self, arithmetic: Arithmetic) -> list[tuple[list[Number], list[Number]]]:
-        """The terms with their partial sums, and any perturbed copies of both."""
-        if type(arithmetic) not in self._entered:
-            versions = [[arithmetic.enter(x) for x in self._terms]]
-            amplitudes = [arithmetic.enter(from_size(self._ctx, s)) for s in self._noise]
-            for seed in range(1, COPIES + 1) if amplitudes else ():
-                moves = [x * r for x, r in zip(amplitudes, perturbations(seed), strict=False)]
+    def _version(self, arithmetic: Arithmetic, copy: int) -> tuple[list[Number], list[Number]]:
+        """The terms and their partial sums; for a ``copy`` other than 0, with perturbations."""
+        if (key := (type(arithmetic), copy)) not in self._versions:
+            if copy:
+                moves = arithmetic.rounded(perturbations(self._ctx, self._noise, Random(copy)))
                 if not self._accumulates:
                     moves = [b - a for a, b in pairwise([0, *moves])]
-                versions.append(list(map(add, versions[0], moves)))
-            self._entered[type(arithmetic)] = [(x, list(accumulate(x))) for x in versions]
-        return self._entered[type(arithmetic)]
+                terms = list(map(add, self._version(arithmetic, 0)[0], moves))
+            else:
+                terms = arithmetic.rounded(self._terms)
+            self._versions[key] = terms, list(accumulate(terms))
+        return self._versions[key]
 
 
 def weighted_fit(
@@ -173,6 +183,11 @@ def trial_nodes(model: Model) -> int:
     return TRIAL_NODES[0] + TRIAL_NODES[1] * model.p
 
 
+def short_nodes(model: Model) -> int:
+    """The nodes of a first trial on inexact terms, where few may be best."""
+    return trial_nodes(model) // 2 + 1
+
+
 def refined(
     fit: Callable[[int], Fit], count: int, most: int, aim: Callable[[Number], float]
 ) -> Fit:
@@ -201,12 +216,15 @@ def least_noisy(
     fit: Callable[[int], Fit], model: Model, most: int, aim: Callable[[Number], float]
 ) -> Fit:
     """The best run of one model on inexact terms. Each further node amplifies their noise."""
-    count = min(4 + 3 * model.p, most)
+    count = min(short_nodes(model), most)
     best = newest = fit(count)
-    while newest.estimate.error > max(newest.noise + 2, aim(newest.estimate.value)):
+    while newest.estimate.error > max(newest.noise + AMPLE_BITS / 2, aim(newest.estimate.value)):
         if count >= most or (not newest.is_converging and count >= trial_nodes(model)):
             return newest  # with noise not yet in the way, fewer nodes did better only by chance
-        count = min(most, count + max(2, model.p, count // 4))
+        # Go to where the falling error will meet the rising noise.
+        gap = newest.estimate.error - newest.noise
+        more = gap / (newest.rate + NOISE_RATE) if newest.is_converging else count
+        count = min(most, count + max(2, model.p, int(min(more, LARGEST_GROWTH * count))))
         newest = fit(count)
         best = min(best, newest, key=lambda x: x.estimate.error)
     return best
@@ -226,9 +244,13 @@ def by_rising_order(
     Near a zero of the terms, real or complex, the estimates converge to the partial sum there. The
     next order has no such zero, and ``is_borne_out`` gets it to check the fit with.
     """
+    steady = None
     for p in orders:
         fit = best_fit(p)
+        if steady and not fit.estimate.error < steady.estimate.error:
+            return
         if fit.is_converging and is_borne_out(fit, p + 1):
             yield fit
             if fit.rate >= BRISK_RATE:
-                break
+                return
+            steady = fit if fit.rate >= STEADY_RATE / math.sqrt(p) else None

@@ -38,7 +38,7 @@ def approach(ctx: Context, terms: Sequence[Number], value: Number, prec: int) ->
 
     def run(arithmetic: Arithmetic) -> bool:
         with arithmetic.at(prec):
-            entered = map(arithmetic.enter, terms)
+            entered = arithmetic.rounded(terms)
             R = list(accumulate(entered, sub, initial=arithmetic.enter(value)))
             unit = max(map(abs, R[len(R) // 8 :]))
             return unit == 0 or _falls([complex(x / unit) for x in R[len(R) // 8 :]], len(terms))

@@ -10,7 +10,8 @@ import math
 from collections.abc import Iterable, Sequence
 from random import Random
 
-from .._core.numbers import INF, size_of_pair
+from .._core.arithmetic import DISTANCE_BITS
+from .._core.numbers import INF, Context, Number, size_of_pair
 
 #: Agreement this many bits finer than the error wanted is enough, whatever its pattern.
 AMPLE_BITS = 8
@@ -65,10 +66,15 @@ def run_error(
     return size_of_pair(truncation, noise)
 
 
-def perturbations(seed: int) -> Iterable[float]:
-    """Reproducible multiples of their uncertainty by which the terms of one copy are moved."""
-    uniform = Random(seed).uniform
-    return iter(lambda: uniform(-1, 1), None)
+def perturbations(ctx: Context, noise: Iterable[float], random: Random) -> list[Number]:
+    """Random numbers up to the sizes of ``noise``, by which the terms of one copy are moved."""
+    scale, zero = 2**DISTANCE_BITS, ctx.zero
+    return [
+        ctx.mpf((int(random.uniform(-scale, scale) * 2 ** (s % 1)), int(s // 1) - DISTANCE_BITS))
+        if s > -INF
+        else zero
+        for s in noise
+    ]
 
 
 def amplified_noise(effects: Iterable[float], input_noise: float) -> float:

@@ -36,7 +36,7 @@ def noise_bits(ctx: Context, values: Sequence[Number], prec: int) -> float | Non
     def levels(arithmetic: Arithmetic) -> list[float]:
         found = []
         with arithmetic.at(prec):
-            ratios = [abs(arithmetic.enter(x)) for x in values]
+            ratios = list(map(abs, arithmetic.rounded(values)))
             for j in range(1, ORDERS[1] + 1):
                 ratios = list(map(truediv, ratios[1:], ratios))
                 if j in ORDERS:

@@ -7,7 +7,7 @@ closer to σ. A step, a far pole or a cut-off disturbs that, however little it s
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from .._core.numbers import INF
@@ -40,6 +40,8 @@ class PowerLaw(NamedTuple):
     onset: float
     #: An index after the last step in the sizes; 0 if there is none.
     last_step: int
+    #: The exponent at the last sample.
+    exponent: float = INF
 
 
 def power_law(samples: Sequence[Sample], negligible: float, terms: Terms) -> PowerLaw:
@@ -78,29 +80,32 @@ def power_law(samples: Sequence[Sample], negligible: float, terms: Terms) -> Pow
         peak = -1
     if envelope[-1] > LARGEST_DRIFT or peak >= len(envelope) - PER_OCTAVE:
         return PowerLaw(INF, last_step)
-    return PowerLaw(ends[peak] if peak >= 0 else 0, last_step)
+    return PowerLaw(ends[peak] if peak >= 0 else 0, last_step, exponents[-1])
 
 
-def far_onset(terms: Terms, term: Term, survey: Survey, negligible: float) -> float:
-    """The index from which terms that matter follow one law, as far out as they can be sampled."""
+def far_law(terms: Terms, term: Term, survey: Survey, negligible: float) -> PowerLaw:
+    """What the terms that matter do beyond the horizon, as far out as they can be sampled."""
     trend = survey.trend
-    near = list(trend.samples)
+    near, width = trend.samples, max(survey.width, PER_OCTAVE if trend.is_rough else 1)
     far: list[Sample] = []
-    width = max(survey.width, PER_OCTAVE if trend.is_rough else 1)
-    grid = far_grid(near[-1][0])
-    for n in [*grid, *HUGE_GRID] if grid else ():
-        last, s = (far or near)[-1]
-        enough = max(negligible, survey.scale - HUGE_TAIL_BITS if n > HUGE_INDEX else -INF)
-        if s + math.log2(last) < enough or not (found := sample(terms, term, [n], width)[0]):
-            break
-        far += found
-        if survey.alternates is False and not trend.is_rough and width == 1:
-            signs = {is_negative(term(i, far_boost(i))) for i in (near[-1][0], n)}
-            if len(signs) > 1:
-                return INF
+
+    def while_they_matter(grid: Sequence[int]) -> Iterator[int]:
+        for n in [*grid, *HUGE_GRID] if grid else ():
+            last, s = (far or near)[-1]
+            enough = max(negligible, survey.scale - HUGE_TAIL_BITS if n > HUGE_INDEX else -INF)
+            if s + math.log2(last) < enough:
+                return
+            yield n
+
+    sample(terms, term, while_they_matter(far_grid(near[-1][0])), width, into=far)
     if far and (far[-1][1] == -INF or not _stays_near_line(near, far)):
-        return INF
-    return 0 if trend.is_rough else power_law(near + far, negligible, terms).onset
+        return PowerLaw(INF, 0)
+    if trend.is_rough:
+        return PowerLaw(0, 0)
+    if survey.alternates is False and width == 1:
+        if len({is_negative(term(n, far_boost(n))) for n, _ in (near[-1], *far)}) > 1:
+            return PowerLaw(INF, 0)
+    return power_law([*near, *far], negligible, terms)
 
 
 def _stays_near_line(near: Sequence[Sample], far: Sequence[Sample]) -> bool:

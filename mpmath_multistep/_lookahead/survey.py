@@ -5,11 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from itertools import compress, pairwise, takewhile
+from operator import itemgetter
 from typing import NamedTuple
 
 from .._core.estimate import Stop
 from .._core.numbers import INF, Number, size, whole_boost
-from .._sources.terms import FIRST_TERMS, HUGE_INDEX, Term, Terms
+from .._sources.precision import looking_ahead
+from .._sources.terms import FIRST_TERMS, HUGE_INDEX, Restart, Term, Terms
 from .trend import (
     LEAST_FALL,
     PER_OCTAVE,
@@ -111,7 +113,7 @@ def far_boost(n: int) -> int:
 
 def survey(terms: Terms, term: Term, bits: int) -> Survey:
     """Survey a series whose terms are good to ``bits``."""
-    sizes = _first_sizes(terms, term, bits)
+    values, sizes = _first_terms(terms, term, bits)
     good_bits = min(bits, terms.precision.bits) if terms.precision else bits
     present, last = [], -INF
     for n, s in enumerate(sizes):
@@ -124,9 +126,14 @@ def survey(terms: Terms, term: Term, bits: int) -> Survey:
     grid = near_grid(terms, width)
     known = [n for n in grid if n + width <= len(sizes)]
     early = [max(range(n, n + width), key=sizes.__getitem__) for n in known] if width > 1 else known
-    later, pole = sample(terms, term, grid[len(known) :], width)
-    samples = {*((n, sizes[n]) for n in early), *_without_noise(terms, later)}
-    trend = Trend(sorted(samples) or [(0, max(sizes))])
+    # Where terms are already known to become costly, samples stop well short of that.
+    later, pole = sample(
+        terms, term, [n for n in grid[len(known) :] if 2 * n <= terms.costly_at], width
+    )
+    first_samples = [(n, sizes[n]) for n in dict.fromkeys(early)] or [(0, max(sizes))]
+    trend = Trend(sorted({*first_samples, *later}))
+    if terms.precision or not trend.ends_smoothly:
+        trend = Trend(sorted({*first_samples, *_without_noise(terms, later)}))
 
     decays, far_peak = trend.decays, 0
     if not decays:
@@ -136,7 +143,7 @@ def survey(terms: Terms, term: Term, bits: int) -> Survey:
         far, _ = sample(terms, term, grid, width)
         decays, far_peak = _far_fall(trend, _without_noise(terms, far))
     leading = [sizes[n] for n in present[:3]] or [max(trend.sizes)]
-    signs = [is_negative(term(n, 0)) for n in range(len(sizes) // 2, len(sizes))]
+    signs = [is_negative(x) for x in values[len(sizes) // 2 :]]
     flips = {a != b for a, b in pairwise(signs)}
     alternates = flips.pop() if len(flips) == 1 and None not in signs else None
     has_pattern = alternates is not None and width == 1 and not trend.is_rough
@@ -172,9 +179,10 @@ def _sign_change(term: Term, trend: Trend, seen: int, alternates: bool) -> float
     return INF
 
 
-def _first_sizes(terms: Terms, term: Term, bits: int) -> list[float]:
-    """The sizes of the first terms, which are checked for cancellation on the way."""
-    sizes = [size(term(n, 0)) for n in range(min(FIRST_TERMS, terms.options.maxterms))]
+def _first_terms(terms: Terms, term: Term, bits: int) -> tuple[list[Number], list[float]]:
+    """The first terms and their sizes. They are checked for cancellation on the way."""
+    values = [term(n, 0) for n in range(min(FIRST_TERMS, terms.options.maxterms))]
+    sizes = [size(x) for x in values]
     largest = max(sizes)
     if largest == -INF:
         terms.check_zeros(range(min(3, len(sizes))))
@@ -183,33 +191,39 @@ def _first_sizes(terms: Terms, term: Term, bits: int) -> list[float]:
     nonzero = len(sizes) - sizes.count(-INF)
     most = min(DENSE_HORIZON, terms.options.maxterms // 2)
     with suppress(Stop):
-        while nonzero < LEAST_NONZERO and len(sizes) < most and len(sizes) < terms.costly_at:
-            sizes.append(size(term(len(sizes), 0)))
+        while nonzero < LEAST_NONZERO and len(values) < most and len(values) < terms.costly_at:
+            values.append(x := term(len(values), 0))
+            sizes.append(size(x))
             nonzero += sizes[-1] > -INF
-    return sizes
+    return values, sizes
 
 
-def sample(terms: Terms, term: Term, grid: Iterable[int], width: int) -> tuple[list[Sample], int]:
+def sample(
+    terms: Terms, term: Term, grid: Iterable[int], width: int, into: list[Sample] | None = None
+) -> tuple[list[Sample], int]:
     """Sizes along ``grid`` for as long as the function obliges, and an index after its last pole.
 
-    Each sample is the largest of ``width`` neighbours.
+    Each sample is the largest of ``width`` neighbours, and goes ``into`` a given list at once.
     """
-    samples: list[Sample] = []
-    pole = 0
-    for n in grid:
-        if n > terms.costly_at or n > terms.reach:
-            break
-        boost = far_boost(n)
-        values = [terms.probe(term, i, boost) for i in range(n, n + width)]
-        sizes = [size(x) for x in values if x is not None]
-        if len(sizes) == width:
-            samples.append((n + sizes.index(max(sizes)), max(sizes)))
-        elif terms.probe(term, n + width + 1, boost) is not None:
-            pole = n + width
-        else:
-            if terms.count < terms.budget:
-                terms.end_after(samples[-1][0] if samples else n >> FAR_STRIDE)
-            break
+    samples, pole = [] if into is None else into, 0
+    with looking_ahead():
+        for n in grid:
+            if n > terms.costly_at or n > terms.reach:
+                break
+            boost = far_boost(n) if n > HORIZON else 0
+            try:
+                largest = n, size(term(n, boost))
+                for i in range(n + 1, n + width):
+                    largest = max(largest, (i, size(term(i, boost))), key=itemgetter(1))
+                samples.append(largest)
+            except Restart:
+                raise
+            except Exception:
+                if terms.probe(term, n + width + 1, boost) is None:
+                    if terms.count < terms.budget:
+                        terms.end_after(samples[-1][0] if samples else n >> FAR_STRIDE)
+                    break
+                pole = n + width
     return samples, pole
 
 

@@ -108,10 +108,6 @@ class Trend:
         parts = self._zigzags, self._zigzags[-RECENT_OCTAVES * PER_OCTAVE :]
         has_holes = sum(a == -INF < b for a, b in pairwise(s)) > 2
         self.is_rough = has_holes or any(sum(x) > max(2, ROUGH_SHARE * len(x)) for x in parts)
-        #: The samples lie on one line, so that no step, however small, lies between them.
-        self.is_geometric = len(n) > 2 * PER_OCTAVE and all(
-            abs(bend) < SIZE_ROUNDING * (1 + abs(x)) for bend, x in zip(self._bends, s, strict=True)
-        )
         self.decays = is_spent or self._decays()
         self._tails = self._measure_tails(is_spent)
 
@@ -132,6 +128,19 @@ class Trend:
         if bends[j] > high + BEND_SLACK:
             return bends[j] - high
         return bends[j] - low if bends[j] < low - BEND_SLACK else 0
+
+    @property
+    def ends_smoothly(self) -> bool:
+        """Whether the last samples are in line with those before, which noise would not be."""
+        last = range(len(self.sizes))[-PER_OCTAVE:]
+        is_whole = min(self.sizes) > -INF and not any(rebounds(self.sizes))
+        return is_whole and not self.is_rough and not any(map(self._miss, last))
+
+    def is_geometric(self, start: float, stop: float) -> bool:
+        """Whether the samples in between lie on one line, so that not even a small step does."""
+        j, k = bisect_right(self.indices, start), bisect_right(self.indices, stop)
+        pairs = zip(self._bends[j:k], self.sizes[j:k], strict=True)
+        return j < k and all(abs(bend) < SIZE_ROUNDING * (1 + abs(s)) for bend, s in pairs)
 
     def recurs(self, events: Sequence[bool], least: int) -> bool:
         """Whether something happens at so many samples, up to the last, that it will again."""
@@ -178,8 +187,8 @@ class Trend:
 
     def tail(self, start: float) -> float:
         """A bound for the sum of |term| from ``start`` on."""
-        bounds = [tail for n, tail in zip(self.indices, self._tails, strict=True) if n <= start]
-        return bounds[-1] if bounds else INF
+        j = bisect_right(self.indices, start)
+        return self._tails[j - 1] if j else INF
 
     def end(self, negligible: float) -> float:
         """The first index from which all terms together are negligible; inf if none is in sight."""

@@ -55,7 +55,9 @@ def from_feed(feed: Feed, shape: Callable[[Data], Data] = lambda data: data) -> 
     return estimate
 
 
-def from_reader(read: Callable[[], Data], options: Options) -> Estimate:
+def from_reader(
+    read: Callable[[], Data], options: Options, routes: Sequence[Route] = ROUTES
+) -> Estimate:
     """Extrapolate what ``read`` gives, at a higher precision if our own rounding is the limit."""
     ctx, bits = options.work, options.prec + GUARD_BITS
     while True:
@@ -67,7 +69,7 @@ def from_reader(read: Callable[[], Data], options: Options) -> Estimate:
         if growth > GUARD_BITS / 2:  # growing data must be good to the last bit of the first
             ctx.prec += growth
             data = read()
-        estimate = from_data(data, options, bits)
+        estimate = from_data(data, options, bits, routes)
 
         is_exact = max(data.noise) < sizes[0] - bits
         if not is_exact or estimate.cause is not Cause.DATA_PRECISION:

@@ -24,7 +24,7 @@ def sum_finite(source: Source, count: int, options: Options) -> Estimate:
     terms = Terms(source, options._replace(maxterms=count, has_maxterms=True))
     bits = options.prec + GUARD_BITS
     while True:
-        terms.work_at(bits)
+        terms.work_at(bits, headroom=0)
         try:
             estimate, rise = _added(terms, count, bits)
         except Restart:

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from .._core.estimate import Cause, Estimate, Method, Stop
 from .._core.numbers import INF, Number, size, size_of_sum
 from .._core.options import Options
+from .._routes import ROUTES, listed_epsilon
 from .._routes.plan import GUARD_BITS, MARGIN_BITS, Plan
 from .._sources.axis import Axis
 from .._sources.data import Data
@@ -24,6 +25,9 @@ from .sums import Function
 FIRST_SHELLS = 10
 LEAST_SHELLS = 4
 
+#: If the ε-table gains this many bits for each shell, more shells cost less than other routes.
+BRISK_RATE = 2
+
 #: Shells are given up when twice as many have gained fewer bits than this, but not before so many.
 LEAST_PROGRESS = 8
 PATIENCE_SHELLS = 96
@@ -39,7 +43,7 @@ def sum_over_lattice(f: Function, axes: Sequence[Axis], options: Options) -> Est
     precision = hidden_precision(f, points, options)
 
     if not lattice.infinite:
-        everything = list(lattice.points([]))
+        everything = list(lattice.shell(0))
         source = Source(lambda n: f(*everything[n]), lambda n: _name(everything[n]), precision)
         return sum_finite(source, len(everything), options)
     if len(lattice.infinite) == 1:  # every shell costs the same
@@ -111,9 +115,10 @@ class _Shells:
                 cause = Cause.SLOW if is_stuck else Cause.MAXTERMS
                 return self._worded(estimate._replace(cause=cause))
             history.append(estimate)
-            rate = (plan.scale - estimate.error) / count
-            wanted = shortfall / rate if rate > 0 else INF
-            count = int(min(most, count + max(LEAST_SHELLS, min(wanted + 1, count / 2))))
+            rate = _rate(estimate)
+            more = shortfall / rate + 1 if rate > 0 else INF
+            more = more if rate >= BRISK_RATE else min(more, count / 2)
+            count = int(min(most, count + max(LEAST_SHELLS, min(more, 2 * count))))
 
     def _worded(self, estimate: Estimate) -> Estimate:
         precision = self._corners.precision
@@ -132,10 +137,10 @@ class _Shells:
 
     def _affordable(self) -> int:
         """How many shells hold no more terms than the longest finite range."""
-        count = FIRST_TERMS
-        while self._lattice.count(count + 1) <= LONGEST_RANGE:
-            count += 1
-        return count
+        lattice = self._lattice
+        return max(
+            FIRST_TERMS, int((LONGEST_RANGE / lattice.count(1)) ** (1 / len(lattice.infinite)))
+        )
 
     def _from_first(self, count: int) -> Estimate:
         options = self._options
@@ -144,7 +149,10 @@ class _Shells:
             rtol=options.rtol - LEAST_MARGIN,
             full_precision=options.full_precision - LEAST_MARGIN,
         )
-        return from_reader(lambda: self._data(count), tighter)
+        estimate = from_reader(lambda: self._data(count), tighter, _TABLE_ROUTES)
+        if _rate(estimate) >= BRISK_RATE or not estimate.cause or options.m:
+            return estimate
+        return from_reader(lambda: self._data(count), tighter, _SHELL_ROUTES)
 
     def _data(self, count: int) -> Data:
         ctx, corners = self._options.work, self._corners
@@ -168,5 +176,13 @@ class _Shells:
         return Data(self._sums[:count], self._noise[:count])
 
 
+def _rate(estimate: Estimate) -> float:
+    """The bits gained for each shell."""
+    return (size(estimate.value) - estimate.error) / estimate.terms if estimate.value else 0
+
+
+# A larger m only saves members where modes come in symmetric sets, as those of shells do not.
+_SHELL_ROUTES = [route for route in ROUTES if route.estimates is not listed_epsilon.larger_m]
+_TABLE_ROUTES = [route for route in ROUTES if not route.needs_open_m]
 _FROM_A_LAW = (Method.LEVIN_SIDI, Method.RICHARDSON)
 _FINAL = (Cause.DIVERGES, Cause.LATE_CHANGE, Cause.DATA_PRECISION)

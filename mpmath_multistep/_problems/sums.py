@@ -13,7 +13,7 @@ from .._core.reading import read_number
 from .._routes import ROUTES, Route
 from .._sources.axis import Axis
 from .._sources.precision import hidden_precision, probed_positions
-from .._sources.terms import Source
+from .._sources.terms import InfiniteTerm, Source
 from .finite import sum_finite
 from .function import evaluate
 
@@ -52,6 +52,8 @@ def product_over(f: Function, axis: Axis, options: Options) -> Estimate:
 
     def logarithm(n: int, x: Number) -> Number:
         nonlocal is_real
+        if not x:
+            raise InfiniteTerm(ctx.ninf)
         if is_complex(x):
             is_real = False
         elif x._mpf_[0]:  # negative, which ctx.ln refuses under trap_complex

@@ -45,7 +45,10 @@ def is_quick(plan: Plan, level: int) -> bool:
     """Whether direct summation is done about as soon as the table of this level would be."""
     terms = plan.terms
     possible = max(plan.settled, min(plan.options.maxterms - terms.count, terms.costly_at / 2))
-    return plan.end <= possible and plan.end <= 2 * plan.start(level) + SHORTEST_SUM
+    return (
+        plan.end <= possible
+        and plan.end <= plan.start(level) * (2 - plan.is_geometric) + SHORTEST_SUM
+    )
 
 
 def to_the_end(plan: Plan, head: Head) -> Estimate:

@@ -14,7 +14,7 @@ from .._lookahead.survey import DENSE_HORIZON, HORIZON
 from .._lookahead.trend import has_outlier, is_monotone
 from . import direct
 from .head import Head
-from .plan import SHORTEST_HEAD, Plan
+from .plan import Plan
 from .window import ACCELERATION_BITS, SHORT_WINDOW, SHORTEST_WINDOW, Effort, Tail, sum_tail
 
 #: The last level starts near the default maxterms.
@@ -99,10 +99,7 @@ def _gain(plan: Plan, level: int, estimate: Estimate) -> float:
 
 
 def at_level(plan: Plan, level: int) -> Estimate:
-    start = plan.start(level)
-    if plan.trend.is_geometric:  # the table is exact, wherever it starts
-        start = int(max(plan.settled, min(start, SHORTEST_HEAD)))
-    return _lasting(plan, start, effort(plan, level))
+    return _lasting(plan, plan.start(level), effort(plan, level))
 
 
 def effort(plan: Plan, level: int) -> Effort:
@@ -113,7 +110,7 @@ def effort(plan: Plan, level: int) -> Effort:
     return Effort(
         m=m,
         bits=plan.term_bits + whole_boost(level * (plan.scale - plan.aim)),
-        shortest=SHORT_WINDOW if is_inexact or plan.trend.is_geometric else SHORTEST_WINDOW,
+        shortest=SHORT_WINDOW if is_inexact or plan.is_geometric else SHORTEST_WINDOW,
         patience=(SHORTEST_WINDOW << min(level, 3)) * (m + 1) // 2,
         longest=longest * (m + 1) // 2,
         thorough=level > 0 or is_inexact,
@@ -145,7 +142,7 @@ def _lasting(plan: Plan, start: int, effort: Effort) -> Estimate:
         later = borne_out(plan, estimate, window(plan, head, later_start, effort)[0])
         # Outliers may have a period that another route can allow for.
         return later if has_steps or not later.cause else later._replace(cause=Cause.SLOW)
-    if plan.trend.is_geometric:
+    if plan.is_geometric:
         return estimate
 
     # An exact recurrence at the start is no evidence about later terms, unless the samples are.

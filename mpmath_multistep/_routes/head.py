@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from .._core.numbers import INF, Number, size, size_of_sum, whole_boost
+from .._core.numbers import Number, size, size_of_sum, whole_boost
 from .._sources.terms import TERM_SLACK
 from .plan import Plan
 
@@ -24,7 +24,6 @@ class Head:
         self.floor, self.boost = plan.scale - bits, plan.terms.boost_for(bits)
         self._plan, self._bits = plan, bits
         self._ceiling = plan.scale + TERM_SLACK / 2
-        self._size = -INF  # of the latest term
 
     def __len__(self) -> int:
         return len(self.values)
@@ -32,9 +31,9 @@ class Head:
     def term(self, n: int, boost: int) -> Number:
         plan = self._plan
         value = plan.term(n, self.boost + boost)
-        self._size = s = size(value)
-        if s > self._ceiling and plan.survey.decays:
-            self.floor, self._ceiling = s - self._bits, s
+        s = size(value)
+        if plan.survey.decays:
+            self._raise_scale(s)
         elif s > self._ceiling and not plan.terms.precision:
             self._ceiling += whole_boost(s - self._ceiling)
             self.boost = plan.terms.boost_for(self._ceiling - self.floor)
@@ -43,15 +42,23 @@ class Head:
 
     def extend(self, stop: float) -> None:
         """Add the terms before index ``stop``."""
-        terms, added = self._plan.terms, len(self)
+        plan, added, values = self._plan, len(self.values), self.values
+        # Terms that tend to 0 need no watching one by one.
+        term, boost = (plan.term, self.boost) if plan.survey.decays else (self.term, 0)
         try:
             for n in range(added, int(stop)):
-                self.values.append(self.term(n, 0))
-                self.sizes.append(self._size)
+                values.append(term(n, boost))
         finally:
-            if len(self) > added:
-                self.total = terms.ctx.fsum([self.total, *self.values[added:]])
-                terms.options.report(terms.count, self.total, self._size)
+            if len(values) > added:
+                self.sizes += map(size, values[added:])
+                self.total = plan.terms.ctx.fsum([self.total, *values[added:]])
+                if plan.survey.decays:
+                    self._raise_scale(max(self.sizes))
+                plan.options.report(plan.terms.count, self.total, self.sizes[-1])
+
+    def _raise_scale(self, s: float) -> None:
+        if s > self._ceiling:
+            self.floor, self._ceiling = s - self._bits, s
 
     def error(self, stop: int) -> float:
         """The rounding error in the terms before ``stop``, after checking a sample of them."""

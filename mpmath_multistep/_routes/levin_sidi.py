@@ -27,6 +27,9 @@ TERMS_PER_WEIGHT = 1.5
 POWER_LAW_ORDERS = range(1, 7)
 DIVERGENT_ORDERS = range(1, 4)
 
+#: Terms whose far samples fall faster than this power have a sum, even with a few logarithms.
+SUMMABLE_EXPONENT = -1.25
+
 #: Waves need nodes many periods apart. The span grows by up to this factor while that helps.
 SPAN_GROWTH = 3
 
@@ -122,9 +125,13 @@ class _Series:
         return int(n) // self._stride
 
     def estimates(self, orders: Iterable[int], layout: Layout) -> Iterator[Estimate]:
-        stretch = self._stretch
+        plan, stretch = self._plan, self._stretch
+        # Whether a sum is wanted or an antilimit, and whether there is one, may be plain to see.
+        is_beyond_doubt = not plan.survey.decays or (
+            plan.is_power_law and plan.reaches_far and plan.far_law.exponent < SUMMABLE_EXPONENT
+        )
         for fit in stretch.fits(orders, layout):
-            if not self._plan.survey.decays or stretch.converges_to(fit):
+            if is_beyond_doubt or stretch.converges_to(fit):
                 stretch.check(fit, self._stride)
                 yield stretch.verdict(fit)
 

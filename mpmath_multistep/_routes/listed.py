@@ -11,6 +11,7 @@ from .._core.linear import difference
 from .._core.numbers import INF, Number, size, size_of_pair, size_of_sum
 from .._core.options import Options
 from .._lookahead.survey import vanishes
+from .._lookahead.trend import is_monotone
 from .._sources.data import Data
 
 #: A step or an error within this many bits of the noise is due to it.
@@ -52,6 +53,7 @@ class Listed:
         self.kept, self.gap = _informative(steps, data.noise, bits)
         #: The size of the remainder if the members creep on like a power of n; else −inf.
         self.slow_tail = _power_law_tail([self.members[n] for n in self.kept])
+        self.has_waves = not is_monotone([steps[n] for n in self.kept[len(self.kept) // 2 :]])
         #: Bits by which steps like the newest add up. Those of the estimates may do so too.
         self.drift = _drift([self.members[n] for n in self.kept])
         #: The size of the noise in the last member, which no transformation can get below.

@@ -9,9 +9,9 @@ from .._core.linear import difference
 from .._core.numbers import INF, size, size_of_pair, size_of_sum
 from .._errors.breaks import has_late_break
 from .._errors.epsilon_run import LARGER_MS, EpsilonRun, confirmed
-from .._errors.run import run_error
-from .._sources.precision import CHECK_BITS
+from .._errors.run import COPIES, run_error
 from .listed import NOISE_BITS, Listed
+from .plan import GUARD_BITS
 
 #: The table takes the newest members only: this many, and so many more for each digit.
 LONGEST_TABLE = (256, 4)
@@ -29,9 +29,10 @@ def quick(task: Listed, _: Estimate | None) -> Iterator[Estimate]:
     yield from _confirmed(task, [task.options.m or 1], looks_for_breaks=False)
 
 
-def larger_m(task: Listed, _: Estimate | None) -> Iterator[Estimate]:
-    """A larger m can only save members, so it matters only on short lists."""
-    if len(task.kept) <= LONGEST_TABLE[0] and task.slow_tail == -INF:
+def larger_m(task: Listed, best: Estimate | None) -> Iterator[Estimate]:
+    """A larger m saves members on sums of geometric modes that come in symmetric sets."""
+    is_one_mode = best is not None and best.method is Method.LEVIN_SIDI and not task.has_waves
+    if len(task.kept) <= LONGEST_TABLE[0] and task.slow_tail == -INF and not is_one_mode:
         yield from _confirmed(task, LARGER_MS, looks_for_breaks=True)
 
 
@@ -75,9 +76,10 @@ def _confirmed(task: Listed, ms: Sequence[int], looks_for_breaks: bool) -> Itera
 def _run(task: Listed, kept: Sequence[int], m: int) -> tuple[Estimate, EpsilonRun]:
     data = task.data
     members, noise = [task.members[n] for n in kept], [data.noise[n] for n in kept]
-    # The precision that passes through singular entries is dear only at many digits.
-    for thorough in (True,) if task.gap or task.bits < CHECK_BITS else (False, True):
-        run = EpsilonRun(task.options.work, m, task.jitter, thorough, noisy=True)
+    # The noise must be measured with care only where it can be what limits the table.
+    copies = 1 if task.is_exact or task.slow_tail > -INF else COPIES
+    for thorough in (True,) if task.gap else (False, True):
+        run = EpsilonRun(task.options.work, m, task.jitter, thorough, copies)
         run.extend(members, noise, accumulates=not data.are_members)
         trace = run.trace([n + 1 for n in kept])
         estimate = Estimate(
@@ -86,7 +88,10 @@ def _run(task: Listed, kept: Sequence[int], m: int) -> tuple[Estimate, EpsilonRu
         # Noise in the terms before the table moves all its members alike.
         shared = -INF if data.are_members else size_of_sum(data.noise[: kept[0] + 1])
         estimate = estimate._replace(error=size_of_pair(estimate.error, shared), estimates=trace)
-        if (estimate := task.judged(estimate, max(run.noise, shared))).cause is None:
+        estimate = task.judged(estimate, max(run.noise, shared))
+        # A singular entry shows as heavy noise. The precision that passes through it is dear.
+        is_heavy = task.is_exact or run.noise > task.least_noise + GUARD_BITS
+        if estimate.cause is not Cause.DATA_PRECISION or not is_heavy:
             break
     return estimate, run
 

@@ -19,15 +19,16 @@ from .._errors.levin_sidi_run import (
     by_rising_order,
     least_noisy,
     refined,
+    short_nodes,
     trial_nodes,
 )
 from .._errors.remainders import approach
 from .._errors.run import AMPLE_BITS
 from .._lookahead.survey import is_negative
-from .._lookahead.trend import is_monotone
 from .._transformations.levin_sidi import LEVIN_T, LEVIN_V, RICHARDSON, Model, d_model, spread_nodes
 from .levin_sidi import SPREAD
 from .listed import Listed
+from .plan import GUARD_BITS
 from .stretch import MOST_NODES
 
 #: With fewer nodes than this for each order, and as many again, agreement is mere chance.
@@ -43,15 +44,19 @@ def fitted(task: Listed, best: Estimate | None) -> Iterator[Estimate]:
     orders = range(1, min(HIGHEST_ORDER, len(series.terms) // (FEWEST_NODES + 1) - 1) + 1)
     for fit in by_rising_order(series.of_order, orders, series.is_borne_out):
         yield from series.verdict(fit)
-        if fit is series.of_order(1):  # one of the relatives of Levin's u may suit even better
-            for other in map(series.best_fit, (LEVIN_T, LEVIN_V)):
+        # Where terms are what is lacking, a relative of Levin's u may need one or two fewer.
+        if fit is series.of_order(1) and fit.estimate.error > fit.noise + AMPLE_BITS:
+            relatives = [LEVIN_T] * (task.drift <= 1) + [LEVIN_V] * (
+                task.drift > 1 or task.diverges
+            )
+            for other in map(series.best_fit, relatives):
                 if other.is_converging and series.is_borne_out(other, 2):
                     yield from series.verdict(other)
 
 
 def richardson(task: Listed, _: Estimate | None) -> Iterator[Estimate]:
     """Its model converges by construction, and no zero of the terms can mislead it."""
-    if not task.diverges and len(task.kept) >= 2 * (FEWEST_NODES + 1):
+    if task.drift > 1 and not task.diverges and len(task.kept) >= 2 * (FEWEST_NODES + 1):
         fit = _Series(task).best_fit(RICHARDSON)
         if fit.is_converging:
             yield task.judged(fit.estimate, size_of_pair(fit.noise, task.jitter))
@@ -77,17 +82,20 @@ class _Series:
         if kept:
             members = [task.members[n] for n in kept]
             self.terms, noise = [members[0], *difference(members)], [noise[n] for n in kept]
-        has_waves = not is_monotone([size(x) for x in self.terms[len(self.terms) // 2 :]])
-        self._highest_power = SLOW_PARTS_AMONG_WAVES if has_waves else None
+        self._highest_power = SLOW_PARTS_AMONG_WAVES if task.has_waves else None
         signs = [is_negative(x) for x in self.terms[int(data.are_members) :]]
         flips = [a != b for a, b in pairwise(signs)]
         #: The position of the last change in the pattern of the signs.
         self._last_zero = max((n for n, flip in enumerate(flips) if flip != flips[-1]), default=0)
         self.of_order, self.trial = cache(self._of_order), cache(self._trial)
+        # More bits than the data have would not help.
+        least_noise = min((s for s in noise if s > -INF), default=task.jitter)
         self._run = LevinSidiRun(
             task.options.work,
             self.terms,
-            task.prec,
+            task.prec
+            if task.is_exact
+            else min(task.prec, int(max(task.steps) - least_noise) + GUARD_BITS),
             () if self._task.is_exact else noise,
             accumulates=not data.are_members,
         )
@@ -97,7 +105,7 @@ class _Series:
 
     def _trial(self, p: int) -> Fit:
         model = d_model(p, self._highest_power)
-        return self._fit(model, trial_nodes(model) if self._task.is_exact else 4 + 3 * p)
+        return self._fit(model, trial_nodes(model) if self._task.is_exact else short_nodes(model))
 
     def is_borne_out(self, fit: Fit, p: int) -> bool:
         return bears_out(self.trial(p), fit)

@@ -9,7 +9,7 @@ from functools import cached_property
 
 from .._core.estimate import Cause, Estimate, Method
 from .._core.numbers import BITS_PER_DIGIT, INF, Number, size
-from .._lookahead.power_law import far_onset, power_law
+from .._lookahead.power_law import PowerLaw, far_law, power_law
 from .._lookahead.smoothness import groupings
 from .._lookahead.survey import HORIZON, survey
 from .._sources.terms import Terms, differences
@@ -70,7 +70,9 @@ class Plan:
         self.aim = max(self.scale - self.bits, min(tolerated, self.scale - ACCELERATION_BITS))
         #: The terms are negligible from here on.
         self.end = self.trend.end(self.aim - 2)
-        is_smooth = self.end > EARLY_BREAKS and not self.trend.is_rough
+        #: The terms that matter soon fall or grow by a constant ratio, for which the table is exact.
+        self.is_geometric = self.trend.is_geometric(EARLY_BREAKS, self.end)
+        is_smooth = self.end > EARLY_BREAKS and not (self.trend.is_rough or self.is_geometric)
         self._law = power_law(self.trend.samples if is_smooth else (), self.aim, terms)
         #: The terms keep to one behaviour from here on.
         self.settled = max(
@@ -114,9 +116,13 @@ class Plan:
         return min(terms.reach, terms.costly_at) > 2 * HORIZON and not is_noise
 
     @cached_property
+    def far_law(self) -> PowerLaw:
+        return far_law(self.terms, self.term, self.survey, self.aim)
+
+    @property
     def onset(self) -> float:
         """The index from which the terms follow one power, also far beyond the horizon."""
-        return max(self.settled, far_onset(self.terms, self.term, self.survey, self.aim))
+        return max(self.settled, self.far_law.onset)
 
     @cached_property
     def may_have_steps(self) -> bool:
@@ -157,7 +163,8 @@ class Plan:
         """Where the table of this level starts."""
         digits = self.digits
         per_digit = HEAD_PER_DIGIT + digits // HEAD_STEP_DIGITS
-        wanted = max(SHORTEST_HEAD, int(per_digit * digits)) * HEAD_GROWTH**level
+        least = 0 if self.is_geometric else int(per_digit * digits)
+        wanted = max(SHORTEST_HEAD, least) * HEAD_GROWTH**level
         return int(max(self.settled, self.before_growth(wanted, self.bits * GROWTH_SHARE)))
 
     def before_growth(self, wanted: float, bits: float) -> float:

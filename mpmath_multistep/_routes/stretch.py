@@ -22,8 +22,9 @@ from .._errors.levin_sidi_run import (
 )
 from .._errors.remainders import approach
 from .._errors.run import AMPLE_BITS
-from .._sources.terms import HEADROOM_BITS, Term, Terms
+from .._sources.terms import Term, Terms
 from .._transformations.levin_sidi import Model, d_model, spread_nodes
+from .plan import GUARD_BITS
 
 #: Beyond this many nodes, Levin's u is quicker by weights than by elimination.
 MOST_ELIMINATED = 32
@@ -112,7 +113,7 @@ class Stretch:
     def check(self, fit: Fit, stride: int) -> None:
         """Check the function's precision at some of the indices that ``fit`` took."""
         terms, last = self._terms, fit.stop - 1
-        good_bits = terms.prec + self._boost - max(terms.cancelled, HEADROOM_BITS // 2)
+        good_bits = terms.prec + self._boost - terms.cancelled - GUARD_BITS
         floor = max(self._scale, size(self._term(last, self._boost))) - good_bits
         terms.check([stride * n for n in (last // 4, last - 1, last)], floor, self._boost)
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from .._core.estimate import Cause, Estimate, Method, Stop
 from .._core.numbers import INF, Number, size
 from .._errors.epsilon_run import EpsilonRun, confirmed
-from .._errors.run import AMPLE_BITS
+from .._errors.run import AMPLE_BITS, COPIES
 from .._lookahead.survey import vanishes
 from .._sources.terms import Term, Terms
 
@@ -133,7 +133,9 @@ def _by_table(terms: Terms, term: Term, start: int, aim: float, effort: Effort, 
     scale, precision = sums.scale, terms.precision
     goal = min(aim, scale - ACCELERATION_BITS)
     jitter = min(scale - effort.bits, goal - 2 * ACCELERATION_BITS)
-    run = EpsilonRun(terms.ctx, m, jitter, effort.thorough or sums.gap > 0, noisy=bool(precision))
+    run = EpsilonRun(
+        terms.ctx, m, jitter, effort.thorough or sums.gap > 0, COPIES if precision else 0
+    )
     best_error, best_value = INF, sums.total
     checkpoint, marked_length, marked_error = float(effort.patience), 0, scale
     while batch:

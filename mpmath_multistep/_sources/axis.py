@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
 from .._core.containers import iterate
-from .._core.numbers import INF, Context, Number, index_maker, is_complex
+from .._core.numbers import INF, Context, Number, is_complex, working_context
 from .._core.options import Options
 from .._core.reading import read_number
 from .precision import CHECK_BITS
@@ -46,8 +46,14 @@ class Axis(NamedTuple):
 
 
 def integers(options: Options, start: int, step: int = 1, length: float = INF) -> Axis:
-    index = index_maker(options.ctx)
-    return Axis(lambda n: index(start + step * n), start, step, length)
+    return Axis(_integer_indices(options.ctx, start, step), start, step, length)
+
+
+@lru_cache(maxsize=16)
+def _integer_indices(ctx: Context, start: int, step: int) -> Callable[[int], Number]:
+    """Every series asks for the same indices, and making one costs as much as a simple term."""
+    convert = ctx.convert if ctx is working_context(ctx) else float
+    return lru_cache(maxsize=1024)(lambda n: convert(start + step * n))
 
 
 def exactly(ctx: Context, raw: Any, name: str) -> Callable[[], Number]:
@@ -60,7 +66,7 @@ def read_ends(ctx: Context, interval: Any) -> list[tuple[Any, Number]]:
     """Each end as it was given, and as a number: an int if it is an integer, however long."""
     if interval is None:
         raise TypeError("interval is needed, such as [1, inf], to sum a function or an expression")
-    raws = list(iterate("interval", interval))
+    raws = interval if type(interval) is list else list(iterate("interval", interval))
     ends = [raw if type(raw) is int else _read_end(ctx, raw) for raw in raws]
     if len(ends) != 2 or any(map(is_complex, ends)):
         raise ValueError(f"interval must be two real numbers, such as [1, inf], not {interval}")
@@ -70,6 +76,8 @@ def read_ends(ctx: Context, interval: Any) -> list[tuple[Any, Number]]:
 
 
 def _read_end(ctx: Context, raw: Any) -> Number:
+    if raw is ctx.inf:  # the usual case
+        return INF
     end = read_number(ctx, raw, "an end of interval")
     if ctx.isinf(end):
         return end if is_complex(end) else float(end)

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -27,6 +27,15 @@ NUDGE = 2.0**-20
 LITERAL_BITS = 16
 
 _OPERATORS = "add sub mul truediv pow mod"
+
+
+@contextmanager
+def looking_ahead() -> Iterator[None]:
+    token = probing.set(True)
+    try:
+        yield
+    finally:
+        probing.reset(token)
 
 
 class Precision(NamedTuple):
@@ -69,10 +78,10 @@ def hidden_precision(
         return Precision(options.data_bits, Cause.DATA_PRECISION)
     if options.ctx is not options.work:
         return Precision(DOUBLE_BITS, Cause.DOUBLES)
-    ctx, token = options.work, probing.set(True)
+    ctx = options.work
     prec = min(max(options.prec + CHECK_BITS, options.workprec), options.maxprec)
     unrounded = set()
-    try:
+    with looking_ahead():
         for point in points:
             with suppress(Exception):  # the summation will meet this itself, if it matters
                 raw, has_floats = _watched_call(ctx, f, point, prec)
@@ -81,8 +90,6 @@ def hidden_precision(
                     return Precision(DOUBLE_BITS, Cause.DOUBLES)
                 if hasattr(raw, "context") and _ignores_precision(ctx, f, point, value, prec):
                     unrounded.add(value)
-    finally:
-        probing.reset(token)
     if len(unrounded) < 2:  # a constant is exact
         return None
     return Precision(max(map(mantissa_bits, unrounded)), Cause.FIXED_PRECISION)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from itertools import chain, product
+from itertools import chain, product, starmap
 from typing import Any
 
 from .._core.numbers import INF, Context, Number
@@ -18,43 +18,43 @@ class Lattice:
     """The indices of a multiple sum. Finite axes are summed in full in every shell."""
 
     def __init__(self, ctx: Context, f: Callable[..., Any], axes: Sequence[Axis]) -> None:
-        self._ctx, self._f, self.axes = ctx, f, axes
+        self._ctx, self._f, self._axes = ctx, f, axes
         self.infinite = [i for i, axis in enumerate(axes) if axis.length == INF]
-        self._finite = {
-            i: [axis.at(n) for n in range(int(axis.length))]
-            for i, axis in enumerate(axes)
-            if axis.length < INF
-        }
+        #: For each axis, all its indices if it is finite, and those at position 0 if not.
+        self._origin: list[Sequence[Number]] = [
+            axis.indices(0) if axis.length == INF else [*map(axis.at, range(int(axis.length)))]
+            for axis in axes
+        ]
 
     def count(self, shells: int) -> int:
         """The number of terms in so many first shells, at most."""
-        sides = (shells * (1 + self.axes[i].is_two_sided) for i in self.infinite)
-        return math.prod(sides) * math.prod(map(len, self._finite.values()))
+        sides = (shells * (1 + self._axes[i].is_two_sided) for i in self.infinite)
+        return math.prod(sides) * math.prod(map(len, self._origin))
 
     def shell(self, n: int) -> Iterator[Point]:
         """Face i of the shell has position n on infinite axis i, and less on those before it."""
-        d = len(self.infinite)
-        faces = (
-            [range(n)] * i + [range(n, n + 1)] + [range(n + 1)] * (d - 1 - i) for i in range(d)
-        )
-        return chain.from_iterable(map(self.points, faces))
+        indices, faces = list(self._origin), []
+        for i in self.infinite[1:]:
+            indices[i] = self._up_to(i, n + 1)
+        for i in self.infinite:
+            indices[i] = self._axes[i].indices(n)
+            faces.append(product(*indices))
+            indices[i] = self._up_to(i, n) if i != self.infinite[-1] else ()
+        return chain.from_iterable(faces) if faces else product(*indices)
 
     def corners(self, n: int) -> Iterator[Point]:
         """The points of shell n that lie on the axes and the diagonals."""
-        _origin, *corners = product(((0,), (n,)), repeat=len(self.infinite))
-        return chain.from_iterable(map(self.points, corners))
+        choices = [
+            (indices, axis.indices(n)) if axis.length == INF else (indices,)
+            for indices, axis in zip(self._origin, self._axes, strict=True)
+        ]
+        _origin, *corners = product(*choices)
+        return chain.from_iterable(starmap(product, corners))
 
     def values(self, points: Iterable[Point]) -> list[Number]:
-        ctx, f = self._ctx, self._f
-        mpf, values = ctx.mpf, []
-        for point in points:
-            x = f(*point)
-            values.append(x if type(x) is mpf else read_number(ctx, x, "a term"))
-        return values
+        ctx, plain = self._ctx, (self._ctx.mpf, self._ctx.mpc)
+        values = starmap(self._f, points)
+        return [x if type(x) in plain else read_number(ctx, x, "a term") for x in values]
 
-    def points(self, positions: Sequence[Iterable[int]]) -> Iterator[Point]:
-        """All points with these positions on the infinite axes."""
-        indices = dict(self._finite)
-        for i, some in zip(self.infinite, positions, strict=True):
-            indices[i] = [k for n in some for k in self.axes[i].indices(n)]
-        return product(*(indices[i] for i in range(len(self.axes))))
+    def _up_to(self, i: int, stop: int) -> list[Number]:
+        return [k for n in range(stop) for k in self._axes[i].indices(n)]

@@ -43,8 +43,10 @@ SPARE_FACTOR = 5
 #: The most bits added to see whether a term has collapsed, as (1 + 2^−k)^(2^k) does to 1.
 COLLAPSE_BITS = 4096
 
-#: So many further bits cost next to nothing, and often spare a second evaluation.
+#: Terms get so many further bits, which often spare a second evaluation, while their precision
+#: stays low enough for that to cost next to nothing.
 HEADROOM_BITS = 96
+CHEAP_BITS = 256
 
 #: Bits that an ordinary term may lose without our raising the precision.
 TERM_SLACK = 16
@@ -80,7 +82,7 @@ class Source(NamedTuple):
     precision: Precision | None = None
     #: The n at which the terms are known to change their formula.
     breaks: tuple[int, ...] = ()
-    #: Makes term n from the function's value, after its type has shown its precision.
+    #: Makes term n from the function's finite value, after its type has shown its precision.
     finish: Callable[[int, Number], Number] | None = None
     #: The terms are logarithms of the values, whose relative errors thus become absolute.
     is_logarithm: bool = False
@@ -125,9 +127,9 @@ class Terms:
     def count(self) -> int:
         return len(self._seen)
 
-    def work_at(self, bits: int) -> None:
+    def work_at(self, bits: int, headroom: int = HEADROOM_BITS) -> None:
         """Evaluate terms that are good to at least ``bits`` from now on."""
-        extra = max(self.cancelled, HEADROOM_BITS)
+        extra = max(self.cancelled, min(headroom, CHEAP_BITS - bits))
         self.prec = min(max(bits + extra, self.options.workprec), self.options.maxprec)
         self.rounding = -INF
         self._cache.clear()
@@ -158,61 +160,58 @@ class Terms:
 
     def __call__(self, n: int, boost: int) -> Number:
         ctx, prec = self.ctx, self.prec + boost
-        cache = self._cache[prec]
         if ctx.prec != prec:
+            if prec > self.options.maxprec + CHECK_BITS:
+                raise Stop(Cause.MAXPREC)
             ctx.prec = prec
-        value = cache.get(n)
-        if value is not None:
-            return value
-        seen, options = self._seen, self.options
-        if prec > options.maxprec + CHECK_BITS:
-            raise Stop(Cause.MAXPREC)
+        cache = self._cache[prec]
+        if n in cache:
+            return cache[n]
+        seen, source = self._seen, self.source
         if len(seen) >= self.budget and n not in seen:
-            raise Stop(Cause.MAXTERMS)
-        source = self.source
+            raise Stop(Cause.MAXTERMS if self._allowance >= 0 else Cause.FAR_TERMS)
         try:
-            value = self._timed(n) if n > self._farthest else source.function(n)
+            if n > self._farthest:
+                began = time.perf_counter()
+                value = source.function(n)
+                self._farthest = n
+                if slowness := self._watch.slowness(time.perf_counter() - began):
+                    self._note_slowness(n, slowness)
+            else:
+                value = source.function(n)
             if ctx.prec != prec:  # the function has set a precision of its own
                 ctx.prec = prec
             # Nearly every value is a finite, non-zero mpf, and needs no more reading.
             if type(value) is not ctx.mpf or not value._mpf_[1]:
                 value = self._read(value, n)
             if source.finish:
-                value = self._finite(source.finish(n, value))
+                value = source.finish(n, value)
         except (Stop, Restart):
             raise
         except Exception as error:
             self._diagnose(error, n)
             raise
         seen.add(n)
-
         if self.exponent is None and value:
             self.exponent = scaling_exponent(ctx, value)
         if self.exponent:
             value *= ctx.ldexp(1, -self.exponent)
-        if n < options.maxterms:  # those further out are seldom wanted twice
+        if n < self.options.maxterms or len(cache) < ORDINARY_INDICES:  # the rest would fill memory
             cache[n] = value
         return value
 
-    def _timed(self, n: int) -> Any:
-        if self._allowance < 0:
-            raise Stop(Cause.FAR_TERMS)
-        value, slowness = self._with_slowness(n)
-        self._farthest = n
+    def _note_slowness(self, n: int, slowness: float) -> None:
         if n > self.costly_at:
             self._allowance -= slowness
-        elif slowness > 1:
+            if self._allowance < 0:
+                self.budget = self.count + 1
+        elif slowness > (1 if n < HUGE_INDEX else SLOW_ALLOWANCE):
             # The machine may have stalled. If the function is to blame, a later term is slow too.
+            began = time.perf_counter()
             with suppress(Exception):
-                slowness = self._with_slowness(n + n // 8 + 1)[1]
-            self.costly_at = n if slowness > 1 else INF
-        return value
-
-    def _with_slowness(self, n: int) -> tuple[Any, float]:
-        began = time.perf_counter()
-        value = self.source.function(n)
-        slowness = self._watch.slowness(time.perf_counter() - began)
-        return value, slowness if n < HUGE_INDEX else slowness / SLOW_ALLOWANCE
+                self.source.function(n + n // 8 + 1)
+            if self._watch.slowness(time.perf_counter() - began) > 1:
+                self.costly_at = n
 
     def _diagnose(self, error: Exception, n: int) -> None:
         """Raise what ``error`` means to us, if it is not simply the user's to see."""
@@ -235,11 +234,13 @@ class Terms:
 
     def _read(self, raw: Any, n: int) -> Number:
         ctx = self.ctx
-        if type(raw) is int:
+        if type(raw) is int or (type(raw) is ctx.mpf and not raw):
             return ctx.convert(raw)
         if type(raw) is ctx.mpc and raw._mpc_[0][3] >= 0 and raw._mpc_[1][3] >= 0:
             return raw  # infinities and NaN have a negative count of bits
-        value = self._finite(read_number(ctx, raw, self.source.name(n)))
+        value = read_number(ctx, raw, self.source.name(n))
+        if not ctx.isfinite(value):
+            raise InfiniteTerm(value)
         if value and not self.options.data_bits and (stated := stated_precision(ctx, raw)):
             self._literals += 1
             is_rounded = mantissa_bits(value) > min(stated.bits - 1, LITERAL_BITS / 2)
@@ -248,11 +249,6 @@ class Terms:
                     self.restart_with(stated)
                 if stated.bits < self.precision.bits:
                     self.precision = stated._replace(loss=self.precision.loss)
-        return value
-
-    def _finite(self, value: Number) -> Number:
-        if not self.ctx.isfinite(value):
-            raise InfiniteTerm(value)
         return value
 
     def probe(self, term: Term, n: int, boost: int = 0) -> Number | None:

@@ -60,7 +60,7 @@ class RunningTable:
     def _push(self, members: Sequence[Number]) -> None:
         with self._arithmetic.at(self.prec):
             enter, push, random = self._arithmetic.enter, self._table.push, self._random
-            entries = [enter(x) for x in members]
+            entries = self._arithmetic.rounded(members)
             if self._jitter is not None:
                 unit = enter(self._ctx.ldexp(1, self._jitter - JITTER_BITS))
                 entries = [x + unit * random(JITTER_BITS) for x in entries]
