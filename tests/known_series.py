@@ -172,6 +172,10 @@ CONVERGENT = {
     "fast plus faint slow": Series(lambda k: 2**-k + mpf(10)**-13 * k**-1.0625, 1,
                                    lambda: 1 + mpf(10)**-13 * zeta(1.0625)),
     "telescoping roots": Series(lambda k: 1 / cbrt(k) - 1 / cbrt(k + 1), 1, lambda: mpf(1)),
+    "1/(k log(k)^2)": Series(lambda k: 1 / (k * log(k)**2), 2, log_squared_sum),
+    "sin(k)^2/k^2": Series(lambda k: sin(k)**2 / k**2, 1, lambda: (pi - 1) / 2),
+    "term costs O(k)": Series(lambda k: harmonic_by_adding(k) / k**2, 1, lambda: 2 * zeta(3)),
+    "term indexes a list": Series(lambda k: [1 / k**2][int(k) // 500], 1, lambda: zeta(2)),
     # awkward
     "a term is zero": Series(lambda k: (k - 9) / 2**k, 0, lambda: mpf(-16)),
     "even terms are zero": Series(lambda k: sinpi(k / 2) / fac(k), 0, lambda: sin(1)),
@@ -248,6 +252,7 @@ WITH_ANTILIMIT = {
     "(-9)^k/k": Series(lambda k: (-9)**k / k, 1, lambda: -log(10)),
     "(3i)^k/k^2": Series(lambda k: mpc(0, 3)**k / k**2, 1, lambda: polylog(2, mpc(0, 3))),
     "arctan(2)": Series(lambda k: sinpi(k / 2) * 2**k / k, 1, lambda: atan(2)),
+    "(-1)^k k!": Series(lambda k: (-1)**k * fac(k), 0, lambda: e * e1(1)),
     "(-1/16)^k k!": Series(lambda k: (-0.0625)**k * fac(k), 0, lambda: 16 * exp(16) * e1(16)),
     "(-1/1024)^k k!": Series(lambda k: (-1024)**-k * fac(k), 0,
                              lambda: 1024 * exp(1024) * e1(1024)),
@@ -255,13 +260,8 @@ WITH_ANTILIMIT = {
 
 # Either right or flagged; if flagged, the error covers the truth.
 HARD = {
-    "1/(k log(k)^2)": Series(lambda k: 1 / (k * log(k)**2), 2, log_squared_sum),
-    "sin(k)^2/k^2": Series(lambda k: sin(k)**2 / k**2, 1, lambda: (pi - 1) / 2),
-    "(-1)^k k!": Series(lambda k: (-1)**k * fac(k), 0, lambda: e * e1(1)),
     "terms are floats": Series(lambda k: (-1)**int(k) / (int(k) + 1), 0, lambda: log(2)),
     "slow floats": Series(lambda k: float(k)**-1.5, 1, lambda: zeta(1.5)),
-    "term costs O(k)": Series(lambda k: harmonic_by_adding(k) / k**2, 1, lambda: 2 * zeta(3)),
-    "term indexes a list": Series(lambda k: [1 / k**2][int(k) // 500], 1, lambda: zeta(2)),
     "Vacca": Series(lambda k: (-1)**k * (int(k).bit_length() - 1) / k, 1, lambda: +euler),
     "steps at powers of 10": Series(lambda k: (-1)**k * len(str(int(k))) / k, 1,
                                     lambda: fsum(alternating_tail(10**j) for j in range(30))),

@@ -1,5 +1,6 @@
 import functools
 import inspect
+import pydoc
 import shutil
 import subprocess
 import sys
@@ -386,3 +387,24 @@ def test_double_sums_with_slow_shells_are_taken_by_rows():
         lambda j, k: (-1) ** (j + k) / (j**2 + k**2), [-inf, inf], [-inf, inf], **options
     )
     assert_right(lattice, lambda: -mp.pi * mp.log(2))
+
+
+@pytest.mark.parametrize("name", ["nsum", "nprod", "limit"])
+def test_help_and_signature_stay_mpmaths_own(name):
+    def looks():
+        function = getattr(mp, name)
+        return pydoc.render_doc(function), inspect.signature(function), inspect.getsource(function)
+
+    joined = looks()
+    ms.unregister()
+    try:
+        assert joined == looks()
+        assert not vars(getattr(CalculusMethods, name))
+    finally:
+        ms.register()
+
+
+def test_arguments_may_be_given_by_name_or_position():
+    assert limit(f=lambda x: abs(x) / x, x=0, direction=-1, **OURS) == -1
+    assert limit(lambda x: abs(x) / x, 0, -1, True, **OURS) == -1
+    assert nprod(f=lambda k: k, interval=[1, 4], nsum=True, **OURS) == 24

@@ -60,7 +60,10 @@ def _falls(R: list[complex], n: int) -> bool:
         return False
     earlier, later = math.log2(heights[0] / heights[1]), math.log2(heights[1] / heights[2])
     if is_monotone:
-        steps = [abs(part[-1] - part[-2]) for part in doublings[1:]]
+        steps = [
+            max(abs(b - a) for a, b in pairwise(part[-len(part) // 8 - 1 :]))
+            for part in doublings[1:]
+        ]
         fall = math.log2(steps[0] / steps[1]) if all(steps) else INF
         steepest = STEEPEST_FALL[0] * fall + STEEPEST_FALL[1]
         return min(CLEAR_FALL, max(0, STEADY_FALL * earlier)) < later < steepest

@@ -18,6 +18,9 @@ from .sums import Function, source_of
 #: cos(2π/x) does not keep time with it.
 OFF_GRID = 0.7390851332151607
 
+#: Bits by which the error of such a function's irregular values between the 1/n may be too small.
+AGREEMENT_BITS = 6
+
 
 def limit_of_sequence(f: Function, axis: Axis, options: Options) -> Estimate:
     """The limit of ``f`` along ``axis``. Members that are undefined on the way do not matter."""
@@ -70,8 +73,9 @@ def limit_at(f: Function, x: Any, direction: Any, options: Options) -> Estimate:
         return off_grid
     # A function such as a quadrature rule with round(1/x) nodes is smooth only at x = 1/n.
     on_grid = along(1)
-    is_better = on_grid.error < off_grid.error < size(on_grid.value) - 4
-    return on_grid if is_better and on_grid.agrees_with(off_grid) else off_grid
+    gap = size(on_grid.value - off_grid.value)
+    is_borne_out = gap < off_grid.error + AGREEMENT_BITS < size(on_grid.value)
+    return on_grid if is_borne_out and on_grid.error < off_grid.error else off_grid
 
 
 def _without_breaks(f: Function) -> Callable[[Number], Any]:

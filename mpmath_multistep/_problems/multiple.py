@@ -4,15 +4,18 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 
 from .._core.estimate import Cause, Estimate, Method, Stop
 from .._core.numbers import INF, Number, size, size_of_sum
 from .._core.options import Options
+from .._lookahead.survey import DENSE_HORIZON
+from .._lookahead.trend import ROUGH_RISE
 from .._routes import ROUTES, listed_epsilon
 from .._routes.plan import GUARD_BITS, MARGIN_BITS, Plan
 from .._sources.axis import Axis
 from .._sources.data import Data
-from .._sources.precision import Precision, hidden_precision, probed_positions
+from .._sources.precision import Precision, hidden_precision, looking_ahead, probed_positions
 from .._sources.shells import Lattice, Point
 from .._sources.terms import FIRST_TERMS, InfiniteTerm, Restart, Source, Terms
 from .data import from_reader
@@ -94,11 +97,15 @@ class _Shells:
         except Stop as stop:
             return Estimate(options.work.zero, INF, Method.DIRECT, stop.cause)
         most = options.maxterms if options.has_maxterms else self._affordable()
-        if plan.settled + FIRST_SHELLS / 2 > most:
-            cause = Cause.LATE_CHANGE if plan.settled < INF else Cause.IRREGULAR
+        peak = self._peak_between_corners(plan)
+        settled = max(plan.settled, peak)
+        if settled + FIRST_SHELLS / 2 > most:
+            cause = Cause.LATE_CHANGE if settled < INF else Cause.IRREGULAR
             return self._from_first(min(most, FIRST_SHELLS))._replace(error=INF, cause=cause)
 
-        count = int(min(most, FIRST_SHELLS + 2 * plan.settled, plan.end + FIRST_SHELLS / 2))
+        count = int(
+            min(most, FIRST_SHELLS + 2 * settled, max(plan.end, 2 * peak) + FIRST_SHELLS / 2)
+        )
         history: list[Estimate] = []
         while True:
             estimate = self._from_first(count)
@@ -134,6 +141,17 @@ class _Shells:
                 return Plan(self._corners, bits, is_limit=False)
             except Restart:
                 continue
+
+    def _peak_between_corners(self, plan: Plan) -> int:
+        """The last shell on which the terms between the corners stand out for a while; or 0."""
+        lattice, excesses = self._lattice, []
+        for n, corners in plan.trend.samples:
+            if FIRST_SHELLS <= n <= DENSE_HORIZON:
+                with looking_ahead(), suppress(Exception):
+                    largest = max(map(size, lattice.values(lattice.between_corners(n))))
+                    excesses.append((n, largest - corners if largest > -INF else -INF))
+        usual = max(0.0, excesses[0][1], excesses[-1][1]) if excesses else 0
+        return max((n for n, excess in excesses if excess > usual + ROUGH_RISE), default=0)
 
     def _affordable(self) -> int:
         """How many shells hold no more terms than the longest finite range."""

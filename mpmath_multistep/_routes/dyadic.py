@@ -100,7 +100,7 @@ class Dyadic:
         # Sizes are too coarse to show the fall of a power like t^(−10^−20).
         earlier, later = (abs(self.step(1 << i, 0)) for i in (self.reach // 2, self.reach))
         bits = min(self._bits, self.reach // 2, terms.precision.bits if terms.precision else INF)
-        has_fallen = later < earlier and size(earlier - later) > size(earlier) - bits / 2
+        has_fallen = later < earlier and size(earlier - later) > size(earlier) - bits + TERM_SLACK
         return Cause.SLOW if has_fallen else Cause.DIVERGES
 
     def _scout(self) -> list[Sample] | None:

@@ -7,10 +7,11 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from functools import lru_cache
+from operator import pos
 from typing import Any, NamedTuple
 
 from .._core.estimate import Cause
-from .._core.numbers import Context, Number, mantissa_bits, size
+from .._core.numbers import Context, Number, is_complex, mantissa_bits, size
 from .._core.options import Options
 from .._core.reading import DOUBLE_BITS, read_finite, stated_bits
 
@@ -121,7 +122,7 @@ def _ignores_precision(
     return bool(f(*point) == value and not ctx.isint(value))
 
 
-_on_float: ContextVar[Callable[[float], float]] = ContextVar("on_float", default=float)
+_on_float: ContextVar[Callable[[complex], complex]] = ContextVar("on_float", default=pos)
 
 
 def _watched_call(
@@ -130,7 +131,7 @@ def _watched_call(
     """The value of ``f``, and whether it made a float of an argument. Those are nudged."""
     floats = []
 
-    def on_float(x: float) -> float:
+    def on_float(x: complex) -> complex:
         floats.append(x)
         return x * (1 + nudge)
 
@@ -143,27 +144,32 @@ def _watched_call(
 
 
 def _watch(ctx: Context, x: Number) -> Number:
-    """``x``, made to report if it or a result of arithmetic on it is converted to a float."""
-    if type(x) is not ctx.mpf:
+    """``x``, made to report if it or a result of arithmetic on it becomes a float or complex."""
+    if type(x) is not ctx.mpf and type(x) is not ctx.mpc:
         return x
-    watched: Number = object.__new__(_watched_type(ctx))
-    watched._mpf_ = x._mpf_
-    return watched
+    return _recast(x, _watched_type(ctx, ctx.mpc if is_complex(x) else ctx.mpf))
 
 
-@lru_cache(maxsize=8)
-def _watched_type(ctx: Context) -> type:
-    mpf = ctx.mpf
+def _recast(x: Number, kind: type) -> Number:
+    copy: Number = object.__new__(kind)
+    slot = "_mpc_" if is_complex(x) else "_mpf_"
+    setattr(copy, slot, getattr(x, slot))
+    return copy
 
+
+@lru_cache(maxsize=16)
+def _watched_type(ctx: Context, kind: type) -> type:
     def plain(x: Any) -> Any:
-        return ctx.make_mpf(x._mpf_) if isinstance(x, mpf) else x
+        return _recast(x, type(x).__bases__[0]) if hasattr(x, "_is_watched") else x
 
     def passing_on(name: str) -> Callable[..., Any]:
-        operation = getattr(mpf, name)
+        operation = getattr(kind, name)
         return lambda *operands: _watch(ctx, operation(*map(plain, operands)))
 
     names = [f"__{r}{name}__" for name in _OPERATORS.split() for r in ("", "r")]
-    methods = {name: passing_on(name) for name in (*names, "__neg__", "__pos__", "__abs__")}
-    methods["__float__"] = lambda x: _on_float.get()(mpf.__float__(x))
-    methods["__complex__"] = lambda x: complex(float(x))
-    return type("mpf", (mpf,), {"__slots__": (), **methods})
+    names += ["__neg__", "__pos__", "__abs__"]
+    methods = {name: passing_on(name) for name in names if hasattr(kind, name)}
+    methods["__complex__"] = lambda x: _on_float.get()(complex(plain(x)))
+    if kind is ctx.mpf:
+        methods["__float__"] = lambda x: _on_float.get()(float(plain(x)))
+    return type(kind.__name__, (kind,), {"__slots__": (), "_is_watched": True, **methods})

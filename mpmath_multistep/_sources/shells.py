@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from itertools import chain, product, starmap
+from itertools import chain, permutations, product, starmap
 from typing import Any
 
 from .._core.numbers import INF, Context, Number
@@ -50,6 +50,14 @@ class Lattice:
         ]
         _origin, *corners = product(*choices)
         return chain.from_iterable(starmap(product, corners))
+
+    def between_corners(self, n: int) -> Iterator[Point]:
+        """Points along the edges of shell n that lead from an axis to a diagonal."""
+        for i, j in permutations(self.infinite, 2):
+            indices = list(self._origin)
+            indices[i] = self._axes[i].indices(n)
+            indices[j] = [k for part in (1, 2, 3) for k in self._axes[j].indices(part * n // 4)]
+            yield from product(*indices)
 
     def values(self, points: Iterable[Point]) -> list[Number]:
         ctx, plain = self._ctx, (self._ctx.mpf, self._ctx.mpc)

@@ -10,7 +10,7 @@ from mpmath import exp, fp, inf, log, mp, mpc, mpf
 
 import mpmath_multistep as ms
 
-STORED = Path(__file__).parent / "stored"
+STORED = Path(__file__).parents[1] / "stored"
 
 
 def log2(**options):
@@ -63,8 +63,18 @@ def test_pickles_of_format_1_open():
     assert (result.converged, result.antilimit, result.m, result.digits) == (True, False, 1, 30)
     assert 0 < result.error < 1e-30
     assert result.message.startswith(f"converged, {result.terms} terms")
+    assert result.method == "unrecorded"
+    assert pickle.loads(pickle.dumps(result)) == result
     approximant = pickle.loads((STORED / "approximant-1.pickle").read_bytes())
     assert (approximant.numerator, approximant.denominator) == ([1, 0.5], [1, -0.5])
+
+
+def test_pickles_of_format_2_open():
+    """The file was written by 0.2.0 and must never be regenerated."""
+    result = pickle.loads((STORED / "result-2.pickle").read_bytes())
+    mp.dps = 30
+    assert_right(result.value, lambda: mp.zeta(2))
+    assert (result.converged, result.method, result.digits) == (True, "d-transformation", 30)
 
 
 def test_a_newer_format_is_refused():
@@ -87,6 +97,12 @@ def test_progress_plot_copes_with_tiny_errors(pyplot):
     estimates, partial_sums = (line.get_ydata() for line in ax.lines)
     assert 400 <= max(estimates) < 403
     assert 2 < max(partial_sums) < 5
+
+
+def test_the_plot_names_the_method(pyplot):
+    stored = pickle.loads((STORED / "result-1.pickle").read_bytes())
+    for result in (log2(), ms.sum_series(lambda k: 1 / k**2, [1, inf]), stored):
+        assert result.plot().lines[0].get_label().startswith(result.method)
 
 
 def test_a_branch_cut_plots_as_a_line_of_poles(pyplot):

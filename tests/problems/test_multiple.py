@@ -1,0 +1,74 @@
+import math
+
+import pytest
+from checks import assert_converged, assert_covers
+from mpmath import catalan, exp, inf, jtheta, log, mp, sqrt, zeta
+
+import mpmath_multistep as ms
+
+FROM_1, ALL = [1, inf], [-inf, inf]
+
+
+def summed(f, *intervals, **options):
+    return ms.nsum(f, *intervals, full_output=True, **options)
+
+
+@pytest.mark.parametrize("dps", [15, 30])
+@pytest.mark.parametrize(
+    ("f", "intervals", "truth"),
+    [
+        (lambda j, k: 1 / (j * k) ** 2, [FROM_1] * 2, lambda: zeta(2) ** 2),
+        (lambda j, k: 1 / (j * k * (j + k)), [FROM_1] * 2, lambda: 2 * zeta(3)),
+        (lambda j, k: 1 / (j**2 + k**2) ** 2, [FROM_1] * 2, lambda: zeta(2) * catalan - zeta(4)),
+        (lambda j, k: (-1) ** (j + k) / (j * k), [FROM_1] * 2, lambda: log(2) ** 2),
+        (lambda j, k: (-1) ** j / (j * k**1.5), [FROM_1] * 2, lambda: -log(2) * zeta(1.5)),
+        (lambda j, k: 2**-j / k**2, [FROM_1] * 2, lambda: zeta(2)),
+        (lambda j, k: exp(-(j**2) - k**2), [ALL] * 2, lambda: jtheta(3, 0, exp(-1)) ** 2),
+        (lambda j, k: j * exp(-(j**2) - k**2), [ALL] * 2, lambda: 0),
+    ],
+)
+def test_double_sums(f, intervals, truth, dps):
+    mp.dps = dps
+    assert_converged(summed(f, *intervals), truth)
+
+
+def test_a_late_peak_off_the_axes_and_diagonals_is_found():
+    def term(j, k):
+        return 2 ** -(j + k) + exp(-((j - 90) ** 2 + (k - 40) ** 2) / 8)
+
+    truth = lambda: 1 + jtheta(3, 0, exp(-0.125)) ** 2  # noqa: E731
+    assert_converged(summed(term, FROM_1, FROM_1), truth)
+
+
+@pytest.mark.parametrize(
+    "f",
+    [
+        lambda j, k: 1 / (j**2 + k**2),
+        lambda j, k: (j**2 + k**2) ** -0.75,
+        lambda j, k: 1 / (sqrt(j) * k**2),
+        lambda j, k: 1 / (j * k) ** 2 * (max(j, k) < 10**5),
+        lambda j, k: 1 / ((j * k) ** 2 * (1 + j**2 / 10**16)),
+    ],
+)
+def test_divergence_and_far_changes_are_flagged(f):
+    result = summed(f, FROM_1, FROM_1)
+    assert (result.converged, result.digits) == (False, 0)
+
+
+def test_doubles_in_a_multiple_sum_are_noticed():
+    mp.dps = 30
+    result = summed(lambda j, k: math.exp(-j) / k / 2**k, FROM_1, FROM_1)
+    assert "floats" in result.message
+    assert result.digits >= 12
+    assert_covers(result, lambda: log(2) / (exp(1) - 1))
+
+
+def test_a_fixed_m_sums_slow_shells_by_rows():
+    result = summed(lambda j, k: (-1) ** (j + k) / (j * k), FROM_1, FROM_1, m=1)
+    assert_converged(result, lambda: log(2) ** 2)
+
+
+def test_maxterms_counts_shells():
+    result = summed(lambda j, k: 1 / (j * k * (j + k)), FROM_1, FROM_1, maxterms=14)
+    assert (result.converged, result.terms) == (False, 14)
+    assert_covers(result, lambda: 2 * zeta(3))

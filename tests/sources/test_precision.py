@@ -1,0 +1,84 @@
+"""Functions that are less precise than the numbers that they return."""
+
+import cmath
+import math
+
+import numpy as np
+import pytest
+from checks import assert_converged, assert_covers, assert_right
+from mpmath import cos, e, euler, exp, inf, log, mp, mpf, pi, sinh, workdps, zeta
+
+import mpmath_multistep as ms
+
+
+def compound(n):
+    return (1 + 1 / n) ** n
+
+
+def sets_its_precision(n):
+    mp.dps = 50
+    return compound(n)
+
+
+@pytest.mark.parametrize(
+    ("call", "f", "where", "truth", "digits"),
+    [
+        (ms.limit, lambda x: (math.exp(x) - 1) / x, 0, lambda: 1, 7),
+        (ms.limit, lambda h: (math.sin(1 + h) - math.sin(1)) / h, 0, lambda: cos(1), 7),
+        (ms.limit, lambda x: math.sin(x) / x, 0, lambda: 1, 13),
+        (ms.limit, lambda x: (1 - math.cos(x)) / x**2, 0, lambda: 0.5, 7),
+        (ms.limit, lambda n: (math.exp(1 / int(n)) - 1) * n, inf, lambda: 1, 7),
+        (ms.limit, lambda n: (1 + 1 / float(n)) ** n, inf, lambda: e, 7),
+        (ms.nsum, lambda k: math.exp(-k) / k, [1, inf], lambda: -log(1 - 1 / e), 16),
+        (ms.nsum, lambda k: math.exp(-int(k)) / k, [1, inf], lambda: -log(1 - 1 / e), 16),
+        (ms.nsum, lambda k: math.sin(k) / k, [1, inf], lambda: (pi - 1) / 2, 14),
+        (ms.nsum, lambda k: math.cos(k) / 3**k, [0, inf], lambda: (1 / (1 - exp(1j) / 3)).real, 15),
+        (ms.nsum, lambda k: cmath.exp(1j * k) / k, [1, inf], lambda: -log(1 - exp(1j)), 14),
+        (ms.nsum, lambda k: math.log(k) / k**2, [1, inf], lambda: -zeta(2, derivative=1), 9),
+        (ms.nsum, lambda k: 1 / k - math.log(1 + 1 / k), [1, inf], lambda: euler, 9),
+        (ms.nsum, lambda k: k**-2 + math.exp(-k), [1, inf], lambda: zeta(2) + 1 / (e - 1), 13),
+        (ms.nsum, lambda k: 1 / (k * np.sqrt(float(k))), [1, inf], lambda: zeta(1.5), 12),
+        (ms.nsum, lambda k: math.log(k) / mpf(3), [1, 50], lambda: log(mp.fac(50)) / 3, 15),
+        (ms.nprod, lambda k: 1 + 1 / float(k) ** 2, [1, inf], lambda: sinh(pi) / pi, 10),
+    ],
+)
+def test_doubles_are_flagged_with_a_true_error(call, f, where, truth, digits):
+    mp.dps = 30
+    result = call(f, where, full_output=True)
+    assert not result.converged
+    assert "math or NumPy" in result.message
+    assert_right(result.value, truth, digits)
+    assert_covers(result, truth)
+
+
+@pytest.mark.parametrize("dps", [15, 30])
+@pytest.mark.parametrize(
+    "f", [workdps(50)(compound), sets_its_precision, lambda n: workdps(50)(compound)(n) / 3 * 3]
+)
+def test_a_precision_of_its_own_that_suffices(f, dps):
+    mp.dps = dps
+    assert_converged(ms.limit(f, inf, full_output=True), lambda: e)
+    assert mp.dps == dps
+
+
+def test_a_precision_of_its_own_that_does_not_suffice():
+    mp.dps = 60
+    result = ms.nsum(workdps(25)(lambda k: 1 / mp.fac(k + 0.5)), [0, inf], full_output=True)
+    assert "precision of its own" in result.message
+    assert 22 <= result.digits <= 26
+    assert_covers(result, lambda: e * mp.erf(1))
+
+
+@pytest.mark.parametrize(
+    ("f", "truth"),
+    [
+        (lambda k: 2 ** -mpf(math.floor(k / 2)), lambda: 3),
+        (lambda k: 2 ** -mpf(math.ceil(k / 2)), lambda: 2),
+        (lambda k: math.pow(-1, k) / k, lambda: -log(2)),
+        (lambda k: 1 / mpf(math.factorial(int(k))), lambda: e - 1),
+        (lambda k: 0.1 * k / 2**k, lambda: 2 * mpf(0.1)),
+    ],
+)
+def test_floats_that_do_no_harm(f, truth):
+    mp.dps = 40
+    assert_converged(ms.nsum(f, [1, inf], full_output=True), truth)
