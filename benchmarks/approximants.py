@@ -1,29 +1,26 @@
-"""Time Padé approximants beside mpmath, and their roots beside python-flint.
-
-python benchmarks/approximants.py
-"""
+"""Padé approximants beside mpmath's, and their roots beside python-flint's."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 from functools import partial
+from statistics import geometric_mean
 from typing import Any
 
 import mpmath
 from mpmath import fac, mp, mpc, mpf
-from timing import duration, race, table
+from timing import duration, race, table, times
 
 import mpmath_multistep as ms
-
-HEADER = "What", "multistep", "Peer", "Peer's time over ours"
 
 EXACT = {
     "log(1+z)/z": lambda j: Fraction((-1) ** j, j + 1),
     "exp z": lambda j: Fraction(1, math.factorial(j)),
     "arctan z": lambda j: Fraction((-1) ** (j // 2), j) if j % 2 else Fraction(0),
     "Σ (−z)^j j!": lambda j: Fraction((-1) ** j * math.factorial(j)),
+    "cos z": lambda j: Fraction((-1) ** (j // 2) * (1 - j % 2), math.factorial(j)),
     "√(1+z)": lambda j: Fraction(math.comb(2 * j, j), (-4) ** j * (1 - 2 * j)),
 }
 FLOATING = {name: lambda j, c=c: mp.convert(c(j)) for name, c in EXACT.items()} | {
@@ -32,24 +29,30 @@ FLOATING = {name: lambda j, c=c: mp.convert(c(j)) for name, c in EXACT.items()} 
 }
 
 
-def approximants() -> Iterator[Sequence[object]]:
-    """Rows under ``HEADER``. A wrong answer raises an AssertionError."""
-    for name, c in FLOATING.items():
-        with mp.workdps(200):
-            seconds = _against_pade([c(j) for j in range(101)])
-        yield _row(f"[50/50] of {name} at 200 digits, against `mpmath.pade`", *seconds)
+def approximants() -> None:
+    """A wrong answer raises an AssertionError."""
+    with mp.workdps(200):
+        pade = {name: _against_pade([c(j) for j in range(101)]) for name, c in FLOATING.items()}
+    roots = {}
     for name, c in EXACT.items():
         r = ms.pade_approximant([c(j) for j in range(201)], 100, 100)
-        for roots, p in ((r.poles, r.denominator), (r.zeros, r.numerator)):
-            with mp.workdps(15):
-                seconds = _against_flint(roots, p)
-            yield _row(
-                f"{roots.__name__} of the exact [100/100] of {name}, against FLINT", *seconds
-            )
+        with mp.workdps(15):
+            roots[f"poles, {name}"] = _against_flint(r.poles, r.denominator)
+            roots[f"zeros, {name}"] = _against_flint(r.zeros, r.numerator)
+    rows = [
+        _row("[50/50] at 200 digits", "`mpmath.pade`", pade),
+        _row("Roots of an exact [100/100]", "python-flint", roots),
+    ]
+    header = "Work", "Peer", "Our time", "Its time over ours, geometric mean", "Worst"
+    table("Approximants", header, rows)
 
 
-def _row(what: str, ours: float, theirs: float) -> Sequence[object]:
-    return what, duration(ours), duration(theirs), f"{theirs / ours:.1f}×"
+def _row(work: str, peer: str, seconds: dict[str, tuple[float, float]]) -> Sequence[object]:
+    ratios = {name: theirs / ours for name, (ours, theirs) in seconds.items()}
+    worst = min(ratios, key=ratios.__getitem__)
+    typical = duration(geometric_mean(ours for ours, _ in seconds.values()))
+    mean = times(geometric_mean(ratios.values()))
+    return work, peer, typical, mean, f"{times(ratios[worst])}, {worst}"
 
 
 def _against_pade(c: list[Any]) -> tuple[float, float]:
@@ -77,7 +80,3 @@ def _against_flint(roots: Any, p: list[Fraction]) -> tuple[float, float]:
             rest.remove(x)
     assert not rest
     return ours, theirs
-
-
-if __name__ == "__main__":
-    table("Approximants", HEADER, approximants())
