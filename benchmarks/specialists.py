@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -34,13 +35,18 @@ def by_nsum(method: str, name: str) -> Job:
 
 
 def by_pari(function: str, name: str) -> Job:
-    from cypari import pari
+    from cypari import PariError, pari
 
     pari.allocatemem(2**28, silent=True)
     pari.default("realprecision", mp.dps + 2)
     # sumnum must be told a rate of decay that is slower than 1/k².
     start = f"[1, {name[2:]}]" if function == "sumnum" and name.startswith("k^-") else 1
-    return lambda: str(pari(f"{function}(k = {start}, {name})")).replace(" ", "")
+
+    def job() -> str | None:
+        with suppress(PariError):
+            return str(pari(f"{function}(k = {start}, {name})")).replace(" ", "")
+
+    return job
 
 
 def specialists() -> None:

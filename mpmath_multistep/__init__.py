@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from ._approximant import Approximant
     from ._result import ConvergenceWarning, Result
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 # nsum, nprod and limit are left out, so that a star import does not replace mpmath's.
 __all__ = [

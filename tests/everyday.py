@@ -1,7 +1,7 @@
 """The sums, products and limits that mpmath's manual shows, each with an independent value.
 
-Left out is Σ n^(2+3i), which has no antilimit in our sense. For the product from −∞ the manual shows
-the value of another one. The benchmark uses these problems too.
+Left out is Σ n^(2+3i), which has no antilimit in our sense. For the product from −∞ the manual
+shows the value of another one. The benchmark uses these problems too.
 """
 
 from typing import NamedTuple

@@ -31,7 +31,7 @@ CONVERGING_BITS = 6
 
 
 class EpsilonRun:
-    """Members are trusted down to the size ``jitter``, or to the noise that perturbed ``copies`` show.
+    """Members are trusted down to ``jitter``, or to the noise that perturbed ``copies`` show.
 
     A ``thorough`` table has the precision to pass through singularities, at a higher cost.
     """

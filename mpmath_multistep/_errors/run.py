@@ -44,7 +44,7 @@ STEEP_STEP = 6.0
 
 #: A missed slow part can hide behind brisk convergence only for the last order or two, so only this
 #: share of the drift counts then.
-BRISK_DRIFT_SHARE = 0.5
+BRISK_DRIFT_SHARE = 0.25
 
 
 def run_error(
@@ -107,10 +107,11 @@ def _truncation_error(
     least_step = min((a - b for a, b in zip(late, late[period:], strict=False)), default=0.0)
     rate = max(0.0, min(rates, default=0.0), least_step / period if least_step > STEEP_STEP else 0)
     error = max(d[-j] - rate * j + min(rate * j / 2, MOST_DOUBT) for j in range(1, span + 1))
-    if least_step > BRISK_STEP:
-        error += drift * BRISK_DRIFT_SHARE
-    else:
-        error = max(error + drift, _slow_remainder(_around(d, t // 4), _around(d, t // 2), floor))
+    # Single orders may gain little by chance, so several together decide here.
+    is_brisk = t > 4 * period and d[-4 * period] - max(d[-period:]) > 2.5 * BRISK_STEP
+    error += drift * (BRISK_DRIFT_SHARE if is_brisk else 1)
+    if least_step <= BRISK_STEP:
+        error = max(error, _slow_remainder(_around(d, t // 4), _around(d, t // 2), floor))
     return error + SAFETY + max(0, FEW_ESTIMATES - t) / 2
 
 

@@ -102,9 +102,9 @@ def far_law(terms: Terms, term: Term, survey: Survey, negligible: float) -> Powe
         return PowerLaw(INF, 0)
     if trend.is_rough:
         return PowerLaw(0, 0)
-    if survey.alternates is False and width == 1:
-        if len({is_negative(term(n, far_boost(n))) for n, _ in (near[-1], *far)}) > 1:
-            return PowerLaw(INF, 0)
+    keeps_sign = survey.alternates is False and width == 1
+    if keeps_sign and len({is_negative(term(n, far_boost(n))) for n, _ in (near[-1], *far)}) > 1:
+        return PowerLaw(INF, 0)
     return power_law([*near, *far], negligible, terms)
 
 

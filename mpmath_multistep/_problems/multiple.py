@@ -28,8 +28,10 @@ from .sums import Function
 FIRST_SHELLS = 10
 LEAST_SHELLS = 4
 
-#: If the ε-table gains this many bits for each shell, more shells cost less than other routes.
+#: If the ε-table gains this many bits for each shell, and they hold fewer terms than this, more
+#: shells cost less than trying other routes.
 BRISK_RATE = 2
+CHEAP_TERMS = 2000
 
 #: Shells are given up when twice as many have gained fewer bits than this, but not before so many.
 LEAST_PROGRESS = 8
@@ -124,8 +126,9 @@ class _Shells:
             history.append(estimate)
             rate = _rate(estimate)
             more = shortfall / rate + 1 if rate > 0 else INF
-            more = more if rate >= BRISK_RATE else min(more, count / 2)
-            count = int(min(most, count + max(LEAST_SHELLS, min(more, 2 * count))))
+            is_cheap = rate >= BRISK_RATE and self._lattice.count(2 * count) < CHEAP_TERMS
+            more = min(more, 2 * count if is_cheap else count / 2)
+            count = int(min(most, count + max(LEAST_SHELLS, more)))
 
     def _worded(self, estimate: Estimate) -> Estimate:
         precision = self._corners.precision
@@ -168,7 +171,8 @@ class _Shells:
             full_precision=options.full_precision - LEAST_MARGIN,
         )
         estimate = from_reader(lambda: self._data(count), tighter, _TABLE_ROUTES)
-        if _rate(estimate) >= BRISK_RATE or not estimate.cause or options.m:
+        is_cheap = _rate(estimate) >= BRISK_RATE and self._lattice.count(count) < CHEAP_TERMS
+        if is_cheap or not estimate.cause or options.m:
             return estimate
         return from_reader(lambda: self._data(count), tighter, _SHELL_ROUTES)
 

@@ -11,6 +11,7 @@ from .._core.linear import difference
 from .._core.numbers import INF, size, size_of_pair
 from .._errors.epsilon_run import CONVERGING_BITS
 from .._errors.levin_sidi_run import (
+    BRISK_RATE,
     HIGHEST_ORDER,
     SLOW_PARTS_AMONG_WAVES,
     Fit,
@@ -117,7 +118,20 @@ class _Series:
         if not self._task.is_exact:
             return least_noisy(fit, model, most, task.wanted)
         trial = trial_nodes(model)
-        return refined(fit, most if most <= 2 * trial else trial, most, task.wanted)
+        best = refined(fit, most if most <= 2 * trial else trial, most, task.wanted)
+        if (best.rate >= BRISK_RATE and best.nodes == most) or most < 2 * trial:
+            return best
+        # A part that dies out geometrically, as in most counting sequences, acts like noise that is
+        # worst at the early nodes. Then few and late ones serve best.
+        count, previous = short_nodes(model), INF
+        while best.estimate.error > task.wanted(best.estimate.value) and count <= most // 2:
+            late = self._fit(model, count, spread=2)
+            if not (late.is_converging and late.estimate.error < previous):
+                break
+            if late.estimate.error < best.estimate.error or not best.is_converging:
+                best = late
+            count, previous = count + count // 3, late.estimate.error
+        return best
 
     def _earliest(self, model: Model) -> int:
         """The first node that suits ``model``."""
@@ -129,9 +143,9 @@ class _Series:
             return earliest
         return min(max(earliest, 2 * self._last_zero), len(self.terms) - model.width)
 
-    def _fit(self, model: Model, count: int) -> Fit:
+    def _fit(self, model: Model, count: int, spread: int = SPREAD) -> Fit:
         task, last = self._task, len(self.terms) - model.width
-        first = min(last // SPREAD, last + 1 - count) if self._task.is_exact else 0
+        first = min(last // spread, last + 1 - count) if self._task.is_exact else 0
         nodes = spread_nodes(max(first, self._earliest(model)), last, count)
         enough = -INF if task.diverges else task.wanted(task.members[-1]) - AMPLE_BITS
         return self._run.fit(model, nodes, enough, task.drift)

@@ -70,7 +70,7 @@ class Plan:
         self.aim = max(self.scale - self.bits, min(tolerated, self.scale - ACCELERATION_BITS))
         #: The terms are negligible from here on.
         self.end = self.trend.end(self.aim - 2)
-        #: The terms that matter soon fall or grow by a constant ratio, for which the table is exact.
+        #: The terms that matter soon have a constant ratio, for which the table is exact.
         self.is_geometric = self.trend.is_geometric(EARLY_BREAKS, self.end)
         is_smooth = self.end > EARLY_BREAKS and not (self.trend.is_rough or self.is_geometric)
         self._law = power_law(self.trend.samples if is_smooth else (), self.aim, terms)

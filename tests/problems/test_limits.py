@@ -32,7 +32,7 @@ def by_recurrence(n):
 
 
 def trapezoids(h):
-    n = int(round(1 / h))
+    n = int(1 / h + 0.5)
     return (fsum(exp(mpf(j) / n) for j in range(n + 1)) - (1 + e) / 2) / n
 
 
