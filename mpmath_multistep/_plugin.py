@@ -7,6 +7,7 @@ relies only on their documented signatures. The rest of the package is loaded on
 
 from __future__ import annotations
 
+import inspect
 from types import FunctionType
 from typing import Any
 
@@ -53,8 +54,9 @@ def _forward(ctx: Any, name: str, args: tuple[Any, ...], kwargs: dict[str, Any])
         return _function(name).__wrapped__(ctx, *args, **kwargs)
     from ._api import calculus
 
-    # A count of 0 is how mpmath's own callers leave an option out.
-    given = {k: v for k, v in kwargs.items() if k in _FORWARDED and (v or k in ("x", "direction"))}
+    given = {k: v for k, v in kwargs.items() if k in _FORWARDED and v is not None}
+    # mpmath's own callers leave an option out by giving 0.
+    given = {k: v for k, v in given.items() if k not in ("tol", "maxterms", "workprec") or v}
     return getattr(calculus, name)(*args, **given, ctx=ctx)
 
 
@@ -111,7 +113,8 @@ def register() -> None:
             function.__code__, function.__globals__, name, function.__defaults__
         )
         original.__kwdefaults__ = function.__kwdefaults__
-        function.__wrapped__ = original  # where help() and inspect find the signature
+        # This is where help() and inspect find the signature and the source.
+        function.__signature__, function.__wrapped__ = inspect.signature(original), original
         constants = tuple(name if x == "NAME" else x for x in stub.co_consts)
         function.__code__ = stub.replace(co_name=name, co_consts=constants)
 
@@ -126,6 +129,7 @@ def unregister() -> None:
     """
     if "_multistep_forward" in vars(_OWNER):
         for function in map(_function, _NAMES):
-            function.__code__ = vars(function).pop("__wrapped__").__code__
+            function.__code__ = function.__wrapped__.__code__
+            del function.__signature__, function.__wrapped__
         for name in _CONTEXT_METHODS:
             delattr(_OWNER, name)

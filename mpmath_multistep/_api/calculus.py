@@ -5,6 +5,7 @@ from __future__ import annotations
 import sys
 import warnings
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 from .._core.estimate import Cause, Estimate
@@ -102,6 +103,8 @@ def limit(f: Function, x: Any, direction: Any = 1, exp: bool = False, **options:
     mpf('1.0')
     """
 
+    options.pop("ignore", None)  # members that cannot be computed are passed over in any case
+
     def theirs(ctx: Context, **given: Any) -> Any:
         return ctx.limit(f, x, direction, exp, **given)
 
@@ -153,7 +156,7 @@ def _run(
     if options.strict or (probing.get() and not full_output):
         raise options.ctx.NoConvergence(message)
     if full_output:
-        return result
+        return replace(result, converged=False, message=NO_LIMIT) if is_right else result
     warnings.warn(message, ConvergenceWarning, stacklevel=_callers_level())
     return value
 

@@ -44,6 +44,10 @@ _REASONS = {
         "the function has only the precision of floats, probably because it calls math or NumPy. "
         "Use mpmath's functions and numbers in it, or loosen tol"
     ),
+    Cause.UNDERFLOW: (
+        "the {term}s drop to 0 while they still matter, perhaps because a float underflows in math "
+        "or NumPy. Use mpmath's functions, or give a finite interval"
+    ),
     Cause.FIXED_PRECISION: (
         "the function keeps to a precision of its own, probably because it sets mp.dps, uses "
         "workdps or another context, or looks up stored values. Let it follow mp.prec"
@@ -73,7 +77,7 @@ _SPECIAL_REASONS = {
         "the estimates settle too slowly or not at all, as on a branch cut. Try a looser tol, or "
         "borel=True if the coefficients grow like a factorial"
     ),
-    (Cause.DIVERGES, Kind.PRODUCT): "it diverges, to 0 or to infinity. Check the formula",
+    (Cause.DIVERGES, Kind.PRODUCT): "it diverges, or tends to 0. Check the formula",
     (Cause.DIVERGES, Kind.LIMIT): "it diverges, so there is no limit. Check the formula",
 }
 
@@ -95,7 +99,9 @@ def describe(
         return f"{outcome}{zero * estimate.is_zero}, {terms}, {method}"
     trust = f"trust {_counted(digits, 'digit')}" if digits else "trust no digits"
     reason = "tol is finer than the working precision. Raise mp.dps"
-    if estimate.cause:
+    if options.ctx is not options.work and not digits and estimate.shortfall(options) < 0:
+        reason = "the value is beyond the range of a float. Use mp in place of fp"
+    elif estimate.cause:
         is_fp = estimate.cause is Cause.DOUBLES and options.ctx is not options.work
         cause = Cause.DATA_PRECISION if is_fp else estimate.cause
         reason = _SPECIAL_REASONS.get((cause, kind)) or _REASONS[cause]

@@ -31,7 +31,7 @@ def sum_series(terms: Any, interval: Any = None, *, m: int | None = None, **opti
     >>> result.converged, result.value == zeta(1.5)
     (True, True)
     >>> sum_series([(-1) ** k / (k + 1) for k in range(12)]).digits
-    11
+    12
     """
     settings = read_options(m=m, **options)
     if is_formula(terms):

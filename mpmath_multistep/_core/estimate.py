@@ -47,6 +47,7 @@ class Cause(Enum):
     FAR_TERMS = auto()
     UNREPEATABLE = auto()
     DOUBLES = auto()
+    UNDERFLOW = auto()
     FIXED_PRECISION = auto()
     DATA_PRECISION = auto()
     FEW_DATA = auto()

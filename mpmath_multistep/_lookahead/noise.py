@@ -8,20 +8,24 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from itertools import accumulate, pairwise
 from operator import truediv
 
 from .._core.arithmetic import Arithmetic, on_fastest
 from .._core.estimate import Cause
-from .._core.numbers import INF, Context, Number, size_of_sum, whole_boost
+from .._core.numbers import INF, Context, Number, size, size_of_sum, whole_boost
 from .._core.reading import DOUBLE_BITS
 from .._sources.precision import LITERAL_BITS, Precision
 from .._sources.terms import TERM_SLACK, Terms
 from .survey import far_boost, far_grid, near_grid, sample
+from .trend import ROUGH_RISE, is_monotone
 
-#: The values that one measurement takes, and the orders of difference that it compares. At index
-#: 64, differences of a smooth term have fallen below the noise of doubles by the lower order.
+#: The fewest values that one measurement takes. At index 64, differences of a smooth term have then
+#: fallen below the noise of doubles.
 WINDOW = 22
-ORDERS = (12, 16)
+
+#: The orders of difference that are compared leave so many values.
+VALUES_LEFT = (10, 6)
 
 #: Levels that differ by fewer bits than this are the same.
 LEVEL_BITS = 3
@@ -37,9 +41,9 @@ def noise_bits(ctx: Context, values: Sequence[Number], prec: int) -> float | Non
         found = []
         with arithmetic.at(prec):
             ratios = list(map(abs, arithmetic.rounded(values)))
-            for j in range(1, ORDERS[1] + 1):
+            for j in range(1, len(values) - VALUES_LEFT[1] + 1):
                 ratios = list(map(truediv, ratios[1:], ratios))
-                if j in ORDERS:
+                if len(ratios) in VALUES_LEFT:
                     sizes = arithmetic.sizes([x - 1 for x in ratios])
                     mean = size_of_sum(sizes) - math.log2(len(sizes))
                     found.append(mean - math.log2(math.comb(2 * j, j)) / 2)
@@ -52,18 +56,18 @@ def noise_bits(ctx: Context, values: Sequence[Number], prec: int) -> float | Non
     return -max(lower, higher) - 1 if is_noise else None
 
 
-def noise_near(terms: Terms, n: int) -> float | None:
+def noise_near(terms: Terms, n: int, count: int = WINDOW) -> float | None:
     """How many bits of the values from index n on are good, however high the precision."""
-    bits = _noise_with(terms, n, far_boost(n))
+    bits = _noise_with(terms, n, count, far_boost(n))
     if bits is None or terms.precision:
         return bits
-    return _noise_with(terms, n, far_boost(n) + whole_boost(terms.prec), bits + LEVEL_BITS)
+    return _noise_with(terms, n, count, far_boost(n) + whole_boost(terms.prec), bits + LEVEL_BITS)
 
 
-def _noise_with(terms: Terms, n: int, boost: int, most: float = INF) -> float | None:
+def _noise_with(terms: Terms, n: int, count: int, boost: int, most: float = INF) -> float | None:
     # Neighbours of a huge index would all round to the same number inside the function.
     step = n // PLACES[-1] | 1
-    values = [terms.probe(terms, n + step * i, boost) for i in range(WINDOW)]
+    values = [terms.probe(terms, n + step * i, boost) for i in range(count)]
     if any(x is None for x in values):
         return None
     if terms.source.is_logarithm:
@@ -78,24 +82,57 @@ def unresponsive(bits: float, loss: float = 0) -> Precision:
     return Precision(bits, Cause.DOUBLES if is_double else Cause.FIXED_PRECISION, loss)
 
 
-def measured_precision(terms: Terms) -> Precision | None:
-    """The function's precision, corrected by the noise that it shows near and far."""
+def limit_to_noise(terms: Terms, is_limit: bool) -> bool:
+    """Tell ``terms`` the precision that the function shows near and far; False if it is exact."""
     known = terms.precision
-    if terms.options.data_bits or terms.options.maxterms < PLACES[1]:
-        return known
+    if terms.options.data_bits:
+        return True
     grid = [*near_grid(terms)]
     grid += [n for n in far_grid(grid[-1]) if n <= 2 * PLACES[-1]]
     samples, _ = sample(terms, terms, grid, 1)
     reached = min(samples[-1][0] if samples else 0, terms.costly_at / 8)
-    levels = [(math.log2(n), noise_near(terms, n)) for n in PLACES if n <= reached]
-    found = [(x, bits) for x, bits in levels if bits is not None]
+    places = [n for n in PLACES if n <= reached and terms.budget > 3 * len(PLACES) * WINDOW]
+    levels = [(math.log2(n), bits) for n in places if (bits := noise_near(terms, n))]
+    precision = _fitted(levels, known)
+    if precision and is_limit and not (precision.loss and len(levels) > 1):
+        precision = _before_collapse(terms, [n for n, _ in samples], precision)
+    if precision:
+        terms.limit_precision(precision)
+    return precision is not None
+
+
+def _fitted(levels: Sequence[tuple[float, float]], known: Precision | None) -> Precision | None:
+    """The precision that fits pairs of log₂ n and the good bits there."""
     stated = known.bits if known else INF
-    if not found or min(bits for _, bits in found) > stated - LEVEL_BITS:
+    if not levels or min(bits for _, bits in levels) > stated - LEVEL_BITS:
         return known
-    (x0, first), (x1, last) = found[0], found[-1]
+    (x0, first), (x1, last) = levels[0], levels[-1]
     if x0 == x1:  # nothing tells a low precision from cancellation, so allow for both
         bits, loss = first, 1.0
     else:
         loss = (first - last) / (x1 - x0) if first - last > LEVEL_BITS else 0
-        bits = min(stated, *(bits + loss * x for x, bits in found))
+        bits = min(stated, *(bits + loss * x for x, bits in levels))
     return known._replace(bits=bits, loss=loss) if known else unresponsive(bits, loss)
+
+
+def _before_collapse(terms: Terms, indices: Sequence[int], precision: Precision) -> Precision:
+    """End a sequence where its members stop closing in, if they go on to underflow or to noise.
+
+    That happens too quickly to be measured where the function cancels exponentially.
+    """
+    indices = [0, *indices]
+    members = [terms(n, far_boost(n)) for n in indices]
+    steps = [max(size(b - a), size(a) - precision.bits) for a, b in pairwise(members)]
+    least = list(accumulate(steps, min))
+    rise = next((j for j, s in enumerate(steps) if s > least[j] + 2 * ROUGH_RISE), None)
+    if rise is None or least[rise] == -INF:
+        return precision
+    best = steps.index(least[rise])
+    is_abrupt = steps[rise - 1] < least[rise] + LEVEL_BITS and not members[rise + 1]
+    is_erratic = not is_monotone(steps[best : steps.index(max(steps[rise:]), rise) + 1])
+    if all(members[rise:]) and not is_erratic:  # a true change of course
+        return precision
+    terms.end_after(indices[rise if is_abrupt else best + 1], least=0)
+    left = precision.bits if is_abrupt else size(members[best]) - least[rise] - LEVEL_BITS
+    lost = precision.bits - max(1, min(left, precision.bits))
+    return precision._replace(loss=lost / math.log2(indices[best + 1] + 1))

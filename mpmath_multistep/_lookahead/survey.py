@@ -103,8 +103,8 @@ def near_grid(terms: Terms, width: int = 1) -> Sequence[int]:
 
 def far_grid(start: int) -> list[int]:
     """Indices from ``start`` towards the huge ones, alternately odd and even."""
-    strides = range(1, (HUGE_INDEX // start).bit_length() // FAR_STRIDE + 1)
-    return [(start << FAR_STRIDE * j) + j for j in strides] if start >= HORIZON else []
+    strides = (HUGE_INDEX // start).bit_length() // FAR_STRIDE if start >= HORIZON else 0
+    return [(start << FAR_STRIDE * j) + j for j in range(1, strides + 1)]
 
 
 def far_boost(n: int) -> int:
@@ -181,7 +181,9 @@ def _sign_change(term: Term, trend: Trend, seen: int, alternates: bool) -> float
 
 def _first_terms(terms: Terms, term: Term, bits: int) -> tuple[list[Number], list[float]]:
     """The first terms and their sizes. They are checked for cancellation on the way."""
-    values = [term(n, 0) for n in range(min(FIRST_TERMS, terms.options.maxterms))]
+    values = [term(0, 0)]
+    while len(values) < min(FIRST_TERMS, terms.options.maxterms, terms.reach, terms.costly_at + 1):
+        values.append(term(len(values), 0))
     sizes = [size(x) for x in values]
     largest = max(sizes)
     if largest == -INF:

@@ -9,7 +9,7 @@ from itertools import accumulate
 from .._core.estimate import Cause, Estimate, Method, Stop, traced
 from .._core.numbers import INF, Number, size
 from .._core.options import Options
-from .._lookahead.noise import measured_precision
+from .._lookahead.noise import limit_to_noise
 from .._routes import ROUTES, Route, solve
 from .._routes.far_members import ZERO_BITS, Members
 from .._routes.plan import GUARD_BITS, MARGIN_BITS, Plan, unknown
@@ -22,12 +22,12 @@ LEAST_MARGIN = 6
 #: take minutes to go as deep as for other sums.
 SLOW_ZERO_BITS = 256
 
-#: A divergent series' error bounds nothing unless it is below its first terms, or this many bits
-#: below the value.
+#: An error bounds nothing unless it is below the terms, or this many bits below the value.
 SHARED_BITS = 4
 
 #: Noise in the terms can be what is behind these.
 _VAGUE = (Cause.SLOW, Cause.FAR_TERMS, Cause.UNCONFIRMED)
+_MAYBE_NOISE = (*_VAGUE, Cause.DIVERGES)
 
 
 def evaluate(
@@ -61,23 +61,32 @@ class _Evaluation:
         self._rise = 0.0
 
     def run(self) -> Estimate:
-        estimate, terms = self._refined(), self._terms
-        if estimate.cause in _VAGUE and not self._is_measured and self._measure():
-            estimate = min(self._refined(), estimate, key=lambda x: x.error)
-        is_noisy = terms.precision is not None and terms.precision.bits < terms.options.bits + 64
-        if terms.precision and is_noisy and estimate.cause in _VAGUE and estimate.error < INF:
-            return estimate._replace(cause=terms.precision.cause)
-        return estimate
+        estimate = self._refined()
+        if estimate.cause in _MAYBE_NOISE and not self._is_measured and self._measure():
+            noisy = self._refined()
+            estimate = noisy if noisy.error < INF else estimate
+        return estimate._replace(cause=self._first_cause(estimate))
+
+    def _first_cause(self, estimate: Estimate) -> Cause | None:
+        """What is behind a cause that only describes a symptom."""
+        terms, cause = self._terms, estimate.cause
+        is_noisy = terms.precision and terms.precision.bits < terms.options.bits + GUARD_BITS
+        is_cut_short = cause is Cause.FAR_TERMS and not terms.failure and terms.costly_at == INF
+        if terms.precision and (
+            is_cut_short or (is_noisy and cause in _VAGUE and estimate.error < INF)
+        ):
+            return terms.precision.cause
+        return Cause.MAXTERMS if is_cut_short and terms.options.has_maxterms else cause
 
     def _measure(self) -> bool:
         """Look for noise in the function's values, and tell whether there is any."""
         self._is_measured = True
         try:
-            if precision := measured_precision(self._terms):
-                self._terms.limit_precision(precision)
+            return limit_to_noise(self._terms, self._is_limit)
         except Restart:  # the type of a value has told
             return self._measure()
-        return precision is not None
+        except Stop:
+            return False
 
     def _refined(self) -> Estimate:
         terms, options = self._terms, self._terms.options
@@ -127,6 +136,6 @@ class _Evaluation:
         self._rise = plan.scale - plan.survey.first if plan.survey.first > -INF else 0
         best = solve(plan, self._routes) or plan.unknown(Cause.SLOW)
         diverges = not (plan.survey.decays or (best.is_far and best.cause is None))
-        if diverges and best.cause and best.error > max(plan.scale, size(best.value) - SHARED_BITS):
+        if best.cause and best.error > max(plan.scale, size(best.value) - SHARED_BITS):
             best = best._replace(error=INF)
         return best._replace(diverges=diverges)

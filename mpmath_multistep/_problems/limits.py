@@ -24,7 +24,7 @@ AGREEMENT_BITS = 6
 
 def limit_of_sequence(f: Function, axis: Axis, options: Options) -> Estimate:
     """The limit of ``f`` along ``axis``. Members that are undefined on the way do not matter."""
-    whole = source_of(f, axis, options, "the member at")
+    whole = source_of(f, axis, options, "the member at", is_limit=True)
     skipped, latest, first_failure = 0, 0, None
 
     def member(n: int) -> Any:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from contextlib import suppress
+from typing import Any
 
 from .._core.estimate import Cause, Estimate, Method, Stop
 from .._core.numbers import INF, Number, size, size_of_sum
@@ -15,7 +16,7 @@ from .._routes import ROUTES, listed_epsilon
 from .._routes.plan import GUARD_BITS, MARGIN_BITS, Plan
 from .._sources.axis import Axis
 from .._sources.data import Data
-from .._sources.precision import Precision, hidden_precision, looking_ahead, probed_positions
+from .._sources.precision import Precision, hidden_precision, looking_ahead
 from .._sources.shells import Lattice, Point
 from .._sources.terms import FIRST_TERMS, InfiniteTerm, Restart, Source, Terms
 from .data import from_reader
@@ -44,20 +45,32 @@ def sum_over_lattice(f: Function, axes: Sequence[Axis], options: Options) -> Est
         return Estimate(ctx.zero, -INF, Method.DIRECT)
     refuse_long_range(math.prod(int(x.length) for x in axes if x.length < INF), options)
     lattice = Lattice(ctx, f, axes)
-    points = ([x.at(int(min(n, x.length - 1))) for x in axes] for n in probed_positions(INF))
-    precision = hidden_precision(f, points, options)
+    index_bits = max(axis.start_bits for axis in axes)
+
+    def on_diagonal(n: int) -> Any:
+        return f(*(axis.at(int(min(n, axis.length - 1))) for axis in axes))
+
+    precision = hidden_precision(on_diagonal, max(axis.length for axis in axes), options)
 
     if not lattice.infinite:
         everything = list(lattice.shell(0))
-        source = Source(lambda n: f(*everything[n]), lambda n: _name(everything[n]), precision)
+        source = Source(
+            lambda n: f(*everything[n]),
+            lambda n: _name(everything[n]),
+            precision,
+            index_bits=index_bits,
+        )
         return sum_finite(source, len(everything), options)
     if len(lattice.infinite) == 1:  # every shell costs the same
         source = Source(
-            lambda n: ctx.fsum(lattice.values(lattice.shell(n))), _shell_name, precision
+            lambda n: ctx.fsum(lattice.values(lattice.shell(n))),
+            _shell_name,
+            precision,
+            index_bits=index_bits,
         )
         return evaluate(source, options)
     try:
-        shells = _Shells(lattice, precision, options).summed()
+        shells = _Shells(lattice, precision, index_bits, options).summed()
     except InfiniteTerm as infinite:
         return Estimate(infinite.value, -INF, Method.DIRECT)
     if len(axes) == 2 and shells.cause in (Cause.SLOW, Cause.MAXTERMS) and not precision:
@@ -79,7 +92,9 @@ class _Shells:
     To look ahead, the terms are sampled along the axes and diagonals instead.
     """
 
-    def __init__(self, lattice: Lattice, precision: Precision | None, options: Options) -> None:
+    def __init__(
+        self, lattice: Lattice, precision: Precision | None, index_bits: int, options: Options
+    ) -> None:
         self._lattice, self._options = lattice, options
         ctx = options.work
 
@@ -87,7 +102,9 @@ class _Shells:
             return ctx.fsum(lattice.values(lattice.corners(n)), absolute=True)
 
         unlimited = options._replace(maxterms=LONGEST_RANGE, has_maxterms=False)
-        self._corners = Terms(Source(corners, _shell_name, precision), unlimited)
+        self._corners = Terms(
+            Source(corners, _shell_name, precision, index_bits=index_bits), unlimited
+        )
         self._prec = 0
         self._sums: list[Number] = []
         self._noise: list[float] = []

@@ -12,8 +12,8 @@ from .._core.options import Options
 from .._core.reading import read_number
 from .._routes import ROUTES, Route
 from .._sources.axis import Axis
-from .._sources.precision import hidden_precision, probed_positions
-from .._sources.terms import InfiniteTerm, Source
+from .._sources.precision import hidden_precision
+from .._sources.terms import FIRST_TERMS, InfiniteTerm, Source
 from .finite import sum_finite
 from .function import evaluate
 
@@ -26,14 +26,19 @@ PRODUCT_GUARD = 32
 VAGUE_LOGARITHM = -3
 
 
-def source_of(f: Function, axis: Axis, options: Options, noun: str) -> Source:
+def source_of(
+    f: Function, axis: Axis, options: Options, noun: str, is_limit: bool = False
+) -> Source:
     """The values of ``f`` at the indices of a one-sided ``axis``."""
     index = axis.at
-    points = ((index(n),) for n in probed_positions(min(axis.length, options.maxterms)))
+
+    def function(n: int) -> Any:
+        return f(index(n))
+
     return Source(
-        lambda n: f(index(n)),
+        function,
         lambda n: f"{noun} {axis.label(n)}",
-        precision=hidden_precision(f, points, options),
+        precision=hidden_precision(function, axis.length, options, is_limit),
         breaks=axis.positions(getattr(f, "breaks", ())),
         index_bits=axis.start_bits,
     )
@@ -64,7 +69,22 @@ def product_over(f: Function, axis: Axis, options: Options) -> Estimate:
     # The absolute error of the logarithm is the relative error of the product.
     wanted = options.with_absolute_tolerance(max(options.rtol, options.full_precision) - 2)
     total = _total(source._replace(finish=logarithm, is_logarithm=True), axis, wanted, ROUTES)
-    return _exponentiated(total.unscaled(ctx), is_real, options)
+    if ctx.isfinite(total.value):
+        return _exponentiated(total.unscaled(ctx), is_real, options)
+    return total._replace(
+        value=_degenerate(source, int(min(axis.length, total.terms + FIRST_TERMS)), ctx)
+    )
+
+
+def _degenerate(source: Source, count: int, ctx: Context) -> Number:
+    """A product whose first ``count`` factors hold a zero or an infinity. The first one decides."""
+    value = ctx.one
+    for n in range(count):
+        factor = read_number(ctx, source.function(n), source.name(n))
+        if not (factor or ctx.isinf(value)):
+            return ctx.zero
+        value *= ctx.sign(factor) or 1 if ctx.isinf(value) else factor
+    return value if ctx.isinf(value) else ctx.zero
 
 
 def _total(source: Source, axis: Axis, options: Options, routes: Sequence[Route]) -> Estimate:
@@ -93,8 +113,6 @@ def _paired(source: Source, axis: Axis, ctx: Context, combine: Function) -> Sour
 
 def _exponentiated(logarithm: Estimate, is_real: bool, options: Options) -> Estimate:
     ctx, log = options.work, logarithm.value
-    if not ctx.isfinite(log):
-        return logarithm._replace(value=ctx.exp(log.real))
     whole_bits = max(0, min(size(log), options.maxprec))
     ctx.prec = options.prec + PRODUCT_GUARD + math.ceil(whole_bits)
     value = ctx.exp(log)

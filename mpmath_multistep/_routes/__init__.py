@@ -67,7 +67,7 @@ QUICK_ROUTES = (
 )
 
 #: No other route can mend these.
-_FINAL = (None, Cause.DIVERGES, Cause.LATE_CHANGE, Cause.IRREGULAR)
+_FINAL = (None, Cause.DIVERGES, Cause.LATE_CHANGE, Cause.IRREGULAR, Cause.UNDERFLOW)
 
 #: Bits by which a later route must beat the best so far: the least of several errors is often too
 #: small.

@@ -7,10 +7,13 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from .._core.estimate import Cause, Estimate, Method, Stop
-from .._core.numbers import INF, size_of_pair
+from .._core.numbers import INF, size, size_of_pair
 from .._core.reading import DOUBLE_BITS
-from .._lookahead.noise import WINDOW, noise_bits, noise_near, unresponsive
+from .._lookahead.noise import LEVEL_BITS, WINDOW, noise_bits, noise_near, unresponsive
 from .._lookahead.survey import DENSE_HORIZON
+from .._lookahead.trend import ROUGH_RISE
+from .._sources.floats import floats_watched
+from .._sources.terms import FIRST_TERMS
 from .head import Head
 from .plan import MARGIN_BITS, Plan
 
@@ -69,7 +72,9 @@ def to_the_end(plan: Plan, head: Head) -> Estimate:
             _pass_last_spike(plan, head)
         except Stop:
             return Estimate(head.total, INF, method, Cause.IRREGULAR)
-        _look_for_doubles(plan, head)
+        _look_for_noise(plan, head)
+        if not plan.is_limit and _has_underflowed(plan, head):
+            return Estimate(head.total, INF, method, Cause.UNDERFLOW)
     if len(head) < plan.settled:
         return Estimate(head.total, INF, method, cause)
     if survey.scale == -INF and not head.total:
@@ -92,7 +97,9 @@ def _pass_last_spike(plan: Plan, head: Head) -> None:
             return
         # The spike may be where the function collapses for want of precision.
         plan.terms.check([spike], head.floor, head.boost)
-        if s[spike] + math.log2(spike + 1) <= plan.aim:
+        # The steps of an inexact sequence turn to 0 when they sink into its noise.
+        noise = plan.terms.noise(spike + 1, size(head.total)) if plan.is_limit else -INF
+        if s[spike] + math.log2(spike + 1) <= plan.aim or s[spike] < noise + CLIFF_BITS:
             return
         wanted = max(SEARCH_FACTOR * (spike + 1), DENSE_HORIZON if s[-1] == -INF else 0)
         stop = int(max(2 * (spike + 1), min(wanted, plan.room())))
@@ -103,12 +110,27 @@ def _pass_last_spike(plan: Plan, head: Head) -> None:
         head.extend(min(stop, 2 * len(head), plan.options.maxterms))
 
 
-def _look_for_doubles(plan: Plan, head: Head) -> None:
+def _look_for_noise(plan: Plan, head: Head) -> None:
     """Noise would stall a transformation, but nothing in a direct sum shows it."""
-    terms = plan.terms
+    terms, count = plan.terms, min(len(head) // 2, 2 * WINDOW)
     if terms.precision or plan.is_limit or plan.bits - MARGIN_BITS < DOUBLE_BITS:
         return
-    if noise_bits(terms.ctx, head.values[-WINDOW:], terms.prec):
-        precision = unresponsive(noise_near(terms, len(head) - WINDOW) or INF)
-        if precision.cause is Cause.DOUBLES and precision.bits > DOUBLE_BITS - MARGIN_BITS / 2:
-            terms.restart_with(precision)
+    bits = noise_bits(terms.ctx, head.values[-count:], terms.prec)
+    # Unlike a faint second part of the terms, noise is the same further on.
+    if bits and DOUBLE_BITS - MARGIN_BITS < bits < plan.bits:
+        further = noise_near(terms, len(head), count)
+        if further and abs(further - bits) < LEVEL_BITS:
+            terms.restart_with(unresponsive(min(bits, further)))
+
+
+def _has_underflowed(plan: Plan, head: Head) -> bool:
+    """Whether terms that still matter end in zeros that the function has computed in floats."""
+    if not plan.terms.precision:
+        return False
+    last = max((n for n, s in enumerate(head.sizes) if s > -INF), default=0)
+    is_abrupt = head.sizes[last] > max(plan.aim, head.sizes[last - 1] - ROUGH_RISE)
+    if not (is_abrupt and FIRST_TERMS <= last < len(head) - 1):
+        return False
+    with floats_watched() as floats:
+        plan.terms.probe(lambda n, _: plan.terms.source.function(n), last + 1)
+    return bool(floats)

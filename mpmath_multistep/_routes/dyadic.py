@@ -95,8 +95,8 @@ class Dyadic:
             return Cause.MAXTERMS
         if self.is_cut_short and 1 << self.reach < HUGE_INDEX // 4:
             return Cause.FAR_TERMS
-        if self.trend.is_rough:
-            return Cause.DIVERGES
+        if self.trend.is_rough:  # such members have no limit, but such terms may have a sum
+            return Cause.DIVERGES if self._member else Cause.SLOW
         # Sizes are too coarse to show the fall of a power like t^(−10^−20).
         earlier, later = (abs(self.step(1 << i, 0)) for i in (self.reach // 2, self.reach))
         bits = min(self._bits, self.reach // 2, terms.precision.bits if terms.precision else INF)

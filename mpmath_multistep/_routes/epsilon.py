@@ -45,14 +45,19 @@ def further(plan: Plan, best: Estimate | None) -> Iterator[Estimate]:
 
 
 def farthest(plan: Plan, best: Estimate | None) -> Iterator[Estimate]:
-    """When all else has failed: a few digits of a slow series, or a slow wave with a fixed m.
+    """When all else has failed: a few digits of a slow series, or of a slow wave.
 
     Such a wave shows no progress before the table starts many of its periods out.
     """
     gain = _gain(plan, 0, best) if best else -INF
     if plan.can_settle and plan.is_slow and gain == -INF:
         yield at_level(plan, 1)
-    elif plan.can_settle and plan.options.m and plan.trend.is_rough and gain < ACCELERATION_BITS:
+    elif (
+        plan.can_settle
+        and plan.trend.is_rough
+        and gain < 2 * ACCELERATION_BITS
+        and any(plan.groupings(1))
+    ):
         yield from _levels(plan, range(LEVELS // 2, LEVELS), -INF)
 
 

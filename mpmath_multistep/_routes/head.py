@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from .._core.numbers import Number, size, size_of_sum, whole_boost
+from .._core.numbers import INF, Number, size, size_of_sum, whole_boost
 from .._sources.terms import TERM_SLACK
 from .plan import Plan
 
@@ -70,7 +70,9 @@ class Head:
         if not terms.precision:
             return error
         if self._plan.is_limit:  # the errors of all but the last member cancel
-            return size_of_sum((error, terms.noise(len(self), size(self.total))))
+            # Steps within the noise count as 0, and n of them may still have been to come.
+            hidden = math.log2(len(sizes) - sizes.count(-INF) + 1) + 2 if -INF in sizes else 0
+            return size_of_sum((error, terms.noise(len(self), size(self.total)) + hidden))
         noise = list(map(terms.noise, range(len(sizes)), sizes))
         if terms.source.is_logarithm:  # every factor adds as much, so chance evens them out
             return size_of_sum((error, size_of_sum(2 * s for s in noise) / 2 + 1))

@@ -66,12 +66,12 @@ def read_ends(ctx: Context, interval: Any) -> list[tuple[Any, Number]]:
     """Each end as it was given, and as a number: an int if it is an integer, however long."""
     if interval is None:
         raise TypeError("interval is needed, such as [1, inf], to sum a function or an expression")
+    if hasattr(interval, "_mpi_"):  # mpmath takes an interval of iv for its two ends
+        interval = [ctx.make_mpf(end) for end in interval._mpi_]
     raws = interval if type(interval) is list else list(iterate("interval", interval))
     ends = [raw if type(raw) is int else _read_end(ctx, raw) for raw in raws]
     if len(ends) != 2 or any(map(is_complex, ends)):
         raise ValueError(f"interval must be two real numbers, such as [1, inf], not {interval}")
-    if ends[0] == ends[1] and abs(ends[0]) == INF:
-        raise ValueError(f"interval {interval} holds no index")
     return list(zip(raws, ends, strict=True))
 
 
@@ -89,7 +89,7 @@ def _read_end(ctx: Context, raw: Any) -> Number:
 def read_axis(options: Options, interval: Any) -> Axis:
     ctx = options.work
     (raw_a, a), (raw_b, b) = read_ends(ctx, interval)
-    if b < a:
+    if b < a or a == INF or b == -INF:
         return integers(options, 0, length=0)
     if a == -INF and b == INF:
         return integers(options, 0)._replace(is_two_sided=True)

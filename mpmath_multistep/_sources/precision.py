@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
-from functools import lru_cache
-from operator import pos
+from functools import partial
 from typing import Any, NamedTuple
 
 from .._core.estimate import Cause
-from .._core.numbers import Context, Number, is_complex, mantissa_bits, size
+from .._core.linear import difference
+from .._core.numbers import Context, Number, mantissa_bits, size
 from .._core.options import Options
 from .._core.reading import DOUBLE_BITS, read_finite, stated_bits
+from .floats import floats_watched
 
 #: True while a term is evaluated only to look ahead. A sum nested in it must then not warn.
 probing: ContextVar[bool] = ContextVar("probing", default=False)
@@ -21,13 +22,20 @@ probing: ContextVar[bool] = ContextVar("probing", default=False)
 #: Added for a second evaluation of a term. Cancellation of this depth hides nothing from it.
 CHECK_BITS = 256
 
-#: The relative change in a float made from the index: even single precision feels it.
-NUDGE = 2.0**-20
+#: Relative changes in the floats that a function makes. Even single precision feels the smaller,
+#: and the square of an index that is moved by it is still exact. It is no power of two, by which a
+#: logarithm would move without rounding. The larger is for functions as flat as the cosine near 0.
+NUDGES = (17 * 2.0**-22, 2.0**-5)
+
+#: Differences of this order of values that are the smaller nudge apart hold nothing but noise.
+NOISE_ORDER = 4
+
+#: The positions at which a function is examined. The very first are often special cases, and the
+#: later ones are needed only while the values might be exact.
+EXAMINED = (2, 3, 5, 6, 9)
 
 #: A mantissa this short is that of an exact number like 1.0 or 0.375, not a rounded one.
 LITERAL_BITS = 16
-
-_OPERATORS = "add sub mul truediv pow mod"
 
 
 @contextmanager
@@ -62,16 +70,10 @@ def stated_precision(ctx: Context, raw: Any) -> Precision | None:
     return Precision(max(1, bits), Cause.DOUBLES if bits == DOUBLE_BITS else Cause.DATA_PRECISION)
 
 
-def probed_positions(length: float) -> range:
-    """Where ``hidden_precision`` should look. The very first terms are often special cases."""
-    stop = int(min(length, 4))
-    return range(max(0, stop - 2), stop)
-
-
 def hidden_precision(
-    f: Callable[..., Any], points: Iterable[Sequence[Number]], options: Options
+    function: Callable[[int], Any], length: float, options: Options, is_limit: bool = False
 ) -> Precision | None:
-    """The precision of ``f``, if at these arguments it computes in doubles or at its own precision.
+    """The precision of ``function``, if it computes in floats or at a precision of its own.
 
     Either way its values look like any other, and evaluating it again shows nothing.
     """
@@ -79,97 +81,80 @@ def hidden_precision(
         return Precision(options.data_bits, Cause.DATA_PRECISION)
     if options.ctx is not options.work:
         return Precision(DOUBLE_BITS, Cause.DOUBLES)
-    ctx = options.work
+    ctx, length = options.work, min(length, options.maxterms)
     prec = min(max(options.prec + CHECK_BITS, options.workprec), options.maxprec)
-    unrounded = set()
-    with looking_ahead():
-        for point in points:
-            with suppress(Exception):  # the summation will meet this itself, if it matters
-                raw, has_floats = _watched_call(ctx, f, point, prec)
-                value = read_finite(ctx, raw, "a term")
-                if has_floats and _computes_with_floats(ctx, f, point, value):
-                    return Precision(DOUBLE_BITS, Cause.DOUBLES)
-                if hasattr(raw, "context") and _ignores_precision(ctx, f, point, value, prec):
-                    unrounded.add(value)
-    if len(unrounded) < 2:  # a constant is exact
-        return None
-    return Precision(max(map(mantissa_bits, unrounded)), Cause.FIXED_PRECISION)
 
+    raws: dict[int, Any] = {}
 
-def _computes_with_floats(
-    ctx: Context, f: Callable[..., Any], point: Sequence[Number], value: Number
-) -> bool:
-    """A float that is computed with moves the value both ways when it is nudged, and alike.
-
-    One that only picks a branch, as in ``math.floor(k / 2)``, moves it on one side or not at all.
-    """
-    prec = ctx.prec
-    up, down = (
-        read_finite(ctx, _watched_call(ctx, f, point, prec, nudge)[0], "a term") - value
-        for nudge in (NUDGE, -NUDGE)
-    )
-    return size(up - down) > max(size(up + down) + 2, size(value) - 2 * DOUBLE_BITS)
-
-
-def _ignores_precision(
-    ctx: Context, f: Callable[..., Any], point: Sequence[Number], value: Number, prec: int
-) -> bool:
-    bits = mantissa_bits(value)
-    if bits <= LITERAL_BITS or prec - LITERAL_BITS < bits <= prec or value in point:
-        return False
-    # An exact value has such a mantissa too, but a lower working precision rounds it.
-    ctx.prec = bits // 2
-    return bool(f(*point) == value and not ctx.isint(value))
-
-
-_on_float: ContextVar[Callable[[complex], complex]] = ContextVar("on_float", default=pos)
-
-
-def _watched_call(
-    ctx: Context, f: Callable[..., Any], point: Sequence[Number], prec: int, nudge: float = 0
-) -> tuple[Any, bool]:
-    """The value of ``f``, and whether it made a float of an argument. Those are nudged."""
-    floats = []
-
-    def on_float(x: complex) -> complex:
-        floats.append(x)
-        return x * (1 + nudge)
-
-    ctx.prec, token = prec, _on_float.set(on_float)
-    try:
-        return f(*[_watch(ctx, x) for x in point]), bool(floats)
-    finally:
+    def value(n: int, prec: int = prec) -> Number:
         ctx.prec = prec
-        _on_float.reset(token)
+        raw = raws[n] = function(n)
+        return raw if type(raw) is ctx.mpf else read_finite(ctx, raw, "a term")
+
+    positions = [n for n in EXAMINED if n < length] or range(int(length))
+    unrounded: dict[int, Number] = {}
+    with (
+        looking_ahead(),
+        suppress(Exception),
+    ):  # the summation meets a failure itself, if it matters
+        with floats_watched() as floats:
+            for i, n in enumerate(positions):
+                if not prec - LITERAL_BITS < mantissa_bits(x := value(n)) <= prec:
+                    unrounded[n] = x
+                elif i:
+                    break
+        if unrounded:
+            stated = [
+                stated_precision(ctx, raws[n])
+                for n, x in unrounded.items()
+                if mantissa_bits(x) > LITERAL_BITS
+            ]
+            if len(known := [x for x in stated if x]) > 1:
+                return min(known, key=lambda precision: precision.bits)
+            unrounded = {n: x for n, x in unrounded.items() if hasattr(raws[n], "context")}
+        if floats:
+            found = [bits for n in positions[:2] if (bits := _float_bits(partial(value, n)))]
+            # Even a float that only picks a branch fails close to a limit point.
+            if found or is_limit:
+                return Precision(max(found, default=DOUBLE_BITS), Cause.DOUBLES)
+        return _precision_of_mantissas(value, unrounded, prec)
+    return None
 
 
-def _watch(ctx: Context, x: Number) -> Number:
-    """``x``, made to report if it or a result of arithmetic on it becomes a float or complex."""
-    if type(x) is not ctx.mpf and type(x) is not ctx.mpc:
-        return x
-    return _recast(x, _watched_type(ctx, ctx.mpc if is_complex(x) else ctx.mpf))
+def _float_bits(value: Callable[[], Number]) -> float | None:
+    """How many bits of a value the floats in it leave; None if they do it no harm."""
+
+    def nudged(nudge: float) -> Number:
+        with floats_watched(nudge):
+            return value()
+
+    with suppress(ArithmeticError, ValueError):  # as math.pow(-1, k) raises
+        centre = value()
+        for nudge in NUDGES:
+            # A float that is computed with moves the value both ways, and alike. One that picks a
+            # branch, as in math.floor(k / 2), moves it on one side or not at all.
+            up, down = nudged(nudge) - centre, nudged(-nudge) - centre
+            if size(up - down) > size(up + down) + 2:
+                values = [nudged(j * NUDGES[0]) for j in range(1, NOISE_ORDER + 4)]
+                noise = max(map(size, difference(values, NOISE_ORDER))) - NOISE_ORDER + 1
+                bits = size(centre) - noise
+                if nudge == NUDGES[0] and bits > DOUBLE_BITS + LITERAL_BITS:  # as for float(k)
+                    return None
+                return bits - 1 if LITERAL_BITS / 2 < bits < DOUBLE_BITS - 4 else DOUBLE_BITS
+    return None
 
 
-def _recast(x: Number, kind: type) -> Number:
-    copy: Number = object.__new__(kind)
-    slot = "_mpc_" if is_complex(x) else "_mpf_"
-    setattr(copy, slot, getattr(x, slot))
-    return copy
-
-
-@lru_cache(maxsize=16)
-def _watched_type(ctx: Context, kind: type) -> type:
-    def plain(x: Any) -> Any:
-        return _recast(x, type(x).__bases__[0]) if hasattr(x, "_is_watched") else x
-
-    def passing_on(name: str) -> Callable[..., Any]:
-        operation = getattr(kind, name)
-        return lambda *operands: _watch(ctx, operation(*map(plain, operands)))
-
-    names = [f"__{r}{name}__" for name in _OPERATORS.split() for r in ("", "r")]
-    names += ["__neg__", "__pos__", "__abs__"]
-    methods = {name: passing_on(name) for name in names if hasattr(kind, name)}
-    methods["__complex__"] = lambda x: _on_float.get()(complex(plain(x)))
-    if kind is ctx.mpf:
-        methods["__float__"] = lambda x: _on_float.get()(float(plain(x)))
-    return type(kind.__name__, (kind,), {"__slots__": (), "_is_watched": True, **methods})
+def _precision_of_mantissas(
+    value: Callable[[int, int], Number], unrounded: dict[int, Number], prec: int
+) -> Precision | None:
+    """What values say that were not rounded to the working precision, and may thus be exact."""
+    long = {n: x for n, x in unrounded.items() if mantissa_bits(x) > LITERAL_BITS}
+    mantissas = {x.real._mpf_[1] for x in long.values() if not x.context.isint(x)}
+    if len(mantissas) < 2:  # a constant is exact
+        return None
+    n = max(long, key=lambda n: mantissa_bits(long[n]))
+    bits = mantissa_bits(long[n])
+    if DOUBLE_BITS - 2 <= bits <= DOUBLE_BITS and len(unrounded) == len(EXAMINED):
+        return Precision(DOUBLE_BITS, Cause.DOUBLES)
+    # A lower working precision rounds an exact value.
+    return Precision(bits, Cause.FIXED_PRECISION) if value(n, bits // 2) == long[n] else None

@@ -61,7 +61,7 @@ class Lattice:
 
     def values(self, points: Iterable[Point]) -> list[Number]:
         ctx, plain = self._ctx, (self._ctx.mpf, self._ctx.mpc)
-        values = starmap(self._f, points)
+        values = [self._f(*point) for point in points]
         return [x if type(x) in plain else read_number(ctx, x, "a term") for x in values]
 
     def _up_to(self, i: int, stop: int) -> list[Number]:

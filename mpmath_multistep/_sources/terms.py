@@ -148,8 +148,9 @@ class Terms:
         self.limit_precision(precision)
         raise Restart
 
-    def end_after(self, n: int) -> None:
-        self.reach = min(self.reach, max(n, FIRST_TERMS))
+    def end_after(self, n: int, least: int = FIRST_TERMS) -> None:
+        self.reach = min(self.reach, max(n, least))
+        self._cache.clear()
 
     def noise(self, n: int, term_size: float) -> float:
         """The size of the error that the function's own precision leaves in term n."""
@@ -170,6 +171,8 @@ class Terms:
         seen, source = self._seen, self.source
         if len(seen) >= self.budget and n not in seen:
             raise Stop(Cause.MAXTERMS if self._allowance >= 0 else Cause.FAR_TERMS)
+        if self.precision and n > self.reach:
+            raise Stop(self.precision.cause)
         try:
             if n > self._farthest:
                 began = time.perf_counter()
@@ -206,12 +209,17 @@ class Terms:
             if self._allowance < 0:
                 self.budget = self.count + 1
         elif slowness > (1 if n < HUGE_INDEX else SLOW_ALLOWANCE):
-            # The machine may have stalled. If the function is to blame, a later term is slow too.
-            began = time.perf_counter()
-            with suppress(Exception):
-                self.source.function(n + n // 8 + 1)
-            if self._watch.slowness(time.perf_counter() - began) > 1:
+            # The machine may have stalled. If the function is to blame, later terms are slow too.
+            step = max(1, n // 8)
+            second = self._slowness_of(n + step)
+            if second > 2 * slowness or (second > 1 and self._slowness_of(n + 2 * step) > 1):
                 self.costly_at = n
+
+    def _slowness_of(self, n: int) -> float:
+        began = time.perf_counter()
+        with suppress(Exception):
+            self.source.function(n)
+        return self._watch.slowness(time.perf_counter() - began)
 
     def _diagnose(self, error: Exception, n: int) -> None:
         """Raise what ``error`` means to us, if it is not simply the user's to see."""

@@ -131,3 +131,23 @@ def test_a_result_says_what_gave_it(call, method):
     result = call()
     assert result.method == method
     assert method in result.message
+
+
+@pytest.mark.parametrize("maxterms", [1, 2, 3, 4])
+@pytest.mark.parametrize("call", [ms.nsum, ms.nprod])
+def test_a_handful_of_terms_is_flagged(call, maxterms):
+    assert not call(lambda k: 1 / k**2 + 1, [1, inf], maxterms=maxterms, full_output=True).converged
+
+
+def test_the_antilimit_of_a_sequence_is_no_limit():
+    result = ms.limit(lambda n: 3 + (-2) ** n, inf, full_output=True)
+    assert (result.value, result.converged, result.antilimit) == (3, False, True)
+
+
+def test_an_infinite_factor_keeps_the_sign_of_the_product():
+    assert ms.nprod(lambda k: inf if k == 2 else -mpf(k), [1, 2]) == -inf
+
+
+def test_terms_that_seem_constant_claim_nothing():
+    result = ms.nsum(lambda k: 1 / k**2, [10**400, inf], maxterms=2000, full_output=True)
+    assert abs(result.value - mpf(10) ** -400) <= result.error

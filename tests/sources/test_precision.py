@@ -29,6 +29,17 @@ def sets_its_precision(n):
         (ms.limit, lambda x: (1 - math.cos(x)) / x**2, 0, lambda: 0.5, 7),
         (ms.limit, lambda n: (math.exp(1 / int(n)) - 1) * n, inf, lambda: 1, 7),
         (ms.limit, lambda n: (1 + 1 / float(n)) ** n, inf, lambda: e, 7),
+        (ms.limit, lambda n: 2**n * math.sin(pi / 2**n), inf, lambda: pi, 8),
+        (ms.limit, lambda n: math.log(1 + exp(-n)) * exp(n), inf, lambda: 1, 5),
+        (ms.limit, lambda x: (1 - math.tanh(x)) * exp(2 * x), inf, lambda: 2, 5),
+        (ms.limit, lambda x: (math.exp(x**5) - 1) / x**5, 0, lambda: 1, 4),
+        (
+            ms.nsum,
+            lambda k: (-1) ** k / mpf(math.sqrt(int(k))),
+            [1, inf],
+            lambda: -mp.altzeta(0.5),
+            14,
+        ),
         (ms.nsum, lambda k: math.exp(-k) / k, [1, inf], lambda: -log(1 - 1 / e), 16),
         (ms.nsum, lambda k: math.exp(-int(k)) / k, [1, inf], lambda: -log(1 - 1 / e), 16),
         (ms.nsum, lambda k: math.sin(k) / k, [1, inf], lambda: (pi - 1) / 2, 14),
@@ -82,3 +93,17 @@ def test_a_precision_of_its_own_that_does_not_suffice():
 def test_floats_that_do_no_harm(f, truth):
     mp.dps = 40
     assert_converged(ms.nsum(f, [1, inf], full_output=True), truth)
+
+
+def test_a_float_that_underflows_is_no_end_of_the_series():
+    result = ms.nsum(lambda k: math.exp(-k) * exp(k) / k**2, [1, inf], full_output=True)
+    assert_covers(result, lambda: zeta(2))
+    assert not result.converged
+
+
+def test_conversions_to_float_are_left_as_they_were():
+    code = mpf.__float__.__code__ if hasattr(mpf.__float__, "__code__") else None
+    with pytest.raises(KeyError):
+        ms.nsum(lambda k: {}[math.exp(k)], [1, inf])
+    assert getattr(mpf.__float__, "__code__", None) is code
+    assert float(mpf(1) / 3) == 1 / 3
