@@ -16,6 +16,7 @@ LAYERS = [
     {"_errors"},
     {"_routes"},
     {"_problems"},
+    {"_continuation"},
     {"_api"},
     {"_plugin", "theory"},
     {"__init__"},

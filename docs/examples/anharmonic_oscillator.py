@@ -11,6 +11,7 @@ import mpmath_multistep as ms
 ENERGIES = {
     "0.1": "1.065285509543717688857091628789093084304",
     "1": "1.3923516415302918556575078766099341846",
+    "10": "2.449174072118386918268793906187730426220",
 }
 
 
@@ -31,18 +32,21 @@ def perturbation_coefficients(count: int) -> list[Fraction]:
     return E
 
 
+def correct_digits(value: mpf, g: str) -> str:
+    return f"{float(-log10(abs(value / mpf(ENERGIES[g]) - 1))):4.1f} correct"
+
+
 def main() -> None:
     mp.dps = 40
     coefficients = perturbation_coefficients(61)
     print("coefficients:", *coefficients[:5], "...")
-    for g, energy in ENERGIES.items():
+    pade = ms.pade_approximant(coefficients, 30, 30)
+    for g in ENERGIES:
+        print(f"g = {g:3} Padé [30/30]: {correct_digits(pade(mpf(g)), g)}")
         for borel in (False, True):
             result = ms.continue_series(coefficients, Fraction(g), borel=borel)
-            correct = -log10(abs(result.value / mpf(energy) - 1))
-            print(
-                f"g = {g:3} {'Borel' if borel else 'plain'}: {result.digits:2} digits claimed, "
-                f"{float(correct):4.1f} correct  {mp.nstr(result.value, result.digits)}"
-            )
+            correct = correct_digits(result.value, g)
+            print(f"g = {g:3} {borel=!s:6}: {correct}, {result.digits} digits claimed")
 
 
 if __name__ == "__main__":

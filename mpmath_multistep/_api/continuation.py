@@ -2,19 +2,19 @@
 
 from __future__ import annotations
 
+import numbers
+import reprlib
 from typing import Any
 
-from .._core.estimate import Cause, Estimate, Method
+from .._continuation.borel import Borel
+from .._continuation.power_series import PowerSeries, counted
+from .._core.estimate import Estimate
 from .._core.numbers import Number, is_complex
 from .._core.options import Options, read_options
 from .._core.reading import read_finite
-from .._problems.borel import Borel
-from .._problems.data import GUARD_BITS, from_feed
-from .._problems.finite import sum_finite
-from .._problems.function import evaluate
 from .._problems.sums import Function, source_of
 from .._result import Result
-from .._sources.axis import exactly, integers
+from .._sources.axis import integers
 from .._sources.feed import Feed
 from .formulas import of_formula
 from .inputs import is_formula, is_function
@@ -27,6 +27,7 @@ def continue_series(
     z: Any,
     *,
     m: int | None = None,
+    side: int | None = None,
     borel: bool = False,
     alpha: Any = 1,
     beta: Any = 1,
@@ -41,8 +42,14 @@ def continue_series(
     >>> continue_series(lambda j: (-1) ** j / (j + 1), 9).value == log(10) / 9
     True
 
+    On a branch cut, ``side=1`` gives the limit from z·e^(+i0) and ``side=-1`` that from
+    z·e^(−i0). For a negative z the first is the lower half plane. Off a cut it changes nothing.
+
+    >>> print(continue_series(lambda j: 1 / (j + 1), 2, side=1).value.imag)
+    1.5707963267949
+
     With ``borel=True`` the result is the Borel sum, for coefficients that grow like
-    Γ(``alpha``·j + ``beta``):
+    Γ(``alpha``·j + ``beta``), and ``side`` picks one of two lateral sums:
 
     >>> print(continue_series(lambda j: (-1) ** j * factorial(j), 1, borel=True).value)
     0.596347362323194
@@ -56,26 +63,16 @@ def continue_series(
             raise ValueError(f"{name} must be a positive real number, not {x}")
         if value != 1 and not borel:
             raise ValueError(f"{name} has a meaning only with borel=True")
-    point = exactly(work, z, "z")
+    side = _read_side(side)
+
+    def problem(settings: Options) -> Borel | PowerSeries:
+        if borel and not is_origin:
+            return Borel(z, alpha, beta, side, settings)
+        return PowerSeries(z, side, settings)
 
     def of_function(c: Function, settings: Options) -> Estimate:
         source = source_of(c, integers(settings, 0), settings, "coefficient")
-        if is_origin:
-            return sum_finite(source, 1, settings)
-        if borel:
-            return Borel(z, alpha, beta, settings).of_function(source)
-        return evaluate(source._replace(finish=lambda j, c: c * point() ** j), settings)
-
-    def of_data(items: Any) -> Estimate:
-        feed = Feed("coeffs", items, settings)
-        if is_origin:
-            work.prec += GUARD_BITS
-            c, noise, exponent, _ = feed.data()
-            cause = Cause.DATA_PRECISION
-            return Estimate(c[0], noise[0], Method.DIRECT, cause, exponent=exponent, terms=1)
-        if borel:
-            return Borel(z, alpha, beta, settings).of_feed(feed)
-        return from_feed(feed, lambda data: data.times_powers(point()))
+        return counted(problem(settings).of_function, source, settings)
 
     if is_formula(coeffs):
         from .._sympy.power_series import read_coefficients
@@ -88,7 +85,19 @@ def continue_series(
             )
     if is_function(coeffs):
         return computed(lambda: of_function(coeffs, settings), settings, kind)
-    return computed(lambda: of_data(coeffs), settings, kind)
+    return computed(
+        lambda: problem(settings).of_feed(Feed("coeffs", coeffs, settings)), settings, kind
+    )
+
+
+def _read_side(side: Any) -> int:
+    """1 or −1, or 0 for None."""
+    if side is None:
+        return 0
+    is_number = isinstance(side, numbers.Number) and not isinstance(side, bool)
+    if not is_number or side not in (1, -1):
+        raise ValueError(f"side must be 1, -1 or None, not {reprlib.repr(side)}")
+    return 1 if side == 1 else -1
 
 
 def _padded(c: Function, start: int) -> Function:

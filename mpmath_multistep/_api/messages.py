@@ -59,9 +59,20 @@ _REASONS = {
     Cause.FEW_DATA: "these {term}s give no more. Supply more of them or a function, or loosen tol",
     Cause.BREAK: "the newest {term}s break with those before. Check them, or supply more",
     Cause.INNER_SUM: "an inner infinite sum or product does not converge. Try it alone to see why",
+    Cause.ON_CUT: (
+        "z lies on a branch cut, where the function has two values. Choose one with side=1 or "
+        "side=-1"
+    ),
+    Cause.NO_SIDES: (
+        "z seems to lie on a branch cut, but side cannot reach it: there are singularities on "
+        "other rays, or the {term}s are too few or settle too late. Try a z off this ray"
+    ),
+    Cause.NEAR_SINGULARITY: (
+        "z is too near a singularity, or too far out, for the estimates to settle. Try a looser tol"
+    ),
     Cause.BOREL_NODES: (
-        "the Borel transform cannot be continued along the whole path of integration. Supply more "
-        "coefficients or check alpha; if it has a branch point there, try a z off this ray"
+        "the Borel transform cannot be continued along the whole path of integration. Check alpha; "
+        "if the transform has a branch point there, try a z off this ray"
     ),
     Cause.BOREL_PATH: (
         "the Borel transform is singular on or near the path of integration, so the series is not "
@@ -74,8 +85,16 @@ _SPECIAL_REASONS = {
     (Cause.SLOW, Kind.SUM): f"{_REASONS[Cause.SLOW]}, or {_SPLIT}",
     (Cause.IRREGULAR, Kind.SUM): f"{_REASONS[Cause.IRREGULAR]}. Try {_SPLIT}",
     (Cause.SLOW, Kind.POWER_SERIES): (
-        "the estimates settle too slowly or not at all, as on a branch cut. Try a looser tol, or "
-        "borel=True if the coefficients grow like a factorial"
+        "the estimates settle too slowly or not at all, as near a singularity or on a branch cut "
+        "whose sides cannot be told apart. Try a looser tol, or borel=True if the coefficients "
+        "grow like a factorial"
+    ),
+    (Cause.ON_CUT, Kind.BOREL_SUM): (
+        "the Borel transform is singular on the path of integration, so there are two lateral "
+        "sums. Choose one with side=1 or side=-1"
+    ),
+    (Cause.NEAR_SINGULARITY, Kind.BOREL_SUM): (
+        "z is too large for the Borel transform to be continued far enough. Try a looser tol"
     ),
     (Cause.DIVERGES, Kind.PRODUCT): "it diverges, or tends to 0. Check the formula",
     (Cause.DIVERGES, Kind.LIMIT): "it diverges, so there is no limit. Check the formula",
@@ -91,7 +110,7 @@ def describe(
 ) -> str:
     terms = _counted(estimate.terms, "term")
     method = estimate.method.value
-    if estimate.method is Method.EPSILON:
+    if estimate.method in (Method.EPSILON, Method.CONFORMAL):
         method += f" with m = {options.m or estimate.m}"
     if converged:
         outcome = "diverges; converged to its antilimit" if antilimit else "converged"

@@ -24,6 +24,7 @@ class Method(Enum):
     """What gave a value. These names are public, as ``Result.method``."""
 
     EPSILON = "epsilon table"
+    CONFORMAL = "epsilon table after a conformal map"
     LEVIN_SIDI = "d-transformation"
     RICHARDSON = "Richardson extrapolation"
     CHEBYSHEV = "Chebyshev weights"
@@ -53,6 +54,9 @@ class Cause(Enum):
     FEW_DATA = auto()
     BREAK = auto()
     INNER_SUM = auto()
+    ON_CUT = auto()
+    NO_SIDES = auto()
+    NEAR_SINGULARITY = auto()
     BOREL_NODES = auto()
     BOREL_PATH = auto()
 

@@ -104,10 +104,10 @@ def test_a_spurious_pole_on_the_path_does_not_spoil_the_sum():
     assert_covers(result, truth)
 
 
-@pytest.mark.parametrize(("g", "plain", "borel"), [("0.1", 20, 30), ("1", 6, 13)])
+@pytest.mark.parametrize(("g", "plain", "borel"), [("0.1", 28, 33), ("1", 6, 16), ("10", 6, 8)])
 def test_anharmonic_oscillator(g, plain, borel):
     example = runpy.run_path(
-        str(Path(__file__).parents[1] / "docs/examples/anharmonic_oscillator.py")
+        str(Path(__file__).parents[2] / "docs/examples/anharmonic_oscillator.py")
     )
     coefficients = example["perturbation_coefficients"](61)
     assert [str(x) for x in coefficients[:5]] == ["1", "3/4", "-21/16", "333/64", "-30885/1024"]

@@ -1,7 +1,8 @@
 """∫_0^∞ t^(β−1) e^(−t) B(t) dt for a B that is known only up to an error.
 
 The substitution t = exp(u − e^(−u)) makes the integrand decay doubly exponentially at both ends,
-so the trapezoidal rule in u doubles its digits with each halving of the step.
+so the trapezoidal rule in u doubles its digits with each halving of the step. The path may be
+turned about 0 by less than a right angle, to keep it away from the singularities of B.
 """
 
 from __future__ import annotations
@@ -28,8 +29,9 @@ LARGEST_T = 2000
 
 
 class _Nodes:
-    def __init__(self, ctx: Context, B: Integrand, beta: Number, aim: float) -> None:
+    def __init__(self, ctx: Context, B: Integrand, beta: Number, aim: float, angle: float) -> None:
         self._ctx, self._B, self._beta, self._aim = ctx, B, beta, aim
+        self._turn = ctx.mpc(0, angle) if angle else 0
         self.values: list[Number] = []
         self.errors: list[float] = []
 
@@ -39,9 +41,9 @@ class _Nodes:
         return max(self._aim, max(self.errors, default=-INF) - NODE_MARGIN)
 
     def add(self, u: Number) -> Number:
-        """Evaluate the node at u, and return its t."""
+        """Evaluate the node at u, and return the real part of its t."""
         ctx = self._ctx
-        t = ctx.exp(u - ctx.exp(-u))
+        t = ctx.exp(u - ctx.exp(-u) + self._turn)
         weight = ctx.exp(-t) * t**self._beta * (1 + ctx.exp(-u))
         with ctx.workprec(ctx.prec):
             B = self._B(t, self.floor - size(weight))
@@ -54,7 +56,7 @@ class _Nodes:
             raise Stop(Cause.BOREL_NODES)
         self.values.append(weight * B.value)
         self.errors.append(size(weight) + error)
-        return t
+        return t.real
 
     def walk(self, step: Number) -> int:
         """Add nodes at multiples of ``step`` until they are negligible; return how many."""
@@ -69,9 +71,11 @@ class _Nodes:
         return i
 
 
-def laplace_integral(ctx: Context, B: Integrand, beta: Number, aim: float) -> Estimate:
-    """The integral, to an error of size ``aim`` if possible."""
-    nodes, h = _Nodes(ctx, B, beta, aim - NODE_MARGIN), ctx.mpf(FIRST_STEP)
+def laplace_integral(
+    ctx: Context, B: Integrand, beta: Number, aim: float, angle: float
+) -> Estimate:
+    """The integral along arg t = ``angle``, to an error of size ``aim`` if possible."""
+    nodes, h = _Nodes(ctx, B, beta, aim - NODE_MARGIN, angle), ctx.mpf(FIRST_STEP)
     try:
         nodes.add(ctx.zero)
         right, left = nodes.walk(h), nodes.walk(-h)

@@ -1,0 +1,1 @@
+"""Power series beyond their disc of convergence: conformal maps, and Borel summation."""

@@ -1,0 +1,154 @@
+"""The coefficients of a power series, at whatever precision and length a conformal map takes."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+
+from .._core.estimate import Cause, Stop
+from .._core.numbers import INF, Number, size, whole_boost
+from .._core.options import Options
+from .._lookahead.power_law import power_law
+from .._lookahead.survey import survey
+from .._sources.data import Data
+from .._sources.feed import Feed
+from .._sources.terms import InfiniteTerm, Restart, Source, Terms
+
+#: What coefficient j is divided by, at the precision in force.
+Divisor = Callable[[int], Number]
+
+#: The most coefficients that a map takes for each cut: this many, and so many more for each digit.
+MOST_COEFFICIENTS = (800, 4)
+
+#: A smaller second difference of sizes may be the rounding of the floats that hold them.
+LEAST_BEND = 1e-9
+
+
+def most_coefficients(options: Options) -> int:
+    return MOST_COEFFICIENTS[0] + MOST_COEFFICIENTS[1] * options.dps
+
+
+class Coefficients(ABC):
+    options: Options
+    #: How many are at hand already. All of these count, however few would do.
+    given = 0
+    #: Why there are no more, once a request has not been met.
+    shortage = Cause.FEW_DATA
+    #: Why they are no more precise.
+    imprecision = Cause.DATA_PRECISION
+
+    def first(self, count: int) -> Data:
+        """Up to ``count`` coefficients. Their noise includes rounding to the precision in force."""
+        ctx = self.options.work
+        with ctx.workprec(ctx.prec):
+            data = self.read(count)
+        pairs = zip(data.values, data.noise, strict=True)
+        return data._replace(noise=[max(s, size(x) - ctx.prec) for x, s in pairs])
+
+    @abstractmethod
+    def read(self, count: int) -> Data:
+        """Up to ``count`` coefficients, with the noise that they have of their own."""
+
+    @abstractmethod
+    def settled(self, stride: int, offset: int, z0: Number) -> float:
+        """The n from which c_{stride·n + offset}·z₀^n keep to one law, as far as can be seen."""
+
+
+class ListedCoefficients(Coefficients):
+    def __init__(self, feed: Feed, divisor: Divisor | None = None) -> None:
+        self.options, self._feed, self._divisor = feed.options, feed, divisor
+        self.given = len(feed.items)
+
+    def read(self, count: int) -> Data:
+        self._feed.read(count)
+        data = self._feed.data(count)
+        if self._divisor is None:
+            return data
+        divisors = [self._divisor(j) for j in range(len(data.values))]
+        return data._replace(
+            values=[x / divisor for x, divisor in zip(data.values, divisors, strict=True)],
+            noise=[s - size(divisor) for s, divisor in zip(data.noise, divisors, strict=True)],
+        )
+
+    def settled(self, stride: int, offset: int, z0: Number) -> float:
+        """Only coefficients that no table takes are looked at: it sees the others for itself."""
+        taken = most_coefficients(self.options)
+        if len(self._feed.items) <= stride * taken:
+            return 0
+        sizes = [size(x) for x in self.first(len(self._feed.items)).values[offset::stride]]
+        bends = [abs(a - 2 * b + c) for a, b, c in zip(sizes, sizes[1:], sizes[2:], strict=False)]
+        allowed = 2 * max(bends[taken // 2 : taken - 2]) + LEAST_BEND
+        return 0 if all(bend <= allowed for bend in bends[taken - 2 :]) else INF
+
+
+class ComputedCoefficients(Coefficients):
+    imprecision = Cause.MAXPREC
+
+    def __init__(self, source: Source, options: Options, divisor: Divisor | None = None) -> None:
+        if divisor:
+            source = source._replace(finish=lambda j, c: c / divisor(j))
+        self.options, self._terms = options, Terms(source, options)
+        self._bits = 0
+
+    def read(self, count: int) -> Data:
+        terms, prec = self._terms, self.options.work.prec
+        while True:
+            if prec > self._bits:  # this discards the values at hand
+                self._bits = whole_boost(prec)
+                terms.work_at(self._bits)
+            values: list[Number] = []
+            try:
+                self._extend(values, count)
+                sizes = [size(x) for x in values]
+                # Cancellation inside the function is at its worst at one end or the other.
+                for j in {*range(len(values))[:3], *range(len(values))[-2:]}:
+                    if (nearby := max(sizes[max(0, j - 2) : j + 3])) > -INF:
+                        terms.check([j], nearby - prec)
+            except Restart:
+                self._bits = 0
+                continue
+            if terms.precision:
+                self.imprecision = terms.precision.cause
+            good = terms.prec - terms.cancelled
+            noise = [max(terms.noise(j, s), s - good) for j, s in enumerate(sizes)]
+            return Data(values, noise, terms.exponent or 0)
+
+    def _extend(self, values: list[Number], count: int) -> None:
+        try:
+            for j in range(count):
+                values.append(self._terms(j, 0))
+        except Stop as stop:
+            self.shortage = stop.cause
+        except InfiniteTerm:
+            self.shortage = Cause.FAR_TERMS
+
+    def settled(self, stride: int, offset: int, z0: Number) -> float:
+        whole, options = self._terms.source, self.options
+
+        def finish(n: int, c: Number) -> Number:
+            return (whole.finish(stride * n + offset, c) if whole.finish else c) * z0**n
+
+        section = Source(
+            lambda n: whole.function(stride * n + offset),
+            lambda n: whole.name(stride * n + offset),
+            self._terms.precision,
+            finish=finish,
+        )
+        terms = Terms(section, options)
+        with options.work.workprec(options.work.prec):
+            while True:
+                terms.work_at(options.bits)
+                try:
+                    found = survey(terms, terms, options.bits)
+                    break
+                except Restart:
+                    continue
+                except (Stop, InfiniteTerm):
+                    return INF
+        law = power_law(() if found.trend.is_rough else found.trend.samples, -INF, terms)
+        return max(
+            found.settled(-INF, INF),
+            law.last_step,
+            law.onset if law.onset < INF else 0,
+            max(whole.breaks, default=0) / stride,
+        )

@@ -1,0 +1,293 @@
+"""A power series in the variable w of a conformal map, summed by the ε-table.
+
+The map takes the plane without a cut onto the disc |w| < 1, and the two sides of the cut onto the
+circle. If the function has only poles within |w| < r, the table converges there, and to the value
+that is reached along the straight line from 0. A branch point in that disc could put the value on
+another branch, so a map is used only while the series in w shows none.
+
+In the plane of 1/z that disc is the outside of an ellipse. The cuts of Padé approximants in z stay
+within the convex hull of the branch points there, so the map never changes their branch.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable
+from functools import cached_property
+from itertools import accumulate, islice, repeat
+from operator import gt, mul
+
+from .._core.arithmetic import DISTANCE_BITS, Arithmetic, on_fastest
+from .._core.estimate import Cause, Estimate, Method
+from .._core.numbers import INF, Number, is_complex, size, size_of_pair, size_of_sum
+from .._core.options import Options
+from .._errors.epsilon_run import EpsilonRun, confirmed
+from .._errors.run import COPIES
+from .._problems.data import GUARD_BITS
+from .._sources.data import Data
+from .._sources.terms import TERM_SLACK
+from .._transformations.conformal import from_disc, mapped_coefficients, to_disc
+from .coefficients import Coefficients, most_coefficients
+from .fraction import ContinuedFraction
+from .poles import MOST_COEFFICIENTS, has_only_poles, poles_inside
+from .singularities import SEARCHED, Ray
+
+#: Bits that each coefficient costs: 2·log₂(1 + √2) in the map, and half as many in the table.
+TABLE_LOSS = math.log2(1 + math.sqrt(2))
+MAP_LOSS = 2 * TABLE_LOSS
+
+#: Fewer coefficients than this show neither an error nor a branch point.
+FEWEST_COEFFICIENTS = 8
+
+#: Up to this many coefficients, poles may still be taking shape and the table may be yet to settle.
+PATIENCE = 256
+
+#: The coefficients that the rate of convergence calls for are increased by this factor. One step
+#: multiplies them by no more than the second, since the first rates are poor guides.
+SPARE = 1.15
+MOST_GROWTH = 6
+
+#: Bits by which a value aims to beat the tolerance, which leaves room for rounding it.
+MARGIN_BITS = 2
+
+#: Poles beyond this share of a radius are on the circle, as those on the cut are up to rounding.
+RIM = 1 - 2**-20
+
+#: Outside this radius lie the w of the points that are close beside the cut, or very far out.
+INNER_RADIUS = 0.9
+
+#: A table with an aim takes this many members between two looks at its error.
+BATCH = 12
+
+
+class MappedSeries:
+    """f(z) = Σ_r z^r·h_r(z^stride), with each *section* h_r as a series in w.
+
+    No value is taken from fewer than ``least`` coefficients of a section, if it has so many.
+    """
+
+    def __init__(self, data: Data, ray: Ray, options: Options, least: int) -> None:
+        self._least, self._bits = least, options.bits + GUARD_BITS
+        ctx = self._ctx = options.work
+        self.ray, self.exponent = ray, data.exponent
+        self._m, self._prec, self._z0 = options.m or 1, ctx.prec, ray.start(ctx)
+        self.is_real = not any(map(is_complex, (self._z0, *data.values)))
+        sections = {r: self._mapped(x) for r, x in _sections(data, ray).items()}
+        #: The r whose sections are more than rounded zeros.
+        self.offsets = [
+            r for r, b in sections.items() if any(map(gt, map(size, b.values), b.noise))
+        ]
+        unit = size(self._z0) / ray.stride
+        # The first coefficients in w set the scale: later ones may grow with a pole.
+        scale = max(
+            size(x) + r * unit
+            for r, b in sections.items()
+            for x in [*filter(None, b.values)][:FEWEST_COEFFICIENTS]
+        )
+        self._scales = {r: scale - r * unit for r in sections}
+        #: How many coefficients of each section stand out of their noise far enough to be of use.
+        self.length = min(_useful(b, self._scales[r]) for r, b in sections.items())
+        self._sections = {
+            r: Data(b.values[: self.length], b.noise[: self.length]) for r, b in sections.items()
+        }
+        #: Noise has made some of the coefficients useless.
+        self.is_cut_short = self.length < len(data.values) // ray.stride
+
+    def _mapped(self, section: Data) -> Data:
+        def job(arithmetic: Arithmetic) -> Data:
+            with arithmetic.at(self._prec):
+                c = [arithmetic.enter(x) for x in section.values]
+                b = mapped_coefficients(c, arithmetic.enter(self._z0))
+                values = [arithmetic.leave(x) for x in b]
+            with arithmetic.at(DISTANCE_BITS):
+                noise = [arithmetic.from_size(s) for s in section.noise]
+                bounds = mapped_coefficients(noise, -arithmetic.from_size(size(self._z0)))
+                return Data(values, arithmetic.sizes(bounds))
+
+        return on_fastest(self._ctx, job)
+
+    def radius(self, z: Number) -> float:
+        """|w| at z."""
+        with self._ctx.workprec(self._prec):
+            return float(abs(to_disc(self._ctx, z**self.ray.stride / self._z0)))
+
+    def has_only_poles(self, radius: float = 1) -> bool:
+        """Whether no branch point shows in |w| < radius."""
+        return all(has_only_poles(self._ctx, b, RIM * radius) for b in self._sections.values())
+
+    def poles(self) -> list[Number]:
+        """The values of z^stride at the poles off the cut, good to the precision of floats."""
+        length = min(self.length, MOST_COEFFICIENTS)
+        found = (poles_inside(self._ctx, b, RIM, length) for b in self._sections.values())
+        return [self._z0 * from_disc(w) for poles in found for w in poles]
+
+    def at(self, z: Number, side: int = 0, aim: float = -INF) -> Estimate:
+        """The value at z ≠ 0. One of many values has an ``aim``, the size of a sufficient error."""
+        ctx = self._ctx
+        ctx.prec = self._prec
+        w = to_disc(ctx, z**self.ray.stride / self._z0, side)
+        parts = [(z**r, self._summed(r, w, aim - r * size(z))) for r in self._sections]
+        factor, first = parts[0]
+
+        def estimates() -> list[tuple[int, Number]]:
+            return [(n * self.ray.stride, factor * x) for n, x in first.estimates()]
+
+        return first._replace(
+            value=ctx.fsum(power * part.value for power, part in parts),
+            error=size_of_sum(size(power) + part.error for power, part in parts),
+            estimates=estimates if len(parts) == 1 else tuple,
+        )
+
+    def _summed(self, r: int, w: Number, aim: float) -> Estimate:
+        if self._m == 1 and aim > -INF:
+            return self._fractions[r].at(w, aim, self._least)
+        shanks, run = self._table(r, w, aim, 1)
+        if self._m == 1:
+            return shanks
+        is_converging = run.is_converging(shanks.error, self._scales[r])
+        return confirmed(self._table(r, w, aim, self._m)[0], shanks, is_converging)
+
+    def _jitter(self, r: int) -> float:
+        return self._scales[r] - self._bits - TABLE_LOSS * self.length
+
+    @cached_property
+    def _fractions(self) -> dict[int, ContinuedFraction]:
+        return {
+            r: ContinuedFraction(self._ctx, b, self._scales[r], self._jitter(r), self._bits)
+            for r, b in self._sections.items()
+        }
+
+    def _table(self, r: int, w: Number, aim: float, m: int) -> tuple[Estimate, EpsilonRun]:
+        b, length, step = self._sections[r], self.length, size(w)
+        jitter = self._jitter(r)
+        noise = [s + n * step for n, s in enumerate(b.noise)]
+        run = EpsilonRun(self._ctx, m, jitter, m > 1, COPIES if max(noise) > jitter else 0)
+        powers = accumulate(repeat(w), mul, initial=self._ctx.one)
+        members = accumulate(map(mul, b.values, powers))
+        for stop in (*(range(self._least, length, BATCH) if aim > -INF else ()), length):
+            start = len(run)
+            run.extend([*islice(members, stop - start)], noise[start:stop], accumulates=True)
+            if (error := run.error(0)) <= aim:
+                break
+        trace = run.trace(range(1, length + 1))
+        return Estimate(run.value(), error, Method.CONFORMAL, None, m, estimates=trace), run
+
+
+def _sections(data: Data, ray: Ray) -> dict[int, Data]:
+    """The coefficients of each h_r that is not zero, by r."""
+    stride, unit = ray.stride, size(ray.singularity) / ray.stride
+    count = len(data.values) // stride * stride
+    values, noise = data.values[:count], list(data.noise[:count])
+    for row in range(0, count, stride):
+        indices = range(row, row + stride)
+        rounding = max(data.noise[j] + j * unit for j in indices) + TERM_SLACK
+        for j in indices:
+            if size(values[j]) + j * unit < rounding:  # a rounded zero, such as sin(πj)
+                noise[j] = max(noise[j], size(values[j]) + 1)
+    sections = {r: Data(values[r::stride], noise[r::stride]) for r in range(stride)}
+    return {r: section for r, section in sections.items() if any(section.values)}
+
+
+def _useful(b: Data, scale: float) -> int:
+    """How many coefficients come before the table would amplify their noise to ``scale``."""
+    useless = (n for n, s in enumerate(b.noise) if s + TABLE_LOSS * n > scale)
+    return next(useless, len(b.values))
+
+
+def by_map(
+    coefficients: Coefficients,
+    candidates: Iterable[Ray],
+    holds: Callable[[MappedSeries], bool],
+    value_of: Callable[[MappedSeries], Estimate],
+) -> Estimate | None:
+    """What ``value_of`` makes of the series after the first map that ``holds``."""
+    for ray in candidates:
+        outcome = _refined(coefficients, ray, holds, value_of)
+        if not isinstance(outcome, MappedSeries):
+            return outcome
+        # Another map cannot mend a branch point beside the cut, but it could overlook it.
+        if outcome.has_only_poles(INNER_RADIUS):
+            break
+    return None
+
+
+def _refined(
+    coefficients: Coefficients,
+    ray: Ray,
+    holds: Callable[[MappedSeries], bool],
+    value_of: Callable[[MappedSeries], Estimate],
+) -> Estimate | MappedSeries | None:
+    """The value from ever more coefficients, or the series if its map does not hold.
+
+    None means that the coefficients are too few, or change too late, for any map.
+    """
+    options, stride = coefficients.options, ray.stride
+    most = most_coefficients(options)
+    count = min(max(SEARCHED, coefficients.given // stride), most)
+    least, best = None, None
+    while True:
+        data = _precise_enough(coefficients, ray, count)
+        imprecision = Cause.MAXPREC if options.work.prec >= options.maxprec else None
+        series = MappedSeries(data, ray, options, least or SEARCHED)
+        if series.length < FEWEST_COEFFICIENTS:
+            return None
+        has_more = series.length == count < most
+        if not holds(series):
+            # Near w = ±1 a pole may pass through the disc, so a map that has held is tried again.
+            if not has_more or (count * stride >= PATIENCE and best is None):
+                return series
+            count, best = min(count + (count // 4 if best else count), most), None
+            continue
+        if least is None:
+            # A change in the coefficients counts once as many have come after it as before.
+            onset = max(
+                [0, *(coefficients.settled(stride, r, ray.singularity) for r in series.offsets)]
+            )
+            if 2 * onset > most:
+                return None
+            if (least := max(SEARCHED, math.ceil(2 * onset))) > count:
+                count = least
+                continue
+        elif series.length < least and least > SEARCHED:
+            return None
+
+        estimate = value_of(series)._replace(exponent=data.exponent)
+        options.report(count * stride, estimate.value, estimate.error)
+        shortfall = estimate.shortfall(options) + MARGIN_BITS
+        if shortfall <= 0 or estimate.cause not in (None, Cause.BOREL_NODES):
+            return estimate
+        has_stalled = best is not None and count >= PATIENCE and estimate.error >= best.error
+        if has_stalled or not has_more:
+            cause = coefficients.shortage if series.length < count else Cause.NEAR_SINGULARITY
+            return estimate._replace(
+                cause=(imprecision or coefficients.imprecision) if series.is_cut_short else cause
+            )
+        # The bits gained grow in proportion to the coefficients.
+        gain = size(estimate.value) - estimate.error
+        growth = SPARE * (1 + shortfall / gain) if gain > MARGIN_BITS else 2
+        count, best = min(math.ceil(min(growth, MOST_GROWTH) * count), most), estimate
+
+
+def _precise_enough(coefficients: Coefficients, ray: Ray, count: int) -> Data:
+    """The coefficients for ``count`` terms in w, at the precision that it leaves in force."""
+    options, ctx = coefficients.options, coefficients.options.work
+    bits = options.bits + 2 * GUARD_BITS + math.ceil((MAP_LOSS + TABLE_LOSS) * count)
+    ctx.prec = min(bits, options.maxprec)
+    data, unit = coefficients.first(count * ray.stride), size(ray.singularity) / ray.stride
+    sizes = [size(x) + j * unit for j, x in enumerate(data.values) if x]
+    if (growth := max(sizes) - sizes[0]) < GUARD_BITS / 2:
+        return data
+    ctx.prec = min(bits + math.ceil(growth), options.maxprec)
+    return coefficients.first(count * ray.stride)
+
+
+def from_either_side(above: Estimate, below: Estimate | None, options: Options) -> Estimate:
+    """The mean of the values on the two sides of a cut; None stands for the conjugate."""
+    if below is None:
+        mean, jump, error = above.value.real, size(above.value.imag) + 1, above.error
+    else:
+        mean, jump = (above.value + below.value) / 2, size(above.value - below.value)
+        error = max(above.error, below.error)
+    estimate = above._replace(value=mean, error=size_of_pair(error, jump), estimates=tuple)
+    has_jump = jump > error + 1 and estimate.shortfall(options) > -MARGIN_BITS
+    return estimate._replace(cause=Cause.ON_CUT) if has_jump else estimate

@@ -1,0 +1,126 @@
+"""Continuation far from the disc, beside a branch cut and onto it."""
+
+import math
+from fractions import Fraction
+from random import Random
+
+import pytest
+from checks import assert_converged, assert_covers, assert_right
+from mpmath import atan, e, e1, ei, exp, expj, fac, gamma, hyp2f1, log, mp, mpc, mpf, pi, rf, sinpi
+
+import mpmath_multistep as ms
+
+MAPPED = "epsilon table after a conformal map"
+LOG_LIST = [Fraction((-1) ** j, j + 1) for j in range(121)]
+
+
+def log_coefficient(j):
+    return (-1) ** j / (j + 1)
+
+
+def arctan_coefficient(j):
+    return sinpi(j / 2) / j if j else 0
+
+
+def beside(z, side):
+    """A point so near z·e^(i0·side) that no digit tells them apart."""
+    return z * mpc(1, (side or 0) * mpf(10) ** -200)
+
+
+def log_truth(z, side=None):
+    return lambda: log(1 + beside(z, side)) / z
+
+
+@pytest.mark.parametrize(
+    ("z", "side", "dps"),
+    [(1000, None, 50), (mpc(-3, 0.125), None, 50), (-3, 1, 50), (-3, -1, 50), (10**6, None, 15)],
+)
+def test_the_logarithm_in_the_whole_plane(z, side, dps):
+    mp.dps = dps
+    result = ms.continue_series(log_coefficient, z, side=side)
+    assert_converged(result, log_truth(z, side))
+    assert (result.method, result.antilimit) == (MAPPED, True)
+
+
+@pytest.mark.parametrize(("z", "side", "digits"), [(1000, None, 16), (-3, 1, 40), (-3, -1, 40)])
+def test_a_list_gains_the_same(z, side, digits):
+    mp.dps = 50
+    result = ms.continue_series(LOG_LIST, z, side=side)
+    assert result.digits >= digits
+    assert_covers(result, log_truth(z, side))
+
+
+@pytest.mark.parametrize(("z", "side"), [(50, None), (3j, 1), (3j, -1), (mpc(0.01, -4), None)])
+def test_a_symmetric_pair(z, side):
+    mp.dps = 30
+    result = ms.continue_series(arctan_coefficient, z, side=side)
+    assert_converged(result, lambda: atan(beside(z, side)))
+
+
+@pytest.mark.parametrize("coeffs", [log_coefficient, LOG_LIST])
+def test_a_point_on_the_cut_asks_for_a_side(coeffs):
+    result = ms.continue_series(coeffs, -3)
+    assert (result.converged, result.digits) == (False, 0)
+    assert "side=1" in result.message
+
+
+@pytest.mark.parametrize("z", [0.5, -0.5, 3, 1000, mpc(-3, 0.125)])
+def test_off_the_cut_side_changes_nothing(z):
+    values = {ms.continue_series(log_coefficient, z, side=side).value for side in (None, 1, -1)}
+    assert len(values) == 1
+
+
+@pytest.mark.parametrize("side", [None, 1])
+def test_a_natural_boundary_stays_flagged(side):
+    squares = [int(math.isqrt(j) ** 2 == j) for j in range(200)]
+    for coeffs in (squares, lambda j: int(math.isqrt(int(j)) ** 2 == j)):
+        result = ms.continue_series(coeffs, -2, side=side, maxterms=5000)
+        assert (result.converged, result.digits) == (False, 0)
+
+
+def test_factorial_growth_needs_no_borel():
+    mp.dps = 50
+    assert_converged(ms.continue_series(lambda j: (-1) ** j * fac(j), 1), lambda: e * e1(1))
+
+
+@pytest.mark.parametrize("side", [1, -1])
+def test_lateral_borel_sums(side):
+    mp.dps = 30
+    result = ms.continue_series(fac, 1, borel=True, side=side)
+    assert_converged(result, lambda: (ei(1) + side * 1j * pi) / e)
+
+
+def test_the_map_serves_the_borel_plane():
+    result = ms.continue_series(lambda j: gamma(2 * j + 0.5) / fac(j), -8, borel=True)
+    assert_converged(result, lambda: exp(mpf(1) / 64) * mp.besselk(0.25, mpf(1) / 64) / mp.sqrt(32))
+
+
+@pytest.mark.parametrize("seed", range(36))
+def test_gauss_function(seed):
+    random = Random(seed)
+    a, b, c = (mpf(2 * random.randint(-320, 450) + 1) / 256 for _ in range(3))
+    z, side = [
+        (10 ** random.uniform(1, 3) * expj(random.uniform(0.3, 6)), None),
+        (mpc(random.uniform(1.2, 8), random.choice([-1, 1]) / 10 ** random.uniform(1, 6)), None),
+        (mpf(random.uniform(1.2, 20)), random.choice([-1, 1])),
+    ][seed % 3]
+
+    def coefficient(j):
+        return rf(a, j) * rf(b, j) / (rf(c, j) * fac(j))
+
+    def truth():
+        return hyp2f1(a, b, c, beside(z, side))
+
+    assert_converged(ms.continue_series(coefficient, z, side=side), truth)
+    with mp.workdps(60):
+        first = [coefficient(mpf(j)) for j in range(60)]
+        result = ms.continue_series(first, z, side=side)
+        assert_covers(result, truth)
+        if side:
+            assert_right(result.value, truth, 6)
+
+
+@pytest.mark.parametrize("side", [0, 2, True, "above", 1j])
+def test_bad_side(side):
+    with pytest.raises(ValueError, match="side must be 1, -1 or None"):
+        ms.continue_series(log_coefficient, -3, side=side)
