@@ -237,12 +237,17 @@ def bears_out(check: Fit, fit: Fit) -> bool:
 
 
 def by_rising_order(
-    best_fit: Callable[[int], Fit], orders: Iterable[int], is_borne_out: Callable[[Fit, int], bool]
+    best_fit: Callable[[int], Fit],
+    orders: Iterable[int],
+    is_borne_out: Callable[[Fit, int], bool],
+    diverges: bool = False,
 ) -> Iterator[Fit]:
     """The converging fits of rising order p, up to the first that is clearly of the right one.
 
     Near a zero of the terms, real or complex, the estimates converge to the partial sum there. The
     next order has no such zero, and ``is_borne_out`` gets it to check the fit with.
+
+    If the series ``diverges``, any order gains fast on its huge terms, so only the errors decide.
     """
     steady = None
     for p in orders:
@@ -251,6 +256,6 @@ def by_rising_order(
             return
         if fit.is_converging and is_borne_out(fit, p + 1):
             yield fit
-            if fit.rate >= BRISK_RATE:
+            if fit.rate >= BRISK_RATE and not diverges:
                 return
             steady = fit if fit.rate >= STEADY_RATE / math.sqrt(p) else None

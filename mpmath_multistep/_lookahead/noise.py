@@ -58,22 +58,24 @@ def noise_bits(ctx: Context, values: Sequence[Number], prec: int) -> float | Non
 
 def noise_near(terms: Terms, n: int, count: int = WINDOW) -> float | None:
     """How many bits of the values from index n on are good, however high the precision."""
-    bits = _noise_with(terms, n, count, far_boost(n))
+    # Neighbours of a huge index would all round to the same number inside the function.
+    step, boost = n // PLACES[-1] | 1, far_boost(n)
+    bits = _noise_with(terms, range(n, n + count * step, step), boost)
     if bits is None or terms.precision:
         return bits
-    return _noise_with(terms, n, count, far_boost(n) + whole_boost(terms.prec), bits + LEVEL_BITS)
+    # A faint part that alternates looks like noise too, but not in every other value.
+    every_other = range(n, n + 2 * count * step, 2 * step)
+    again = _noise_with(terms, every_other, boost + whole_boost(terms.prec))
+    return again if again and again < bits + LEVEL_BITS else None
 
 
-def _noise_with(terms: Terms, n: int, count: int, boost: int, most: float = INF) -> float | None:
-    # Neighbours of a huge index would all round to the same number inside the function.
-    step = n // PLACES[-1] | 1
-    values = [terms.probe(terms, n + step * i, boost) for i in range(count)]
+def _noise_with(terms: Terms, indices: range, boost: int) -> float | None:
+    values = [terms.probe(terms, n, boost) for n in indices]
     if any(x is None for x in values):
         return None
     if terms.source.is_logarithm:
         values = [terms.ctx.exp(x) for x in values]
-    bits = noise_bits(terms.ctx, values, terms.prec + boost)
-    return bits if bits is not None and bits < most else None
+    return noise_bits(terms.ctx, values, terms.prec + boost)
 
 
 def unresponsive(bits: float, loss: float = 0) -> Precision:
@@ -90,10 +92,12 @@ def limit_to_noise(terms: Terms, is_limit: bool) -> bool:
     grid = [*near_grid(terms)]
     grid += [n for n in far_grid(grid[-1]) if n <= 2 * PLACES[-1]]
     samples, _ = sample(terms, terms, grid, 1)
-    reached = min(samples[-1][0] if samples else 0, terms.costly_at / 8)
+    reached = min(samples[-1][0] if samples else 0, terms.cheap_count)
     places = [n for n in PLACES if n <= reached and terms.budget > 3 * len(PLACES) * WINDOW]
     levels = [(math.log2(n), bits) for n in places if (bits := noise_near(terms, n))]
-    precision = _fitted(levels, known)
+    # Noise does not fade with the index. What shows only far out is a wave that has become faint.
+    is_wave = [x for x, _ in levels] == [math.log2(PLACES[-1])]
+    precision = _fitted([] if is_wave else levels, known)
     if precision and is_limit and not (precision.loss and len(levels) > 1):
         precision = _before_collapse(terms, [n for n, _ in samples], precision)
     if precision:

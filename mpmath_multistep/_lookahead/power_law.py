@@ -29,6 +29,9 @@ STEP_FACTOR = 256
 #: Terms follow a power if its exponent drifts by less than this in an octave. log^5 n passes.
 LARGEST_DRIFT = 1 / 8
 
+#: Terms that fall more slowly than this power may really be like 1/(n·log² n).
+CREEPING_EXPONENT = -1.45
+
 #: Samples go on to these indices while the terms beyond still add up to so many bits below the
 #: first ones. A cut-off that matters leaves a trace before then.
 HUGE_GRID = (2**64 + 1, 2**128, 2**256 + 1)

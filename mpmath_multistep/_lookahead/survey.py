@@ -9,7 +9,7 @@ from operator import itemgetter
 from typing import NamedTuple
 
 from .._core.estimate import Stop
-from .._core.numbers import INF, Number, size, whole_boost
+from .._core.numbers import INF, Number, is_complex, size, whole_boost
 from .._sources.precision import looking_ahead
 from .._sources.terms import FIRST_TERMS, HUGE_INDEX, Restart, Term, Terms
 from .trend import (
@@ -62,6 +62,7 @@ class Survey(NamedTuple):
     #: Whether the later of the first terms alternate in sign; None if they follow neither that
     #: pattern nor keep one sign, or are not real.
     alternates: bool | None
+    is_complex: bool
     #: One more than the longest run of zeros among the first terms.
     width: int
     #: The number of zeros between two terms, if it is always the same; else 0.
@@ -153,6 +154,7 @@ def survey(terms: Terms, term: Term, bits: int) -> Survey:
         first=max(leading[:2]),
         scale=max(sizes + trend.sizes) if trend.decays else max(leading),
         alternates=alternates,
+        is_complex=is_complex(values[-1]),
         width=width,
         even_gap=gaps[-1] if len(set(gaps[1:])) == 1 else 0,
         seen=len(sizes),

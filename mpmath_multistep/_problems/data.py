@@ -25,6 +25,11 @@ PATIENCE_ITEMS = 512
 #: Bits that doubling the items must gain to count as progress.
 LEAST_PROGRESS = 16
 
+#: Once later items have refuted a value, the next must last for so many more doublings: enough to
+#: pass a power of 10. After so many refutations we give up.
+LASTING_DOUBLINGS = 3
+MOST_REFUTATIONS = 3
+
 
 def limit_of_data(members: Any, options: Options) -> Estimate:
     feed = Feed("sequence", members, options)
@@ -40,18 +45,28 @@ def from_feed(feed: Feed, shape: Callable[[Data], Data] = lambda data: data) -> 
     while feed.has_more and len(feed.items) < DENSE_HORIZON and not any(feed.data().values):
         feed.read(2 * len(feed.items))
     estimate = from_reader(lambda: shape(feed.data()), options)
-    while feed.has_more:
+    confirmations = refutations = 0
+    while feed.has_more and refutations < MOST_REFUTATIONS:
         options.report(estimate.terms, estimate.value, estimate.error)
         feed.read(2 * len(feed.items))
         earlier, estimate = estimate, from_reader(lambda: shape(feed.data()), options)
         shortfall, has_moved = estimate.shortfall(options), not estimate.agrees_with(earlier)
-        is_confirmed = max(earlier.shortfall(options), shortfall) <= 0 and not has_moved
+        was_met = earlier.shortfall(options) <= 0
+        refutations += was_met and has_moved
+        confirmations = confirmations + 1 if was_met and shortfall <= 0 and not has_moved else 0
+        # A step that has come once may come again, as those of ⌊log k⌋ do.
+        is_confirmed = confirmations > (LASTING_DOUBLINGS if refutations else 0)
         if is_confirmed or estimate.is_zero or estimate.cause is Cause.DIVERGES:
-            break
+            return estimate
         has_stalled = shortfall > 0 and estimate.error >= earlier.error - LEAST_PROGRESS
         is_spent = estimate.cause is Cause.DATA_PRECISION and not has_moved
         if has_stalled and (is_spent or len(feed.items) >= PATIENCE_ITEMS):
-            return earlier if earlier.error < estimate.error and not has_moved else estimate
+            estimate = earlier if earlier.error < estimate.error and not has_moved else estimate
+            if estimate.cause is Cause.FEW_DATA and feed.has_more:
+                estimate = estimate._replace(cause=Cause.SLOW)
+            break
+    if refutations > 1 or (refutations and not confirmations):
+        return estimate._replace(error=INF, cause=Cause.IRREGULAR)
     return estimate
 
 
@@ -90,6 +105,8 @@ def from_data(
         return Estimate(options.work.zero, error, Method.DIRECT, Cause.FEW_DATA, terms=count)
     task = Listed(data, options, bits)
     best = solve(task, routes) or task.unknown(Cause.FEW_DATA)
+    if best.cause and not options.m and task.may_creep(best):
+        best = best._replace(error=INF)
     return best._replace(
         diverges=task.diverges,
         exponent=data.exponent,

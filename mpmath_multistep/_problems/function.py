@@ -25,6 +25,9 @@ SLOW_ZERO_BITS = 256
 #: An error bounds nothing unless it is below the terms, or this many bits below the value.
 SHARED_BITS = 4
 
+#: Estimates of a series that converges like 1/log n agree to nearly so many bits, far from its sum.
+CREEPING_BITS = 16
+
 #: Noise in the terms can be what is behind these.
 _VAGUE = (Cause.SLOW, Cause.FAR_TERMS, Cause.UNCONFIRMED)
 _MAYBE_NOISE = (*_VAGUE, Cause.DIVERGES)
@@ -136,6 +139,7 @@ class _Evaluation:
         self._rise = plan.scale - plan.survey.first if plan.survey.first > -INF else 0
         best = solve(plan, self._routes) or plan.unknown(Cause.SLOW)
         diverges = not (plan.survey.decays or (best.is_far and best.cause is None))
-        if best.cause and best.error > max(plan.scale, size(best.value) - SHARED_BITS):
+        vague = max(plan.scale, size(best.value) - SHARED_BITS)
+        if best.cause and best.error > (plan.scale - CREEPING_BITS if plan.may_creep else vague):
             best = best._replace(error=INF)
         return best._replace(diverges=diverges)

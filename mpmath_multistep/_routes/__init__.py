@@ -39,7 +39,7 @@ ROUTES = (
     Route(Members, far_members.read_off),
     Route(Plan, doubling.limit),
     Route(Plan, direct.summed),
-    Route(Plan, weights.many_digits, needs_open_m=True),
+    Route(Plan, weights.finished, needs_open_m=True),
     Route(Plan, epsilon.near),
     Route(Plan, levin_sidi.power_law, needs_open_m=True),
     Route(Plan, levin_sidi.inexact, needs_open_m=True),

@@ -34,7 +34,8 @@ INNER_BITS = 24
 def condensed(plan: Plan, _: Estimate | None) -> Iterator[Estimate]:
     """For terms that are a smooth function of the index, perhaps after grouping by a period."""
     decays = plan.survey.decays
-    if plan.is_limit or not plan.can_settle:
+    # A frequency that drifts would do so in the A_t too, where nothing looks ahead.
+    if plan.is_limit or plan.drift.end or not plan.can_settle:
         return
     if not plan.reaches_far:
         if decays:

@@ -178,4 +178,6 @@ def window(plan: Plan, head: Head, start: int, effort: Effort) -> tuple[Estimate
     estimate = tail.estimate.plus(head.total, rounding)
     if tail.gain < (ACCELERATION_BITS if plan.survey.decays else CONVERGING_BITS):
         estimate = estimate._replace(error=max(estimate.error, plan.trend.tail(start) + 1))
+    if plan.drift.dies_out and plan.trend.tail(start) == INF:  # it would sum k^(−1/2 + 100i)
+        estimate = estimate._replace(error=INF, cause=Cause.SLOW)
     return estimate, tail

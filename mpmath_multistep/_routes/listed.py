@@ -10,7 +10,9 @@ from .._core.estimate import Cause, Estimate, Method
 from .._core.linear import difference
 from .._core.numbers import INF, Number, size, size_of_pair, size_of_sum
 from .._core.options import Options
-from .._lookahead.survey import vanishes
+from .._errors.epsilon_run import CONVERGING_BITS
+from .._lookahead.power_law import CREEPING_EXPONENT
+from .._lookahead.survey import is_negative, vanishes
 from .._lookahead.trend import is_monotone
 from .._sources.data import Data
 
@@ -73,6 +75,23 @@ class Listed:
             error = size_of_pair(error, self.least_noise + math.log2(len(self.steps)) / 2)
         is_met = error <= self.wanted(estimate.value)
         return estimate._replace(error=error, cause=None if is_met else cause)
+
+    def may_creep(self, best: Estimate) -> bool:
+        """Whether ``best`` hardly knows the remainder, and the steps give it no bound either.
+
+        They give none if they are slow to fall, or small only because they are passing through 0.
+        """
+        is_vague = best.error > size(best.value - self.members[-1]) - CONVERGING_BITS
+        if not is_vague or self.drift <= 1 or self.is_spent(best):
+            return False
+        s = [self.steps[n] for n in self.kept[len(self.kept) // 4 :]]
+        if len(s) < FEWEST_FOR_LAW or self.gap:
+            return False
+        bends = difference(s, 2)
+        has_dip = bends[0] > 0 > bends[-1] or (max(bends) > 1 and min(bends) < 0)
+        signs = [is_negative(self.terms[n]) for n in self.kept[-len(s) :]]
+        is_slow = s[-1] - s[len(s) // 3] > CREEPING_EXPONENT and not self.has_waves
+        return is_slow or (has_dip and sum(a != b for a, b in pairwise(signs)) <= 1)
 
     def is_spent(self, best: Estimate) -> bool:
         """Whether the noise of the data leaves little for another route to gain."""

@@ -31,7 +31,8 @@ def quick(task: Listed, _: Estimate | None) -> Iterator[Estimate]:
 
 def larger_m(task: Listed, best: Estimate | None) -> Iterator[Estimate]:
     """A larger m saves members on sums of geometric modes that come in symmetric sets."""
-    is_one_mode = best is not None and best.method is Method.LEVIN_SIDI and not task.has_waves
+    is_plain = not (task.has_waves or task.diverges)
+    is_one_mode = is_plain and best is not None and best.method is Method.LEVIN_SIDI
     if len(task.kept) <= LONGEST_TABLE[0] and task.slow_tail == -INF and not is_one_mode:
         yield from _confirmed(task, LARGER_MS, looks_for_breaks=True)
 

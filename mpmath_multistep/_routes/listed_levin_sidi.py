@@ -43,7 +43,7 @@ def fitted(task: Listed, best: Estimate | None) -> Iterator[Estimate]:
         return
     series = _Series(task)
     orders = range(1, min(HIGHEST_ORDER, len(series.terms) // (FEWEST_NODES + 1) - 1) + 1)
-    for fit in by_rising_order(series.of_order, orders, series.is_borne_out):
+    for fit in by_rising_order(series.of_order, orders, series.is_borne_out, task.diverges):
         yield from series.verdict(fit)
         # Where terms are what is lacking, a relative of Levin's u may need one or two fewer.
         if fit is series.of_order(1) and fit.estimate.error > fit.noise + AMPLE_BITS:
@@ -146,7 +146,7 @@ class _Series:
     def _fit(self, model: Model, count: int, spread: int = SPREAD) -> Fit:
         task, last = self._task, len(self.terms) - model.width
         first = min(last // spread, last + 1 - count) if self._task.is_exact else 0
-        nodes = spread_nodes(max(first, self._earliest(model)), last, count)
+        nodes = spread_nodes(max(first, self._earliest(model)), last, count, model.p)
         enough = -INF if task.diverges else task.wanted(task.members[-1]) - AMPLE_BITS
         return self._run.fit(model, nodes, enough, task.drift)
 

@@ -9,7 +9,8 @@ from functools import cached_property
 
 from .._core.estimate import Cause, Estimate, Method
 from .._core.numbers import BITS_PER_DIGIT, INF, Number, size
-from .._lookahead.power_law import PowerLaw, far_law, power_law
+from .._lookahead.frequency import Drift, drift
+from .._lookahead.power_law import CREEPING_EXPONENT, PowerLaw, far_law, power_law
 from .._lookahead.smoothness import groupings
 from .._lookahead.survey import HORIZON, survey
 from .._sources.terms import Terms, differences
@@ -49,9 +50,6 @@ INEXACT_GROWTH = 2
 #: Up to this index a break in the trend is the usual start of a series, and no sign of steps.
 EARLY_BREAKS = 64
 
-#: Optional work stays below this share of the index at which the terms became costly.
-AFFORDABLE_SHARE = 1 / 8
-
 
 class Plan:
     """How to sum a series, or the differences of a sequence, to ``bits`` below its terms."""
@@ -74,10 +72,13 @@ class Plan:
         self.is_geometric = self.trend.is_geometric(EARLY_BREAKS, self.end)
         is_smooth = self.end > EARLY_BREAKS and not (self.trend.is_rough or self.is_geometric)
         self._law = power_law(self.trend.samples if is_smooth else (), self.aim, terms)
+        is_wave = self.end > EARLY_BREAKS and (self.trend.is_rough or self.survey.is_complex)
+        self.drift = drift(terms, self.term, self.trend.indices[-1]) if is_wave else Drift()
         #: The terms keep to one behaviour from here on.
         self.settled = max(
             self.survey.settled(self.aim, self.room()),
             self._law.last_step,
+            min(self.drift.end, self.end),
             self._after_known_breaks(),
         )
 
@@ -107,6 +108,11 @@ class Plan:
     def is_slow(self) -> bool:
         """Whether the terms keep one sign and fall like a power. No m accelerates those."""
         return self.is_power_law and self.survey.decays and self.survey.alternates is False
+
+    @property
+    def may_creep(self) -> bool:
+        """Whether the terms fall so slowly that they may converge like 1/log n, or not at all."""
+        return self.is_slow and self._law.exponent > CREEPING_EXPONENT
 
     @property
     def reaches_far(self) -> bool:
@@ -151,13 +157,13 @@ class Plan:
         """How many consecutive terms optional work may ask for."""
         terms = self.terms
         most = min(terms.most_consecutive(), terms.reach)
-        return min(most, max(terms.costly_at * AFFORDABLE_SHARE, self.survey.seen))
+        return min(most, max(terms.cheap_count, self.survey.seen))
 
     def room(self) -> float:
         """How many terms a head may have that leaves enough for a table."""
         terms = self.terms
         spare = max(0, self.options.maxterms - 4 * (self.digits + SHORTEST_WINDOW))
-        return min(spare * 3 // 4, terms.reach / 2, terms.costly_at * AFFORDABLE_SHARE)
+        return min(spare * 3 // 4, terms.reach / 2, terms.cheap_count)
 
     def start(self, level: int) -> int:
         """Where the table of this level starts."""

@@ -128,7 +128,9 @@ class Stretch:
         if by_weights and not terms.precision:
             with suppress(ZeroDivisionError):  # a zero term, which elimination passes over
                 fit = weighted_fit(terms.ctx, values, model, count, prec, enough)
-        fit = fit or self._run_on(values).fit(model, spread_nodes(first, stop - p, count), enough)
+        fit = fit or self._run_on(values).fit(
+            model, spread_nodes(first, stop - p, count, p), enough
+        )
         terms.options.report(terms.count, fit.estimate.value, fit.estimate.error)
         return fit
 

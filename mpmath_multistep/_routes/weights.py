@@ -1,4 +1,4 @@
-"""Many digits: the ε-table finds the leading ones, and weights that take O(N) steps the rest."""
+"""The ε-table finds the leading digits, and weights that take O(N) steps the rest."""
 
 from __future__ import annotations
 
@@ -17,8 +17,13 @@ from .plan import Plan
 #: From this many digits on, weights are quicker than the table, whose cost is quadratic.
 MANY_DIGITS = 120
 
-#: The bits that the table is asked for.
+#: The bits that the table is asked for: before many digits, and where each bit takes many terms.
 LEADING_BITS = 64
+DEAR_LEADING_BITS = 20
+
+#: Growing terms take the table many members for each digit, unless they alternate and grow by
+#: fewer bits than this from one to the next.
+MILD_GROWTH = 4
 
 #: Chebyshev weights gain log₂(3 + √8) bits for each term.
 CHEBYSHEV_RATE = 2.54
@@ -27,11 +32,14 @@ CHEBYSHEV_RATE = 2.54
 CHEBYSHEV_ATTEMPTS = 3
 
 
-def many_digits(plan: Plan, _: Estimate | None) -> Iterator[Estimate]:
-    is_regular = plan.can_settle and not (plan.may_have_steps or plan.terms.precision)
-    if plan.digits < MANY_DIGITS or not is_regular or plan.is_slow:
+def finished(plan: Plan, _: Estimate | None) -> Iterator[Estimate]:
+    """Wherever the table for all digits would be long."""
+    if not plan.can_settle or plan.is_slow or plan.terms.precision:
         return
-    leading = plan.relaxed(LEADING_BITS)
+    wants_many = plan.digits >= MANY_DIGITS
+    if not (wants_many or _diverges_badly(plan)) or plan.may_have_steps:
+        return
+    leading = plan.relaxed(LEADING_BITS if wants_many else DEAR_LEADING_BITS)
     effort = epsilon.effort(leading, 0)
     estimate, tail = epsilon.window(leading, Head(leading, effort.bits), leading.start(0), effort)
     if estimate.cause or tail.is_in_kernel:  # in its kernel the table is exact at once
@@ -41,6 +49,13 @@ def many_digits(plan: Plan, _: Estimate | None) -> Iterator[Estimate]:
         yield from _by_chebyshev(plan)
     else:
         yield from levin_sidi.consecutive(plan, [1])
+
+
+def _diverges_badly(plan: Plan) -> bool:
+    if plan.survey.decays or plan.is_geometric:
+        return False
+    n, s = plan.trend.samples[-1]
+    return plan.survey.alternates is None or (plan.survey.alternates and s > MILD_GROWTH * n)
 
 
 def _by_chebyshev(plan: Plan) -> Iterator[Estimate]:

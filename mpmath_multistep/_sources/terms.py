@@ -114,6 +114,8 @@ class Terms:
         self.reach: float = INF
         #: The index at which the terms became slow to evaluate.
         self.costly_at: float = INF
+        #: So many first terms take little time even together.
+        self.cheap_count: float = INF
         #: The first exception that the function raised, for a message.
         self.failure = ""
         self._cache: defaultdict[int, dict[int, Number]] = defaultdict(dict)
@@ -214,6 +216,8 @@ class Terms:
             second = self._slowness_of(n + step)
             if second > 2 * slowness or (second > 1 and self._slowness_of(n + 2 * step) > 1):
                 self.costly_at = n
+                # If the cost grows like the index, N terms take N²·slowness/2n slow terms' time.
+                self.cheap_count = min(n / 4, math.sqrt(self._allowance * n / slowness / 2))
 
     def _slowness_of(self, n: int) -> float:
         began = time.perf_counter()

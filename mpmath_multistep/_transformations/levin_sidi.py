@@ -95,14 +95,16 @@ def _eliminate(
     return estimates
 
 
-def spread_nodes(first: int, last: int, count: int) -> list[int]:
+def spread_nodes(first: int, last: int, count: int, p: int = 1) -> list[int]:
     """Up to ``count`` nodes from ``first`` to ``last``, as near to geometric as integers can be.
 
-    The further apart the nodes, the less they amplify errors in the terms.
+    The further apart the nodes, the less they amplify errors in the terms. For p > 1 the steps are
+    odd, since nodes of one parity cannot tell an alternating part of the terms from a smooth one.
     """
     nodes = [first]
     for left in range(min(count - 1, last - first), 0, -1):
         n = nodes[-1] + 1
-        wanted = round(n * ((last + 1) / n) ** (1 / left)) - 1
-        nodes.append(min(max(wanted, nodes[-1] + 1), last - left + 1))
+        wanted = n * ((last + 1) / n) ** (1 / left) - n
+        step = int(wanted) | 1 if p > 1 else max(1, round(wanted))
+        nodes.append(min(nodes[-1] + step, last - left + 1) if left > 1 else last)
     return nodes

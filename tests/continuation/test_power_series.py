@@ -104,7 +104,7 @@ def test_a_spurious_pole_on_the_path_does_not_spoil_the_sum():
     assert_covers(result, truth)
 
 
-@pytest.mark.parametrize(("g", "plain", "borel"), [("0.1", 28, 33), ("1", 6, 16), ("10", 6, 8)])
+@pytest.mark.parametrize(("g", "plain", "borel"), [("0.1", 33, 33), ("1", 14, 16), ("10", 6, 8)])
 def test_anharmonic_oscillator(g, plain, borel):
     example = runpy.run_path(
         str(Path(__file__).parents[2] / "docs/examples/anharmonic_oscillator.py")

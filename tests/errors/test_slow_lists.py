@@ -1,7 +1,7 @@
 """The error of a slow series covers the truth, and is not much too cautious."""
 
 from fractions import Fraction
-from itertools import accumulate
+from itertools import accumulate, count
 from math import factorial
 from random import Random
 
@@ -101,3 +101,39 @@ def test_a_list_that_diverges_slowly_gets_no_digits(term, length):
     with mp.workdps(100):
         terms = [term(mpf(k)) for k in range(1, length + 1)]
     assert ms.sum_series(terms).digits <= 1
+
+
+@pytest.mark.parametrize(
+    ("term", "length", "truth"),
+    [
+        (lambda k: (log(k) - 5) * k**-1.125, 200, lambda: -zeta(1.125, 1, 1) - 5 * zeta(1.125)),
+        (lambda k: log(k) ** 3 / k**1.125, 100, lambda: -zeta(1.125, derivative=3)),
+        (lambda k: (log(k) - 3) * k**-1.5, 24, lambda: -zeta(1.5, 1, 1) - 3 * zeta(1.5)),
+        (lambda k: (log(k) - 4) / k**2, 60, lambda: -zeta(2, 1, 1) - 4 * zeta(2)),
+        (lambda k: mp.cos(log(k) / 2) / k**1.5, 24, lambda: zeta(1.5 + 0.5j).real),
+        (lambda k: 1 / (k * k + 900), 20, lambda: psi(0, mpc(1, 30)).imag / 30),
+    ],
+)
+def test_terms_that_pass_through_zero_or_hardly_fall_bound_nothing(term, length, truth):
+    with mp.workdps(30):
+        terms = [float(term(mpf(k))) for k in range(1, length + 1)]
+    assert_covers(ms.sum_series(terms), truth)
+
+
+@pytest.mark.parametrize(
+    ("term", "truth"),
+    [
+        (lambda k: Fraction((-1) ** k * (k.bit_length() - 1), k), lambda: euler),
+        (lambda k: Fraction(k.bit_length(), k * (k + 1)), lambda: 2),
+    ],
+)
+def test_a_generator_whose_steps_recur_is_flagged(term, truth):
+    result = ms.sum_series(map(term, count(1)))
+    assert "keep changing" in result.message
+    assert_covers(result, truth)
+
+
+def test_a_generator_with_one_step_is_summed():
+    terms = (Fraction((-1) ** k * (1 + (k > 50)), k) for k in count(1))
+    first = sum(Fraction((-1) ** k, k) for k in range(1, 51))
+    assert_converged(ms.sum_series(terms), lambda: -2 * log(2) - mp.convert(first))

@@ -92,3 +92,15 @@ def test_no_antilimit_of_a_slow_divergence_is_passed_off_as_a_sum(term):
 
 def test_a_faint_divergence_beneath_a_wave_is_flagged():
     assert not summed(lambda k: sin(k) / k + mpf(10) ** -9 / sqrt(k)).converged
+
+
+@pytest.mark.parametrize(
+    ("term", "at_least"),
+    [
+        (lambda k: 1 / (k * log(k) * log(log(k)) ** 2), lambda: 38.4),  # by Euler–Maclaurin
+        (lambda k: k**-1.5 + 1 / (k * log(k)), lambda: inf),
+    ],
+)
+def test_estimates_that_creep_bound_nothing(term, at_least):
+    result = ms.sum_series(term, [3, inf], maxterms=20000)
+    assert result.value + result.error >= at_least()

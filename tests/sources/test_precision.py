@@ -107,3 +107,8 @@ def test_conversions_to_float_are_left_as_they_were():
         ms.nsum(lambda k: {}[math.exp(k)], [1, inf])
     assert getattr(mpf.__float__, "__code__", None) is code
     assert float(mpf(1) / 3) == 1 / 3
+
+
+def test_a_faint_wave_is_not_taken_for_noise():
+    result = ms.nsum(lambda k: k**-3 + 1e-17 * mp.sin(3.14 * k) / k, [1, inf], full_output=True)
+    assert "precision" not in result.message

@@ -1,0 +1,70 @@
+"""Whether the frequency of a wave drifts, as that of k^(−it) does.
+
+Where it passes a multiple of 2π, the terms add up for a while. Their sizes do not show this, and
+extrapolation from before that place converges to a value that leaves their sum out.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+from .._sources.terms import FIRST_TERMS, Term, Terms
+from .survey import FAR_STRIDE, far_boost, far_grid
+
+#: A frequency that is the same at the last sample and this many times nearer does not drift.
+NEARER = (8, 64)
+
+#: Frequencies closer than this, in radians for each term, are the same.
+SAME_FREQUENCY = 0.02
+
+#: At so many of the farthest samples, the frequencies of a single wave agree to this share. Among
+#: several waves, that is rare luck.
+FAR_PLACES = 3
+FAR_AGREEMENT = 2**-10
+
+
+class Drift(NamedTuple):
+    #: An index from which the frequency stays near its limit; 0 if it does so from the start.
+    end: int = 0
+    #: The frequency tends to 0, so the wave will not make the series converge.
+    dies_out: bool = False
+
+
+def drift(terms: Terms, term: Term, last_sample: int) -> Drift:
+    """Nothing is said about several waves at once, whose frequency has no limit."""
+
+    def frequency(n: int) -> float:
+        return _frequency(terms, term, n) if n <= min(terms.costly_at, terms.reach) else math.nan
+
+    here = frequency(last_sample)
+    if all(abs(frequency(last_sample // x) - here) < SAME_FREQUENCY for x in NEARER):
+        return Drift()
+    far = [(n, theta) for n in far_grid(last_sample) if not math.isnan(theta := frequency(n))]
+    if len(far) < FAR_PLACES:
+        return Drift()
+    n, limit = far[-1]
+    # A frequency that tends to 0 never gets there, so then the nearest multiple of 2π is the next.
+    dies_out = limit < math.pi * FAR_AGREEMENT
+    gap = math.pi if dies_out else limit
+    others = frequency(n + 1), *(theta for _, theta in far[-FAR_PLACES:])
+    if not all(abs(theta - limit) < gap * FAR_AGREEMENT for theta in others):
+        return Drift()
+    # Only from a drift that is known to be small can halving the index not skip a whole turn.
+    n = max((n for n, theta in far if abs(theta - limit) > SAME_FREQUENCY), default=last_sample)
+    n <<= FAR_STRIDE
+    while (n := n // 2) > FIRST_TERMS:
+        if abs(frequency(n) - limit) > gap / 2:
+            return Drift(2 * n, dies_out)
+    return Drift(0, dies_out)
+
+
+def _frequency(terms: Terms, term: Term, n: int) -> float:
+    """The θ in [0, π] with which the terms near n best fit a_(i−1) + a_(i+1) = 2·cos θ·a_i."""
+    probed = (terms.probe(term, i, far_boost(n)) for i in range(n - 1, n + 3))
+    values = [x for x in probed if x is not None]
+    if len(values) < 4 or not (unit := max(map(abs, values[1:3]))):
+        return math.nan
+    a = [complex(x / unit) for x in values]
+    overlap = sum((a[i - 1] + a[i + 1]) * a[i].conjugate() for i in (1, 2)).real
+    return math.acos(max(-1, min(1, overlap / (2 * (abs(a[1]) ** 2 + abs(a[2]) ** 2)))))
