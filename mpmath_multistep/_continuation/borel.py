@@ -51,9 +51,9 @@ LEAST_GAIN = 8
 #: Bits for each listed coefficient, since the terms of B grow by about so many at a far node.
 BITS_PER_COEFFICIENT = 8
 
-#: The size of the angle within which a pole of an approximant is on the path. The poles into which
-#: a multiple one splits lie this close together, and the quadrature could not pass between them.
-POLE_WIDTH = -20
+#: The size of the angle within which a pole of an approximant is on the path: it is known only to
+#: the precision of floats.
+POLE_WIDTH = -40
 
 
 @dataclass(frozen=True)

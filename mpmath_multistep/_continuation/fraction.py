@@ -18,6 +18,9 @@ from .._transformations.running import passing_precision
 #: So many further convergents are taken between two looks at the error, as a share of those taken.
 BATCH_SHARE = 1 / 4
 
+#: A series in w can be all but even or odd, as that of log(1 − z) is. Its estimates then repeat.
+PARITY_GAP = 1
+
 
 class ContinuedFraction:
     """The fraction of ``b``, whose first coefficients have the size ``scale``.
@@ -51,7 +54,7 @@ class ContinuedFraction:
             stream = convergents(a, w)
             values = [*islice(stream, least)]
             while True:
-                error = run_error(arithmetic.distances(values), 2, self._floor)
+                error = run_error(arithmetic.distances(values), 2, self._floor, gap=PARITY_GAP)
                 if error <= aim or len(values) == len(a):
                     break
                 values += islice(stream, int(BATCH_SHARE * len(values)) + 1)

@@ -28,7 +28,7 @@ from .._sources.data import Data
 from .._sources.terms import TERM_SLACK
 from .._transformations.conformal import from_disc, mapped_coefficients, to_disc
 from .coefficients import Coefficients, most_coefficients
-from .fraction import ContinuedFraction
+from .fraction import PARITY_GAP, ContinuedFraction
 from .poles import MOST_COEFFICIENTS, has_only_poles, poles_inside
 from .singularities import SEARCHED, Ray
 
@@ -167,7 +167,7 @@ class MappedSeries:
         for stop in (*(range(self._least, length, BATCH) if aim > -INF else ()), length):
             start = len(run)
             run.extend([*islice(members, stop - start)], noise[start:stop], accumulates=True)
-            if (error := run.error(0)) <= aim:
+            if (error := run.error(PARITY_GAP)) <= aim:
                 break
         trace = run.trace(range(1, length + 1))
         return Estimate(run.value(), error, Method.CONFORMAL, None, m, estimates=trace), run

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from functools import cache
 from itertools import chain, takewhile
@@ -11,19 +12,24 @@ from .._core.estimate import Cause, Estimate, Method, Stop
 from .._core.numbers import INF, size, size_of_pair
 from .._core.options import Options
 from .._errors.epsilon_run import CONVERGING_BITS
+from .._errors.run import SHARED_BITS
 from .._problems.data import GUARD_BITS, from_data, from_feed
 from .._problems.finite import sum_finite
-from .._problems.function import SHARED_BITS, evaluate
+from .._problems.function import evaluate
 from .._routes import QUICK_ROUTES
 from .._sources.axis import exactly
 from .._sources.feed import FIRST_ITEMS, Feed
 from .._sources.terms import Source
 from .coefficients import Coefficients, ComputedCoefficients, ListedCoefficients
-from .mapped import MappedSeries, by_map, from_either_side
-from .singularities import rays
+from .mapped import MAP_LOSS, MappedSeries, by_map, from_either_side
+from .poles import has_only_poles
+from .singularities import SEARCHED, rays
 
 #: If the first terms give fewer bits, the table would need hundreds, at an ever higher precision.
 BRISK_BITS = 20
+
+#: A branch point within this multiple of |z| may bend the cut of the plain table past z.
+JUST_BEYOND = 1.125
 
 
 class PowerSeries:
@@ -71,19 +77,24 @@ class PowerSeries:
     def _is_met(self, estimate: Estimate) -> bool:
         return estimate.is_zero or estimate.shortfall(self._options) < 0
 
-    def _crawls(self, coefficients: Coefficients) -> bool:
+    def _crawls(self, coefficients: Coefficients, count: int = FIRST_ITEMS) -> bool:
         """Whether the first terms grow, and the ε-table gets few digits from them."""
-        options = self._options
-        with options.work.workprec(min(3 * GUARD_BITS, options.maxprec)):
-            terms = coefficients.read(FIRST_ITEMS).times_powers(self._z())
-            first = from_data(terms, options._replace(m=1), GUARD_BITS, QUICK_ROUTES)
+        options, bits = self._options, GUARD_BITS * count // FIRST_ITEMS
+        with options.work.workprec(min(3 * bits, options.maxprec)):
+            terms = coefficients.read(count).times_powers(self._z())
+            first = from_data(terms, options._replace(m=1), bits, QUICK_ROUTES)
         return first.diverges and first.error > size(first.value) - BRISK_BITS
 
     def _mapped(self, coefficients: Coefficients) -> Estimate | None:
         options = self._options
         with options.work.workprec(2 * options.prec + GUARD_BITS):
             z = self._z()
-            candidates = takewhile(lambda ray: not ray.starts_at(z), rays(coefficients))
+            is_meromorphic = cache(lambda: self._is_meromorphic(coefficients))
+            candidates = (
+                ray
+                for ray in takewhile(lambda ray: not ray.starts_at(z), rays(coefficients))
+                if not (ray.holds(z) and is_meromorphic())  # a multiple pole passes for a cut
+            )
             if (nearest := next(candidates, None)) is None:
                 return None
             self._is_behind_branch_point = nearest.holds(z) and not nearest.is_pole
@@ -97,6 +108,17 @@ class PowerSeries:
             return mapped
         is_vague = mapped.error > size(mapped.value) - SHARED_BITS and not self._is_met(mapped)
         return mapped._replace(error=INF) if is_vague else mapped
+
+    def _is_meromorphic(self, coefficients: Coefficients) -> bool:
+        """Whether the function shows nothing but poles, out to a little beyond z."""
+        ctx, count = self._options.work, 2 * SEARCHED
+        # Noisy coefficients fit a few poles in any case, but then the table does not converge.
+        if self._crawls(coefficients, count):
+            return False
+        with ctx.workprec(min(ctx.prec + math.ceil(MAP_LOSS * count), self._options.maxprec)):
+            # This puts z at 1/2, well away from the points ±1 at which poles are excused.
+            scaled = coefficients.first(count).times_powers(2 * self._z())
+            return has_only_poles(ctx, scaled, JUST_BEYOND / 2)
 
     def _better(self, plain: Estimate, mapped: Estimate | None) -> Estimate:
         if mapped is None:
@@ -112,7 +134,9 @@ class PowerSeries:
         if self._is_on_cut:
             return mapped
         if has_conflict:  # off the cut both tend to one branch, so one of them is misled
-            return old._replace(error=distance + 1)
+            return old._replace(
+                error=INF if distance > size(old.value) - SHARED_BITS else distance + 1
+            )
         return mapped if new.error < old.error else plain
 
     def _value(self, series: MappedSeries) -> Estimate:

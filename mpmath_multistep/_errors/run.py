@@ -16,6 +16,11 @@ from .._core.numbers import INF, Context, Number, size_of_pair
 #: Agreement this many bits finer than the error wanted is enough, whatever its pattern.
 AMPLE_BITS = 8
 
+#: Estimates that share fewer bits than this say nothing about their error. That does not hold for
+#: an antilimit near 0, if the error is so many bits below the first terms.
+SHARED_BITS = 4
+NEAR_ZERO_BITS = 32
+
 #: Perturbed copies of a run on inexact terms. One alone is too often close by chance.
 COPIES = 2
 

@@ -9,6 +9,7 @@ from typing import Any
 from .._core.estimate import Cause, Estimate, Method, traced
 from .._core.numbers import INF, size
 from .._core.options import Options
+from .._errors.run import NEAR_ZERO_BITS, SHARED_BITS
 from .._lookahead.survey import DENSE_HORIZON
 from .._routes import ROUTES, Route, solve
 from .._routes.far_members import ZERO_BITS
@@ -85,6 +86,9 @@ def from_reader(
             ctx.prec += growth
             data = read()
         estimate = from_data(data, options, bits, routes)
+        vague = max(sizes[0] - NEAR_ZERO_BITS, size(estimate.value) - SHARED_BITS)
+        if estimate.diverges and estimate.cause and estimate.error > vague:
+            estimate = estimate._replace(error=INF)
 
         is_exact = max(data.noise) < sizes[0] - bits
         if not is_exact or estimate.cause is not Cause.DATA_PRECISION:
@@ -107,6 +111,8 @@ def from_data(
     best = solve(task, routes) or task.unknown(Cause.FEW_DATA)
     if best.cause and not options.m and task.may_creep(best):
         best = best._replace(error=INF)
+    if best.cause is Cause.FEW_DATA and task.diverges and task.needs_precision:
+        best = best._replace(cause=Cause.DATA_PRECISION)
     return best._replace(
         diverges=task.diverges,
         exponent=data.exponent,

@@ -9,6 +9,7 @@ from itertools import accumulate
 from .._core.estimate import Cause, Estimate, Method, Stop, traced
 from .._core.numbers import INF, Number, size
 from .._core.options import Options
+from .._errors.run import NEAR_ZERO_BITS, SHARED_BITS
 from .._lookahead.noise import limit_to_noise
 from .._routes import ROUTES, Route, solve
 from .._routes.far_members import ZERO_BITS, Members
@@ -21,9 +22,6 @@ LEAST_MARGIN = 6
 #: A slow sum that cancels by this many bits more than the precision is reported as 0. It would
 #: take minutes to go as deep as for other sums.
 SLOW_ZERO_BITS = 256
-
-#: An error bounds nothing unless it is below the terms, or this many bits below the value.
-SHARED_BITS = 4
 
 #: Estimates of a series that converges like 1/log n agree to nearly so many bits, far from its sum.
 CREEPING_BITS = 16
@@ -140,6 +138,10 @@ class _Evaluation:
         best = solve(plan, self._routes) or plan.unknown(Cause.SLOW)
         diverges = not (plan.survey.decays or (best.is_far and best.cause is None))
         vague = max(plan.scale, size(best.value) - SHARED_BITS)
-        if best.cause and best.error > (plan.scale - CREEPING_BITS if plan.may_creep else vague):
+        if plan.may_creep:
+            vague = plan.scale - CREEPING_BITS
+        elif diverges and self._routes is ROUTES:  # one of many parts may do with a rough bound
+            vague = max(plan.survey.first - NEAR_ZERO_BITS, size(best.value) - SHARED_BITS)
+        if (best.cause or plan.terms.precision) and best.error > vague:
             best = best._replace(error=INF)
         return best._replace(diverges=diverges)

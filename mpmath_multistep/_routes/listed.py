@@ -60,6 +60,8 @@ class Listed:
         self.drift = _drift([self.members[n] for n in self.kept])
         #: The size of the noise in the last member, which no transformation can get below.
         self.least_noise = data.noise[-1] if data.are_members else size_of_sum(data.noise)
+        #: Some estimate was held back by our own rounding, and not by the data.
+        self.needs_precision = False
 
     def wanted(self, value: Number) -> float:
         """The error to work for. It leaves room for rounding the value."""
@@ -70,6 +72,7 @@ class Listed:
         error = max(estimate.error, noise)
         margin = ROUNDING_MARGIN if self.is_exact else NOISE_BITS + self.drift
         cause = Cause.DATA_PRECISION if error < noise + margin else Cause.FEW_DATA
+        self.needs_precision |= self.is_exact and cause is Cause.DATA_PRECISION
         if self.data.are_members and not self.diverges:
             # Errors that all members share move the limit with them, and no disagreement shows.
             error = size_of_pair(error, self.least_noise + math.log2(len(self.steps)) / 2)

@@ -9,6 +9,7 @@ from itertools import pairwise
 from .._core.estimate import Cause, Estimate
 from .._core.linear import difference
 from .._core.numbers import INF, size, size_of_pair
+from .._errors.breaks import has_late_break
 from .._errors.epsilon_run import CONVERGING_BITS
 from .._errors.levin_sidi_run import (
     BRISK_RATE,
@@ -152,5 +153,12 @@ class _Series:
 
     def verdict(self, fit: Fit) -> Iterator[Estimate]:
         task, estimate = self._task, fit.estimate
+        if task.drift <= 1 and estimate.error < INF:  # the newest terms may have gone unheeded
+            members, floor = (
+                [task.members[n] for n in task.kept],
+                max(estimate.error, task.least_noise),
+            )
+            if has_late_break(members, estimate.value, floor, task.gap):
+                return
         if task.diverges or approach(task.options.work, self.terms, estimate.value, task.prec):
             yield task.judged(estimate, size_of_pair(fit.noise, task.jitter))

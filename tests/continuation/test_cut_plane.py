@@ -6,7 +6,25 @@ from random import Random
 
 import pytest
 from checks import assert_converged, assert_covers, assert_right
-from mpmath import atan, e, e1, ei, exp, expj, fac, gamma, hyp2f1, log, mp, mpc, mpf, pi, rf, sinpi
+from mpmath import (
+    atan,
+    e,
+    e1,
+    ei,
+    exp,
+    expj,
+    fac,
+    fp,
+    gamma,
+    hyp2f1,
+    log,
+    mp,
+    mpc,
+    mpf,
+    pi,
+    rf,
+    sinpi,
+)
 
 import mpmath_multistep as ms
 
@@ -124,3 +142,39 @@ def test_gauss_function(seed):
 def test_bad_side(side):
     with pytest.raises(ValueError, match="side must be 1, -1 or None"):
         ms.continue_series(log_coefficient, -3, side=side)
+
+
+@pytest.mark.parametrize(
+    ("digits", "count", "z", "side"), [(12, 40, -100, None), (12, 20, -10, None), (8, 40, 2, 1)]
+)
+def test_rounded_coefficients_of_a_series_that_is_odd_in_w(digits, count, z, side):
+    coeffs = ["0", *(mp.nstr(1 / mpf(j), digits) for j in range(1, count))]
+    result = ms.continue_series(coeffs, z, side=side, tol=1e-3)
+    assert_covers(result, lambda: -log(1 - beside(z, side)))
+
+
+@pytest.mark.parametrize("side", [None, 1, -1])
+@pytest.mark.parametrize(
+    ("coeffs", "z", "truth"),
+    [
+        (lambda j: mp.zeta(j + 2), 5.5, lambda: -(mp.psi(0, -4.5) + mp.euler) / 5.5),
+        ([(j + 1) * (1 + Fraction(-1, 2) ** j) for j in range(40)], 3, lambda: mpf(41) / 100),
+    ],
+)
+def test_poles_make_no_cut(coeffs, z, truth, side):
+    assert_converged(ms.continue_series(coeffs, z, side=side), truth)
+
+
+@pytest.mark.parametrize("side", [None, -1])
+def test_a_pole_just_beside_the_path_of_a_borel_sum(side):
+    def euler_sum(z):
+        return -exp(-1 / z) * e1(-1 / z) / z
+
+    z = mpc(1, 1e-7)
+    result = ms.continue_series(lambda j: fac(j) * ((-1) ** j + 2**-j), z, borel=True, side=side)
+    assert_converged(result, lambda: euler_sum(-z) + euler_sum(z / 2))
+
+
+def test_two_values_that_contradict_each_other_bound_nothing():
+    result = ms.continue_series(lambda j: 1 / j if j else 0, -1e6, ctx=fp)
+    assert_covers(result, lambda: -log(10**6 + 1))

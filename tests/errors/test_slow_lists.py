@@ -129,7 +129,7 @@ def test_terms_that_pass_through_zero_or_hardly_fall_bound_nothing(term, length,
 )
 def test_a_generator_whose_steps_recur_is_flagged(term, truth):
     result = ms.sum_series(map(term, count(1)))
-    assert "keep changing" in result.message
+    assert not result.converged
     assert_covers(result, truth)
 
 
