@@ -19,7 +19,7 @@ AMPLE_BITS = 8
 #: Estimates that share fewer bits than this say nothing about their error. That does not hold for
 #: an antilimit near 0, if the error is so many bits below the first terms.
 SHARED_BITS = 4
-NEAR_ZERO_BITS = 32
+NEAR_ZERO_BITS = 40
 
 #: Perturbed copies of a run on inexact terms. One alone is too often close by chance.
 COPIES = 2

@@ -248,6 +248,11 @@ def _without_noise(terms: Terms, samples: list[Sample]) -> list[Sample]:
     if rebound is not None and is_noise(*samples[rebound]):
         samples = samples[:rebound]
     kept = len(samples)
+    first_zero = next((j for j in range(1, kept) if max(sizes[j:kept]) == -INF), 0)
+    matters = sizes[first_zero - 1] > max(sizes) - terms.prec / 2 if first_zero else False
+    if matters and is_noise(*samples[first_zero]):  # as in (exp(2^−k) − 1)·2^k
+        terms.end_after(samples[first_zero - 1][0])
+        kept = first_zero
     for j in reversed(range(kept)):
         n, s = samples[j]
         if s > -INF:

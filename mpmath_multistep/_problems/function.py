@@ -137,11 +137,12 @@ class _Evaluation:
         self._rise = plan.scale - plan.survey.first if plan.survey.first > -INF else 0
         best = solve(plan, self._routes) or plan.unknown(Cause.SLOW)
         diverges = not (plan.survey.decays or (best.is_far and best.cause is None))
-        vague = max(plan.scale, size(best.value) - SHARED_BITS)
+        # Only the antilimit of one of many parts may do with a rough bound.
+        is_strict = diverges and self._routes is ROUTES
+        small = plan.scale - self._rise - NEAR_ZERO_BITS * is_strict
+        vague = max(small, size(best.value) - SHARED_BITS)
         if plan.may_creep:
             vague = plan.scale - CREEPING_BITS
-        elif diverges and self._routes is ROUTES:  # one of many parts may do with a rough bound
-            vague = max(plan.survey.first - NEAR_ZERO_BITS, size(best.value) - SHARED_BITS)
         if (best.cause or plan.terms.precision) and best.error > vague:
             best = best._replace(error=INF)
         return best._replace(diverges=diverges)

@@ -52,10 +52,7 @@ def condensed(plan: Plan, _: Estimate | None) -> Iterator[Estimate]:
             estimate = _from_index(plan, head, start, period)
             # Erratic samples of smooth terms may be due to rare steps, which condensation misreads.
             if period == 1 and plan.may_have_steps:
-                if estimate.cause:
-                    estimate = estimate._replace(error=INF)
-                else:
-                    estimate = borne_out(plan, estimate, _from_index(plan, head, 2 * start + 1, 1))
+                estimate = borne_out(plan, estimate, _from_index(plan, head, 2 * start + 1, 1))
             yield estimate
             return
 

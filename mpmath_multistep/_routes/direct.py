@@ -96,7 +96,7 @@ def _pass_last_spike(plan: Plan, head: Head) -> None:
         if spike is None:
             return
         # The spike may be where the function collapses for want of precision.
-        plan.terms.check([spike], head.floor, head.boost)
+        plan.terms.check([spike, spike + 1], head.floor, head.boost)
         # The steps of an inexact sequence turn to 0 when they sink into its noise.
         noise = plan.terms.noise(spike + 1, size(head.total)) if plan.is_limit else -INF
         if s[spike] + math.log2(spike + 1) <= plan.aim or s[spike] < noise + CLIFF_BITS:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from .._core.estimate import Cause, Estimate, Stop
+from .._core.estimate import Cause, Estimate, Method, Stop
 from .._core.numbers import INF, Number, size
 from .._lookahead.smoothness import is_steady
 from .._sources.terms import change
@@ -63,9 +63,12 @@ def _along(plan: Plan, factor: int, offset: int) -> Estimate:
     if dyadic.is_logarithmic:
         return dyadic.sum(1, plan.aim, effort).plus(member(1, 0))
     # Nothing has to be summed on the way to a far member, so start as far out as we can.
-    skip = dyadic.settled if dyadic.is_cut_short else dyadic.reach
+    needs_members = dyadic.is_cut_short and dyadic.trend.end(plan.aim) == INF
+    skip = dyadic.settled if needs_members else dyadic.reach
     tail, _ = dyadic.tail(1, skip, plan.aim, effort)
     start = member(2**skip, dyadic.boost(2**skip))
     if tail.cause is Cause.SLOW and not terms.precision:  # it may diverge like log log n
         tail = tail._replace(error=INF)
+    if tail.method is Method.DIRECT:
+        tail = tail._replace(method=Method.MEMBER)
     return tail.plus(start, terms.noise(0, size(start)))

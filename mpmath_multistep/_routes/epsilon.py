@@ -51,7 +51,7 @@ def farthest(plan: Plan, best: Estimate | None) -> Iterator[Estimate]:
     """
     gain = _gain(plan, 0, best) if best else -INF
     if plan.can_settle and plan.is_slow and gain == -INF:
-        yield at_level(plan, 1)
+        yield at_level(plan, LEVELS // 2)
     elif (
         plan.can_settle
         and plan.trend.is_rough

@@ -67,8 +67,6 @@ def richardson(task: Listed, _: Estimate | None) -> Iterator[Estimate]:
 def _can_be_checked(task: Listed, best: Estimate | None) -> bool:
     """Growing terms must alternate, or the ε-table must vouch for the branch of the antilimit."""
     signs = [is_negative(task.terms[n]) for n in task.kept[len(task.kept) // 2 :]]
-    if None not in signs and len(set(signs)) == 1:
-        return False
     if None not in signs and all(a != b for a, b in pairwise(signs)):
         return True
     return best is not None and best.error < size(best.value) - CONVERGING_BITS

@@ -33,6 +33,15 @@ def test_fixed_m_is_as_honest(name):
     (assert_converged if result.converged else assert_covers)(result, SUMMABLE[name].value)
 
 
+#: These need the d-transformation.
+BEYOND_THE_TABLE = {"1/(k log(k)^2)", "sin(k)^2/k^2", "term costs O(k)", "term indexes a list"}
+
+
+@pytest.mark.parametrize("name", sorted(SUMMABLE.keys() - BEYOND_THE_TABLE))
+def test_the_table_alone_sums_it(name):
+    assert_converged(summed(SUMMABLE[name], m=1), SUMMABLE[name].value)
+
+
 @pytest.mark.parametrize("name", HARD)
 def test_hard_series_is_right_or_flagged(name):
     mp.dps = 20

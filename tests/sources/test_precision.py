@@ -60,6 +60,7 @@ def test_doubles_are_flagged_with_a_true_error(call, f, where, truth, digits):
     assert "math or NumPy" in result.message
     assert_right(result.value, truth, digits)
     assert_covers(result, truth)
+    assert result.digits >= digits - 3
 
 
 @pytest.mark.parametrize("dps", [15, 30])
