@@ -11,6 +11,7 @@ from typing import Any
 from .._core.estimate import Cause, Estimate
 from .._core.numbers import INF, Context, checked_context, size
 from .._core.options import Options, read_options
+from .._errors.run import ERROR_SLACK
 from .._problems.limits import limit_at
 from .._problems.multiple import sum_over_lattice
 from .._problems.sums import Function, product_over, sum_over
@@ -25,9 +26,6 @@ from .verdict import estimated, is_converged, judge, returned_error, rounded_val
 #: Options that mean something only to mpmath's own methods, and those that both kinds take.
 THEIR_OPTIONS = ("steps", "skip", "levin_variant")
 SHARED_OPTIONS = ("tol", "maxterms", "workprec", "verbose")
-
-#: Bits by which a value from mpmath's methods may lie outside our own error.
-FALLBACK_SLACK = 4
 
 #: mpmath's methods would return a value for such series, and it would mean nothing.
 _HOPELESS = (Cause.DIVERGES, Cause.LATE_CHANGE, Cause.IRREGULAR)
@@ -148,7 +146,7 @@ def _run(
         for_mpmath |= {name: given[name] for name in SHARED_OPTIONS if given.get(name)}
         other = _by_mpmath(theirs, options.ctx, method=method.theirs, **for_mpmath)
         work, own = options.work, estimate.unscaled(options.work)
-        slack = max(own.error + FALLBACK_SLACK, size(own.value) - options.prec + 1)
+        slack = max(own.error + ERROR_SLACK, size(own.value) - options.prec + 1)
         if other is not None and size(work.convert(other) - own.value) <= slack:
             return other
     result = judge(estimate, options, kind)

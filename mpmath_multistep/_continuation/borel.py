@@ -20,10 +20,12 @@ from .._core.estimate import Cause, Estimate
 from .._core.numbers import INF, Number, size
 from .._core.options import Options
 from .._core.reading import read_finite, stated_bits
-from .._problems.data import GUARD_BITS, from_data
+from .._errors.run import LEAST_PROGRESS
+from .._problems.data import DATA_GUARD_BITS, from_data
 from .._problems.function import evaluate
 from .._routes import QUICK_ROUTES
 from .._routes.listed import diverges
+from .._routes.listed_epsilon import longest_table
 from .._sources.data import Data
 from .._sources.feed import Feed
 from .._sources.precision import Precision
@@ -34,19 +36,13 @@ from .quadrature import Integrand, laplace_integral
 from .singularities import rays
 
 #: Bits by which the integral aims to beat the tolerance.
-MARGIN_BITS = 8
+INTEGRAL_MARGIN = 8
 
 #: An integral that cancels by more than this multiple of the precision is given up.
 DEEPEST_CANCELLATION = 4
 
 #: A node takes this many of the listed coefficients first, and then half as many again in turn.
 FIRST_COEFFICIENTS = 64
-
-#: The most listed coefficients for a node: this many, and 4 more for each digit.
-MOST_COEFFICIENTS = 256
-
-#: More coefficients that gain fewer bits than this at a node are the last that it gets.
-LEAST_GAIN = 8
 
 #: Bits for each listed coefficient, since the terms of B grow by about so many at a far node.
 BITS_PER_COEFFICIENT = 8
@@ -170,7 +166,7 @@ class Borel:
         def b(j: int, prec: int) -> Number:
             return read_finite(ctx, c(j), name(j)) / self._divisor(j)
 
-        with ctx.extraprec(GUARD_BITS):
+        with ctx.extraprec(DATA_GUARD_BITS):
             raw = [c(j) for j in range(min(FIRST_COEFFICIENTS // 2, self.options.maxterms))]
             first = [read_finite(ctx, x, name(j)) for j, x in enumerate(raw)]
         stated = [bits for x in raw[2:] if x and (bits := stated_bits(x)) is not None]
@@ -186,7 +182,7 @@ class Borel:
 
     def _plain_of_feed(self, feed: Feed) -> Estimate:
         options, ctx = self.options, self.options.work
-        most = MOST_COEFFICIENTS + 4 * options.dps
+        most = longest_table(options)
         transform = ListedCoefficients(feed, self._divisor)
 
         @cache
@@ -198,12 +194,14 @@ class Borel:
             count, earlier = FIRST_COEFFICIENTS, INF
             while True:
                 feed.read(count + 1)
-                ctx.prec = bits + GUARD_BITS + BITS_PER_COEFFICIENT * min(count, len(feed.items))
+                ctx.prec = (
+                    bits + DATA_GUARD_BITS + BITS_PER_COEFFICIENT * min(count, len(feed.items))
+                )
                 estimate = from_data(
                     coefficients(count, ctx.prec).times_powers(w), part, bits, QUICK_ROUTES
                 )
                 has_stalled = (
-                    count > 2 * FIRST_COEFFICIENTS and estimate.error > earlier - LEAST_GAIN
+                    count > 2 * FIRST_COEFFICIENTS and estimate.error > earlier - LEAST_PROGRESS
                 )
                 if estimate.error <= aim or has_stalled or count >= min(most, len(feed.items)):
                     return estimate
@@ -219,10 +217,10 @@ class Borel:
         step = size(self._read()[0])
         sizes = [size(c) + j * step for j, c in enumerate(first)]
         scale = next((s for s in sizes if s > -INF), 0)
-        bits = options.bits + MARGIN_BITS
+        bits = options.bits + INTEGRAL_MARGIN
         while True:
-            ctx.prec = bits + GUARD_BITS
-            aim = max(scale - bits, options.tolerance(-INF, exponent) - MARGIN_BITS)
+            ctx.prec = bits + DATA_GUARD_BITS
+            aim = max(scale - bits, options.tolerance(-INF, exponent) - INTEGRAL_MARGIN)
             estimate = laplace_integral(ctx, B, self._read()[2], aim, angle)
             estimate = estimate._replace(exponent=exponent, diverges=diverges(sizes, -INF))
             options.report(len(first), estimate.value, estimate.error)
@@ -231,4 +229,4 @@ class Borel:
                 return estimate
             if bits > DEEPEST_CANCELLATION * options.bits:
                 return estimate._replace(cause=Cause.MAXPREC)
-            bits += math.ceil(min(shortfall, bits)) + MARGIN_BITS
+            bits += math.ceil(min(shortfall, bits)) + INTEGRAL_MARGIN

@@ -23,21 +23,19 @@ from .._core.numbers import INF, Number, is_complex, size, size_of_pair, size_of
 from .._core.options import Options
 from .._errors.epsilon_run import EpsilonRun, confirmed
 from .._errors.run import COPIES
-from .._problems.data import GUARD_BITS
+from .._problems.data import DATA_GUARD_BITS
+from .._routes.window import SHORT_WINDOW
 from .._sources.data import Data
 from .._sources.terms import TERM_SLACK
 from .._transformations.conformal import from_disc, mapped_coefficients, to_disc
 from .coefficients import Coefficients, most_coefficients
 from .fraction import PARITY_GAP, ContinuedFraction
-from .poles import MOST_COEFFICIENTS, has_only_poles, poles_inside
+from .poles import MOST_FOR_POLES, has_only_poles, poles_inside
 from .singularities import SEARCHED, Ray
 
 #: Bits that each coefficient costs: 2·log₂(1 + √2) in the map, and half as many in the table.
 TABLE_LOSS = math.log2(1 + math.sqrt(2))
 MAP_LOSS = 2 * TABLE_LOSS
-
-#: Fewer coefficients than this show neither an error nor a branch point.
-FEWEST_COEFFICIENTS = 8
 
 #: Up to this many coefficients, poles may still be taking shape and the table may be yet to settle.
 PATIENCE = 256
@@ -48,7 +46,7 @@ SPARE = 1.15
 MOST_GROWTH = 6
 
 #: Bits by which a value aims to beat the tolerance, which leaves room for rounding it.
-MARGIN_BITS = 2
+ROUNDING_ROOM = 2
 
 #: Poles beyond this share of a radius are on the circle, as those on the cut are up to rounding.
 RIM = 1 - 2**-20
@@ -67,7 +65,7 @@ class MappedSeries:
     """
 
     def __init__(self, data: Data, ray: Ray, options: Options, least: int) -> None:
-        self._least, self._bits = least, options.bits + GUARD_BITS
+        self._least, self._bits = least, options.bits + DATA_GUARD_BITS
         ctx = self._ctx = options.work
         self.ray, self.exponent = ray, data.exponent
         self._m, self._prec, self._z0 = options.m or 1, ctx.prec, ray.start(ctx)
@@ -82,7 +80,7 @@ class MappedSeries:
         scale = max(
             size(x) + r * unit
             for r, b in sections.items()
-            for x in [*filter(None, b.values)][:FEWEST_COEFFICIENTS]
+            for x in [*filter(None, b.values)][:SHORT_WINDOW]
         )
         self._scales = {r: scale - r * unit for r in sections}
         #: How many coefficients of each section stand out of their noise far enough to be of use.
@@ -117,7 +115,7 @@ class MappedSeries:
 
     def poles(self) -> list[Number]:
         """The values of z^stride at the poles off the cut, good to the precision of floats."""
-        length = min(self.length, MOST_COEFFICIENTS)
+        length = min(self.length, MOST_FOR_POLES)
         found = (poles_inside(self._ctx, b, RIM, length) for b in self._sections.values())
         return [self._z0 * from_disc(w) for poles in found for w in poles]
 
@@ -229,7 +227,7 @@ def _refined(
         data = _precise_enough(coefficients, ray, count)
         imprecision = Cause.MAXPREC if options.work.prec >= options.maxprec else None
         series = MappedSeries(data, ray, options, least or SEARCHED)
-        if series.length < FEWEST_COEFFICIENTS:
+        if series.length < SHORT_WINDOW:
             return None
         has_more = series.length == count < most
         if not holds(series):
@@ -253,7 +251,7 @@ def _refined(
 
         estimate = value_of(series)._replace(exponent=data.exponent)
         options.report(count * stride, estimate.value, estimate.error)
-        shortfall = estimate.shortfall(options) + MARGIN_BITS
+        shortfall = estimate.shortfall(options) + ROUNDING_ROOM
         if shortfall <= 0 or estimate.cause not in (None, Cause.BOREL_NODES):
             return estimate
         has_stalled = best is not None and count >= PATIENCE and estimate.error >= best.error
@@ -264,18 +262,18 @@ def _refined(
             )
         # The bits gained grow in proportion to the coefficients.
         gain = size(estimate.value) - estimate.error
-        growth = SPARE * (1 + shortfall / gain) if gain > MARGIN_BITS else 2
+        growth = SPARE * (1 + shortfall / gain) if gain > ROUNDING_ROOM else 2
         count, best = min(math.ceil(min(growth, MOST_GROWTH) * count), most), estimate
 
 
 def _precise_enough(coefficients: Coefficients, ray: Ray, count: int) -> Data:
     """The coefficients for ``count`` terms in w, at the precision that it leaves in force."""
     options, ctx = coefficients.options, coefficients.options.work
-    bits = options.bits + 2 * GUARD_BITS + math.ceil((MAP_LOSS + TABLE_LOSS) * count)
+    bits = options.bits + 2 * DATA_GUARD_BITS + math.ceil((MAP_LOSS + TABLE_LOSS) * count)
     ctx.prec = min(bits, options.maxprec)
     data, unit = coefficients.first(count * ray.stride), size(ray.singularity) / ray.stride
     sizes = [size(x) + j * unit for j, x in enumerate(data.values) if x]
-    if (growth := max(sizes) - sizes[0]) < GUARD_BITS / 2:
+    if (growth := max(sizes) - sizes[0]) < DATA_GUARD_BITS / 2:
         return data
     ctx.prec = min(bits + math.ceil(growth), options.maxprec)
     return coefficients.first(count * ray.stride)
@@ -289,5 +287,5 @@ def from_either_side(above: Estimate, below: Estimate | None, options: Options) 
         mean, jump = (above.value + below.value) / 2, size(above.value - below.value)
         error = max(above.error, below.error)
     estimate = above._replace(value=mean, error=size_of_pair(error, jump), estimates=tuple)
-    has_jump = jump > error + 1 and estimate.shortfall(options) > -MARGIN_BITS
+    has_jump = jump > error + 1 and estimate.shortfall(options) > -ROUNDING_ROOM
     return estimate._replace(cause=Cause.ON_CUT) if has_jump else estimate

@@ -10,7 +10,7 @@ import math
 
 from .._core.arithmetic import Arithmetic, on_fastest
 from .._core.numbers import Context, is_complex, size
-from .._problems.data import GUARD_BITS
+from .._problems.data import DATA_GUARD_BITS
 from .._routes.listed import NOISE_BITS
 from .._sources.data import Data
 from .._transformations.conformal import zeros_inside
@@ -18,7 +18,7 @@ from .._transformations.laguerre import approximate_roots
 from .._transformations.recurrence import field_step, shortest_recurrence
 
 #: Poles are found from at most this many coefficients. More would take longer than the value does.
-MOST_COEFFICIENTS = 384
+MOST_FOR_POLES = 384
 
 #: A spurious pole belongs to one approximant, so one of this many in a row may clear the series.
 NEIGHBOURS = 3
@@ -30,7 +30,7 @@ WIDEST_CLUSTER = 1 / 4
 
 def has_only_poles(ctx: Context, b: Data, radius: float) -> bool:
     """Whether the series with coefficients ``b`` shows nothing but poles in |w| < radius."""
-    length = min(len(b.values), MOST_COEFFICIENTS)
+    length = min(len(b.values), MOST_FOR_POLES)
     earlier = None
     for n in range(length, 3 * length // 4, -2)[:NEIGHBOURS]:
         poles, degree = poles_inside(ctx, b, radius, n), n // 2
@@ -47,7 +47,7 @@ def has_only_poles(ctx: Context, b: Data, radius: float) -> bool:
 def poles_inside(ctx: Context, b: Data, radius: float, length: int) -> list[complex]:
     """Those of the approximant of least degree that fits ``length`` coefficients."""
     floor = max(b.noise) + NOISE_BITS
-    bits = math.ceil(max(0, max(map(size, b.values)) - floor)) + GUARD_BITS
+    bits = math.ceil(max(0, max(map(size, b.values)) - floor)) + DATA_GUARD_BITS
     is_real = not any(map(is_complex, b.values))
 
     def job(arithmetic: Arithmetic) -> list[complex]:

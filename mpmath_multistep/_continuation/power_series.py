@@ -13,7 +13,7 @@ from .._core.numbers import INF, size, size_of_pair
 from .._core.options import Options
 from .._errors.epsilon_run import CONVERGING_BITS
 from .._errors.run import SHARED_BITS
-from .._problems.data import GUARD_BITS, from_data, from_feed
+from .._problems.data import DATA_GUARD_BITS, from_data, from_feed
 from .._problems.finite import sum_finite
 from .._problems.function import evaluate
 from .._routes import QUICK_ROUTES
@@ -49,7 +49,7 @@ class PowerSeries:
 
     def of_feed(self, feed: Feed) -> Estimate:
         if not self._z():
-            self._options.work.prec += GUARD_BITS
+            self._options.work.prec += DATA_GUARD_BITS
             c, noise, exponent, _ = feed.data()
             cause = Cause.DATA_PRECISION
             return Estimate(c[0], noise[0], Method.DIRECT, cause, exponent=exponent, terms=1)
@@ -79,7 +79,7 @@ class PowerSeries:
 
     def _crawls(self, coefficients: Coefficients, count: int = FIRST_ITEMS) -> bool:
         """Whether the first terms grow, and the ε-table gets few digits from them."""
-        options, bits = self._options, GUARD_BITS * count // FIRST_ITEMS
+        options, bits = self._options, DATA_GUARD_BITS * count // FIRST_ITEMS
         with options.work.workprec(min(3 * bits, options.maxprec)):
             terms = coefficients.read(count).times_powers(self._z())
             first = from_data(terms, options._replace(m=1), bits, QUICK_ROUTES)
@@ -87,7 +87,7 @@ class PowerSeries:
 
     def _mapped(self, coefficients: Coefficients) -> Estimate | None:
         options = self._options
-        with options.work.workprec(2 * options.prec + GUARD_BITS):
+        with options.work.workprec(2 * options.prec + DATA_GUARD_BITS):
             z = self._z()
             is_meromorphic = cache(lambda: self._is_meromorphic(coefficients))
             candidates = (

@@ -24,6 +24,9 @@ PATIENT_HALVINGS = 3
 #: Bits by which each node must beat the tolerance, since their errors add up.
 NODE_MARGIN = 10
 
+#: An integrand that is small before this t, plus twice β, may be yet to reach its peak.
+LEAST_T = 8
+
 #: An integrand that still matters at a t this large, and 4 more for each bit, does not decay.
 LARGEST_T = 2000
 
@@ -62,7 +65,7 @@ class _Nodes:
         """Add nodes at multiples of ``step`` until they are negligible; return how many."""
         for i in count(1):
             t = self.add(i * step)
-            is_past_peak = step < 0 or t > 2 * self._beta + 8
+            is_past_peak = step < 0 or t > 2 * self._beta + LEAST_T
             if is_past_peak and size(self.values[-1]) < self.floor + NODE_MARGIN / 2:
                 break
             has_grown = is_past_peak and size(self.values[-1]) > self._aim + 2 * self._ctx.prec

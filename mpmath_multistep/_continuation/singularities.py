@@ -16,7 +16,7 @@ from .._core.estimate import Cause, Estimate
 from .._core.numbers import INF, Context, Number, from_size, is_complex, size, size_of_pair
 from .._core.options import Options
 from .._errors.run import SAFETY, perturbations
-from .._problems.data import GUARD_BITS, from_data
+from .._problems.data import DATA_GUARD_BITS, from_data
 from .._sources.data import Data
 from .._transformations.qd import columns
 from .coefficients import Coefficients
@@ -44,7 +44,7 @@ POLE_BITS = 20
 CLEARANCE_BITS = 48
 
 #: Bits of a z that rounding may have spoilt, if it is meant to lie on a slanting ray.
-ROUNDING_BITS = 4
+SPOILT_BITS = 4
 
 
 class Ray(NamedTuple):
@@ -77,7 +77,7 @@ class Ray(NamedTuple):
 def rays(coefficients: Coefficients) -> Iterator[Ray]:
     """The candidates, those with the fewest cuts first."""
     options, ctx = coefficients.options, coefficients.options.work
-    bits = max(options.prec, CLEARANCE_BITS) + GUARD_BITS
+    bits = max(options.prec, CLEARANCE_BITS) + DATA_GUARD_BITS
 
     def first(count: int) -> Data:
         count = max(count, coefficients.given)
@@ -99,7 +99,7 @@ def rays(coefficients: Coefficients) -> Iterator[Ray]:
 def _rays_of(section: Data, stride: int, options: Options, bits: int) -> Iterator[Ray]:
     """Branch points come before poles, which the ε-table passes without a map."""
     ctx, prec = options.work, options.work.prec
-    exact = options._replace(m=None, tol=-INF, rtol=GUARD_BITS - bits, full_precision=-INF)
+    exact = options._replace(m=None, tol=-INF, rtol=DATA_GUARD_BITS - bits, full_precision=-INF)
     found: list[Number] = []
     poles = []
     for ratios in _ratio_columns(ctx, section):
@@ -126,7 +126,7 @@ def _rays_of(section: Data, stride: int, options: Options, bits: int) -> Iterato
 
 def _ray(limit: Estimate, stride: int, is_pole: bool, options: Options) -> Ray:
     z0, doubt = limit.value, limit.error + SAFETY - size(limit.value)
-    rounding = ROUNDING_BITS - options.prec
+    rounding = SPOILT_BITS - options.prec
     is_on_axis = not is_complex(z0)
     if not is_on_axis and doubt < rounding:
         for part in (z0.real, 1j * z0.imag):

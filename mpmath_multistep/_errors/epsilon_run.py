@@ -11,16 +11,13 @@ from statistics import median_low
 from .._core.estimate import Cause, Estimate, Trace, traced
 from .._core.numbers import INF, Context, Number, size, size_of_pair
 from .._transformations.running import JITTER_BITS, RunningTable, passing_precision
-from .run import amplified_noise, perturbations, run_error
+from .run import LEAST_JUMP, amplified_noise, perturbations, run_error
 
 #: The values of m that compete with 1 when none is given. Larger ones win on contrived data only.
 LARGER_MS = (2, 3, 4)
 
 #: Bits by which a well-conditioned table may amplify its jitter.
 JITTER_GROWTH = 8
-
-#: A smaller gain in one order, in bits, is no sign that the members lie in the kernel.
-LEAST_JUMP = 16
 
 #: Bits by which an estimate from the newest members must be off to contradict the value.
 CONTRADICTION_BITS = 12

@@ -14,7 +14,15 @@ from .._core.estimate import Cause, Estimate, Method, traced
 from .._core.numbers import INF, Context, Number, size, size_of_pair
 from .._transformations.levin_sidi import RICHARDSON, Model, transform
 from .._transformations.weights import LOWER_ORDERS, levin_u
-from .run import AMPLE_BITS, COPIES, amplified_noise, perturbations, run_error
+from .run import (
+    AMPLE_BITS,
+    COPIES,
+    ERROR_SLACK,
+    LEAST_JUMP,
+    amplified_noise,
+    perturbations,
+    run_error,
+)
 
 #: The highest order p that is tried: a slow part with four waves on it takes 9.
 HIGHEST_ORDER = 9
@@ -31,14 +39,8 @@ LEAST_RATE = 0.3
 #: Where the terms add up, order p must gain this many, divided by √p.
 STEADY_RATE = 1.2
 
-#: A model is exact if its first nodes take it down by this many bits, to the noise.
-EXACT_BITS = 16
-
 #: A model that gains this many is the right one, and no higher order will do better.
 BRISK_RATE = 1.5
-
-#: Bits by which the error of a short run may be too small.
-CHECK_SLACK = 4
 
 #: The bits by which each further node amplifies noise, for a slow series.
 NOISE_RATE = 2
@@ -174,7 +176,7 @@ def _rate(distances: Sequence[float], p: int, noise: float, enough: float) -> fl
     floor = max(noise, enough)
     t = sum(d > floor for d in envelope)
     if t <= p:  # the model is exact, unless noise hides everything
-        return INF if envelope and envelope[0] > noise + EXACT_BITS else 0
+        return INF if envelope and envelope[0] > noise + LEAST_JUMP else 0
     first, last = (t // 4, 3 * t // 4) if t == len(envelope) else (t // 4, t)
     return (envelope[first] - max(envelope[last], floor)) / (last - first)
 
@@ -232,7 +234,7 @@ def least_noisy(
 
 def bears_out(check: Fit, fit: Fit) -> bool:
     """Whether a short run of the next order is near ``fit``. A false limit is far off."""
-    error = size_of_pair(check.estimate.error + CHECK_SLACK, fit.estimate.error)
+    error = size_of_pair(check.estimate.error + ERROR_SLACK, fit.estimate.error)
     return size(check.estimate.value - fit.estimate.value) <= error
 
 

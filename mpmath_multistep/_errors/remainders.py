@@ -16,7 +16,7 @@ from .._core.numbers import INF, Context, Number
 
 #: From one doubling of n to the next, the fall of remainders that tend to a constant halves, and
 #: that of a power of n stays the same. A fall of half a bit is beyond doubt.
-STEADY_FALL = 2 / 3
+POWER_FALL = 2 / 3
 CLEAR_FALL = 0.5
 
 #: Remainders fall by no more bits than their terms, times the first number and plus the second;
@@ -66,7 +66,7 @@ def _falls(R: list[complex], n: int) -> bool:
         ]
         fall = math.log2(steps[0] / steps[1]) if all(steps) else INF
         steepest = STEEPEST_FALL[0] * fall + STEEPEST_FALL[1]
-        return min(CLEAR_FALL, max(0, STEADY_FALL * earlier)) < later < steepest
+        return min(CLEAR_FALL, max(0, POWER_FALL * earlier)) < later < steepest
     before, now = (_slow_part(part) for part in doublings[1:])
     return later > 0 and not 0 < before <= now
 

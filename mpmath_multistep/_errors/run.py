@@ -21,6 +21,15 @@ AMPLE_BITS = 8
 SHARED_BITS = 4
 NEAR_ZERO_BITS = 40
 
+#: Bits by which an error may be too small when its run is short, or is the best of several.
+ERROR_SLACK = 4
+
+#: Twice as many members that gain fewer bits than this show no progress.
+LEAST_PROGRESS = 8
+
+#: A smaller gain in one step, in bits, is no sign that a model is exact.
+LEAST_JUMP = 16
+
 #: Perturbed copies of a run on inexact terms. One alone is too often close by chance.
 COPIES = 2
 
@@ -47,8 +56,9 @@ SLOW_GAIN = 6.0
 BRISK_STEP = 3.0
 STEEP_STEP = 6.0
 
-#: A missed slow part can hide behind brisk convergence only for the last order or two, so only this
-#: share of the drift counts then.
+#: Convergence is brisk if the last three orders gained this many bits. A missed slow part can hide
+#: behind that only for an order or two, so only this share of the drift counts then.
+BRISK_GAIN = 7.5
 BRISK_DRIFT_SHARE = 0.25
 
 
@@ -113,7 +123,7 @@ def _truncation_error(
     rate = max(0.0, min(rates, default=0.0), least_step / period if least_step > STEEP_STEP else 0)
     error = max(d[-j] - rate * j + min(rate * j / 2, MOST_DOUBT) for j in range(1, span + 1))
     # Single orders may gain little by chance, so several together decide here.
-    is_brisk = t > 4 * period and d[-4 * period] - max(d[-period:]) > 2.5 * BRISK_STEP
+    is_brisk = t > 4 * period and d[-4 * period] - max(d[-period:]) > BRISK_GAIN
     error += drift * (BRISK_DRIFT_SHARE if is_brisk else 1)
     if least_step <= BRISK_STEP:
         error = max(error, _slow_remainder(_around(d, t // 4), _around(d, t // 2), floor))

@@ -11,6 +11,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from .._core.numbers import INF
+from .._core.reading import DOUBLE_BITS
 from .._sources.terms import HUGE_INDEX, Term, Terms
 from .survey import Survey, far_boost, far_grid, is_negative, sample
 from .trend import PER_OCTAVE, ROUGH_RISE, Sample
@@ -55,7 +56,7 @@ def power_law(samples: Sequence[Sample], negligible: float, terms: Terms) -> Pow
     n = [float(n) for n, _ in kept]
     x, s = [math.log2(i) for i in n], [s for _, s in kept]
     # A size is a float, and the sum of an exponent and the logarithm of a long mantissa.
-    error = math.log2(terms.prec + abs(s[0]) + abs(s[-1])) - 51
+    error = math.log2(terms.prec + abs(s[0]) + abs(s[-1])) + 2 - DOUBLE_BITS
     floor = 2 ** (max(error, terms.noise(kept[-1][0], 0)) + AMPLIFICATION)
     for q in range(1, ELIMINATED_POWERS + 1):  # Neville's rule for n → ∞
         weights = [a / (b - a) for a, b in zip(n, n[q:], strict=False)]

@@ -23,8 +23,12 @@ from .trend import (
     rebounds,
 )
 
-#: Later terms are sampled up to here, or to 16 times the precision or a known break if more.
+#: Later terms are sampled up to here, or to this multiple of the precision or of a known break.
 HORIZON = 2**14
+HORIZON_FACTOR = 16
+
+#: A term that lies this share of the precision below the one before it is a rounded zero.
+ZERO_SHARE = 3 / 4
 
 #: Where terms are exactly zero, every one up to this index is looked at.
 DENSE_HORIZON = 1024
@@ -46,7 +50,7 @@ LEAST_NONZERO = 6
 WIDEST_SAMPLE = 32
 
 #: A sample that is not sure to this many bits is noise.
-NOISE_BITS = 12
+SURE_BITS = 12
 
 #: Terms that grow by more bits than this before their peak are no mere power of the index.
 STEEP_RISE = 256
@@ -91,14 +95,14 @@ class Survey(NamedTuple):
 
 def vanishes(term_size: float, last_size: float, bits: float) -> bool:
     """Whether a term is zero, or a rounded zero like sin(πk), next to the last one that is not."""
-    return term_size == -INF or term_size < last_size - 0.75 * bits
+    return term_size == -INF or term_size < last_size - ZERO_SHARE * bits
 
 
 def near_grid(terms: Terms, width: int = 1) -> Sequence[int]:
     """The indices up to the horizon at which terms are sampled."""
     options = terms.options
     last_break = max((n for n in terms.source.breaks if n < options.maxterms), default=0)
-    grid = octave_grid(3, max(HORIZON, 16 * options.prec, 16 * last_break))
+    grid = octave_grid(3, max(HORIZON, HORIZON_FACTOR * max(options.prec, last_break)))
     return grid[: int(PROBE_SHARE * options.maxterms / width) + PER_OCTAVE * 2]
 
 
@@ -140,7 +144,7 @@ def survey(terms: Terms, term: Term, bits: int) -> Survey:
     if not decays:
         grid = far_grid(trend.indices[-1])
         if grid and terms.source.index_bits:  # such terms begin to fall only beyond their start
-            grid += [HUGE_INDEX << terms.source.index_bits + j * 64 for j in range(3)]
+            grid += [HUGE_INDEX**j << terms.source.index_bits for j in (1, 2, 3)]
         far, _ = sample(terms, term, grid, width)
         decays, far_peak = _far_fall(trend, _without_noise(terms, far))
     leading = [sizes[n] for n in present[:3]] or [max(trend.sizes)]
@@ -236,7 +240,7 @@ def _without_noise(terms: Terms, samples: list[Sample]) -> list[Sample]:
 
     def is_noise(n: int, s: float) -> bool:
         error = terms.far_error(lambda n, boost: terms(n, boost + far_boost(n)), n)
-        return error > s - NOISE_BITS
+        return error > s - SURE_BITS
 
     if terms.precision:
         pairs = zip(samples, [INF, *(s for _, s in samples)], strict=False)
@@ -265,7 +269,7 @@ def _without_noise(terms: Terms, samples: list[Sample]) -> list[Sample]:
 def _is_above_noise(terms: Terms, n: int, s: float, before: float) -> bool:
     """Whether a sample of an inexact function is more than noise, or has plunged into it."""
     noise = terms.noise(n, size(terms(n, far_boost(n))))
-    return s > noise + NOISE_BITS or s < before - ROUGH_RISE or s == before == -INF
+    return s > noise + SURE_BITS or s < before - ROUGH_RISE or s == before == -INF
 
 
 def _far_fall(trend: Trend, far: list[Sample]) -> tuple[bool, int]:

@@ -52,7 +52,7 @@ OUTLIER_FACTOR = 4
 SIZE_ROUNDING = 2.0**-38
 
 #: Octaves whose sums shrink by fewer bits than this give no usable bound for the rest.
-LEAST_SHRINKING = 1 / 8
+LEAST_OCTAVE_FALL = 1 / 8
 
 
 @lru_cache(maxsize=64)
@@ -177,9 +177,9 @@ class Trend:
             beyond = s[-1]
         elif s[-1] == newer == -INF or (s[-1] == -INF and not self.is_rough):
             beyond = -INF
-        elif self.decays and newer < older - LEAST_SHRINKING * step / PER_OCTAVE:
-            # A geometric series: later blocks shrink as the last did, and 2^−64 is ample.
-            beyond = newer - math.log2(2 ** min(older - newer, 64) - 1)
+        elif self.decays and newer < older - LEAST_OCTAVE_FALL * step / PER_OCTAVE:
+            # A geometric series: later blocks shrink as the last did.
+            beyond = 2 * newer - older - math.log2(1 - 2 ** (newer - older))
         else:
             beyond = INF
         tails = list(accumulate(reversed(blocks), size_of_pair, initial=beyond))[::-1]

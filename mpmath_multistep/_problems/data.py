@@ -9,7 +9,7 @@ from typing import Any
 from .._core.estimate import Cause, Estimate, Method, traced
 from .._core.numbers import INF, size
 from .._core.options import Options
-from .._errors.run import NEAR_ZERO_BITS, SHARED_BITS
+from .._errors.run import LEAST_PROGRESS, NEAR_ZERO_BITS, SHARED_BITS
 from .._lookahead.survey import DENSE_HORIZON
 from .._routes import ROUTES, Route, solve
 from .._routes.far_members import ZERO_BITS
@@ -18,13 +18,10 @@ from .._sources.data import Data
 from .._sources.feed import Feed
 
 #: Bits beyond the tolerance with which data are first processed.
-GUARD_BITS = 64
+DATA_GUARD_BITS = 64
 
 #: An iterator that shows no progress is read no further than this.
 PATIENCE_ITEMS = 512
-
-#: Bits that doubling the items must gain to count as progress.
-LEAST_PROGRESS = 16
 
 #: Once later items have refuted a value, the next must last for so many more doublings: enough to
 #: pass a power of 10. After so many refutations we give up.
@@ -75,14 +72,14 @@ def from_reader(
     read: Callable[[], Data], options: Options, routes: Sequence[Route] = ROUTES
 ) -> Estimate:
     """Extrapolate what ``read`` gives, at a higher precision if our own rounding is the limit."""
-    ctx, bits = options.work, options.prec + GUARD_BITS
+    ctx, bits = options.work, options.prec + DATA_GUARD_BITS
     while True:
         # The d-transformation may lose more bits than it gains.
         ctx.prec = min(3 * bits, bits + options.maxprec)
         data = read()
         sizes = [s for s in map(size, data.values) if s > -INF] or [0.0]
         growth = math.ceil(min(max(sizes) - sizes[0], options.maxprec))
-        if growth > GUARD_BITS / 2:  # growing data must be good to the last bit of the first
+        if growth > DATA_GUARD_BITS / 2:  # growing data must be good to the last bit of the first
             ctx.prec += growth
             data = read()
         estimate = from_data(data, options, bits, routes)

@@ -14,6 +14,7 @@ from .._lookahead.noise import limit_to_noise
 from .._routes import ROUTES, Route, solve
 from .._routes.far_members import ZERO_BITS, Members
 from .._routes.plan import GUARD_BITS, MARGIN_BITS, Plan, unknown
+from .._routes.window import ACCELERATION_BITS
 from .._sources.terms import InfiniteTerm, Restart, Source, Terms
 
 #: Bits of the margin that must be left for the result to stand without another attempt.
@@ -22,9 +23,6 @@ LEAST_MARGIN = 6
 #: A slow sum that cancels by this many bits more than the precision is reported as 0. It would
 #: take minutes to go as deep as for other sums.
 SLOW_ZERO_BITS = 256
-
-#: Estimates of a series that converges like 1/log n agree to nearly so many bits, far from its sum.
-CREEPING_BITS = 16
 
 #: Noise in the terms can be what is behind these.
 _VAGUE = (Cause.SLOW, Cause.FAR_TERMS, Cause.UNCONFIRMED)
@@ -142,7 +140,7 @@ class _Evaluation:
         small = plan.scale - self._rise - NEAR_ZERO_BITS * is_strict
         vague = max(small, size(best.value) - SHARED_BITS)
         if plan.may_creep:
-            vague = plan.scale - CREEPING_BITS
+            vague = plan.scale - ACCELERATION_BITS
         if (best.cause or plan.terms.precision) and best.error > vague:
             best = best._replace(error=INF)
         return best._replace(diverges=diverges)

@@ -9,6 +9,7 @@ from .._core.estimate import Cause, Estimate
 from .._core.numbers import INF, Number, is_complex, rounded, size
 from .._core.options import Options
 from .._core.reading import read_finite, read_number
+from .._errors.epsilon_run import CONVERGING_BITS
 from .._lookahead.survey import DENSE_HORIZON
 from .._sources.axis import Axis, exactly, integers
 from .function import evaluate
@@ -17,9 +18,6 @@ from .sums import Function, source_of
 #: A point is approached in steps of this over n. It is no simple ratio, so that a function like
 #: cos(2π/x) does not keep time with it.
 OFF_GRID = 0.7390851332151607
-
-#: Bits by which the error of such a function's irregular values between the 1/n may be too small.
-AGREEMENT_BITS = 6
 
 
 def limit_of_sequence(f: Function, axis: Axis, options: Options) -> Estimate:
@@ -74,7 +72,7 @@ def limit_at(f: Function, x: Any, direction: Any, options: Options) -> Estimate:
     # A function such as a quadrature rule with round(1/x) nodes is smooth only at x = 1/n.
     on_grid = along(1)
     gap = size(on_grid.value - off_grid.value)
-    is_borne_out = gap < off_grid.error + AGREEMENT_BITS < size(on_grid.value)
+    is_borne_out = gap < off_grid.error + CONVERGING_BITS < size(on_grid.value)
     return on_grid if is_borne_out and on_grid.error < off_grid.error else off_grid
 
 

@@ -10,6 +10,7 @@ from typing import Any
 from .._core.estimate import Cause, Estimate, Method, Stop
 from .._core.numbers import INF, Number, size, size_of_sum
 from .._core.options import Options
+from .._errors.run import LEAST_PROGRESS
 from .._lookahead.survey import DENSE_HORIZON
 from .._lookahead.trend import ROUGH_RISE
 from .._routes import ROUTES, listed_epsilon
@@ -31,11 +32,10 @@ LEAST_SHELLS = 4
 
 #: If the ε-table gains this many bits for each shell, and they hold fewer terms than this, more
 #: shells cost less than trying other routes.
-BRISK_RATE = 2
+BRISK_SHELL_RATE = 2
 CHEAP_TERMS = 2000
 
-#: Shells are given up when twice as many have gained fewer bits than this, but not before so many.
-LEAST_PROGRESS = 8
+#: Shells that show no progress are not given up before so many.
 PATIENCE_SHELLS = 96
 
 
@@ -143,7 +143,7 @@ class _Shells:
             history.append(estimate)
             rate = _rate(estimate)
             more = shortfall / rate + 1 if rate > 0 else INF
-            is_cheap = rate >= BRISK_RATE and self._lattice.count(2 * count) < CHEAP_TERMS
+            is_cheap = rate >= BRISK_SHELL_RATE and self._lattice.count(2 * count) < CHEAP_TERMS
             more = min(more, 2 * count if is_cheap else count / 2)
             count = int(min(most, count + max(LEAST_SHELLS, more)))
 
@@ -188,7 +188,7 @@ class _Shells:
             full_precision=options.full_precision - LEAST_MARGIN,
         )
         estimate = from_reader(lambda: self._data(count), tighter, _TABLE_ROUTES)
-        is_cheap = _rate(estimate) >= BRISK_RATE and self._lattice.count(count) < CHEAP_TERMS
+        is_cheap = _rate(estimate) >= BRISK_SHELL_RATE and self._lattice.count(count) < CHEAP_TERMS
         if is_cheap or not estimate.cause or options.m:
             return estimate
         return from_reader(lambda: self._data(count), tighter, _SHELL_ROUTES)

@@ -11,6 +11,7 @@ from .._core.numbers import INF, Context, Number, is_complex, size, size_of_pair
 from .._core.options import Options
 from .._core.reading import read_number
 from .._routes import ROUTES, Route
+from .._routes.plan import GUARD_BITS
 from .._sources.axis import Axis
 from .._sources.precision import hidden_precision
 from .._sources.terms import FIRST_TERMS, InfiniteTerm, Source
@@ -18,9 +19,6 @@ from .finite import sum_finite
 from .function import evaluate
 
 Function = Callable[..., Any]
-
-#: Bits beyond the precision with which a product is formed from its logarithm.
-PRODUCT_GUARD = 32
 
 #: A logarithm that is less sure than this size says nothing about the product.
 VAGUE_LOGARITHM = -3
@@ -114,10 +112,10 @@ def _paired(source: Source, axis: Axis, ctx: Context, combine: Function) -> Sour
 def _exponentiated(logarithm: Estimate, is_real: bool, options: Options) -> Estimate:
     ctx, log = options.work, logarithm.value
     whole_bits = max(0, min(size(log), options.maxprec))
-    ctx.prec = options.prec + PRODUCT_GUARD + math.ceil(whole_bits)
+    ctx.prec = options.prec + GUARD_BITS + math.ceil(whole_bits)
     value = ctx.exp(log)
     # e^x − 1 < 2x for the x that are not vague.
-    error = size(value) + size_of_pair(logarithm.error + 1, -options.prec - PRODUCT_GUARD / 2)
+    error = size(value) + size_of_pair(logarithm.error + 1, -options.prec - GUARD_BITS / 2)
     is_vague = logarithm.error > VAGUE_LOGARITHM
     if is_complex(value) and not is_vague and size(value.imag) <= error:
         value = value.real
@@ -125,7 +123,7 @@ def _exponentiated(logarithm: Estimate, is_real: bool, options: Options) -> Esti
         value, is_vague = value.real, True
 
     def exponentials(trace: Trace) -> Trace:
-        largest = -INF if is_vague else whole_bits + PRODUCT_GUARD
+        largest = -INF if is_vague else whole_bits + GUARD_BITS
         return lambda: [(n, ctx.exp(x)) for n, x in trace() if size(x) < largest]
 
     return logarithm._replace(

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 from .._core.estimate import Cause, Estimate, Method, Stop
 from .._core.numbers import size
+from .._errors.run import ERROR_SLACK
 from . import (
     condensation,
     direct,
@@ -69,10 +70,6 @@ QUICK_ROUTES = (
 #: No other route can mend these.
 _FINAL = (None, Cause.DIVERGES, Cause.LATE_CHANGE, Cause.IRREGULAR, Cause.UNDERFLOW)
 
-#: Bits by which a later route must beat the best so far: the least of several errors is often too
-#: small.
-PREFERENCE_BITS = 4
-
 
 def solve(task: Members | Plan | Listed, routes: Sequence[Route]) -> Estimate | None:
     """The first estimate that is good enough, or else the best; None if no route applies."""
@@ -99,7 +96,7 @@ def _better(earlier: Estimate | None, newer: Estimate) -> Estimate:
     is_consistent = newer.agrees_with(earlier)
     if newer.cause in _FINAL and (is_consistent or not is_checked):
         return newer
-    is_ahead = newer.error + PREFERENCE_BITS < earlier.error
+    is_ahead = newer.error + ERROR_SLACK < earlier.error
     best, other = (newer, earlier) if is_ahead else (earlier, newer)
     if not is_consistent:
         best = best._replace(error=size(earlier.value - newer.value) + 1)

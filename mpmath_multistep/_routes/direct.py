@@ -15,10 +15,7 @@ from .._lookahead.trend import ROUGH_RISE
 from .._sources.floats import floats_watched
 from .._sources.terms import FIRST_TERMS
 from .head import Head
-from .plan import MARGIN_BITS, Plan
-
-#: The fewest terms on which a sum rests when more can be had.
-SHORTEST_SUM = 32
+from .plan import MARGIN_BITS, SHORTEST_HEAD, Plan
 
 #: A term followed by one this many bits smaller stands alone, and says nothing about the next.
 CLIFF_BITS = 24
@@ -50,7 +47,7 @@ def is_quick(plan: Plan, level: int) -> bool:
     possible = max(plan.settled, min(plan.options.maxterms - terms.count, terms.costly_at / 2))
     return (
         plan.end <= possible
-        and plan.end <= plan.start(level) * (2 - plan.is_geometric) + SHORTEST_SUM
+        and plan.end <= plan.start(level) * (2 - plan.is_geometric) + SHORTEST_HEAD
     )
 
 
@@ -67,7 +64,7 @@ def to_the_end(plan: Plan, head: Head) -> Estimate:
         cause = stop.cause
     if cause is None:
         with suppress(Stop):  # these terms are only a precaution
-            head.extend(min(SHORTEST_SUM, plan.room()))
+            head.extend(min(SHORTEST_HEAD, plan.room()))
         try:
             _pass_last_spike(plan, head)
         except Stop:

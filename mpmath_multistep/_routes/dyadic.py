@@ -182,7 +182,7 @@ class Dyadic:
         # The nodes lie where corrections like 1/t, which are no power of log t, have died out.
         first, scale = self.settled + self._bits, max(self.trend.sizes)
         stretch = Stretch(self._terms, self._doubled(t, 0), scale, self._bits, lambda _: aim)
-        layout = Layout(first, 2 * first, 8 * first, SPREAD, is_free_of_zeros=True)
+        layout = Layout(first, 2 * first, 2 * SPREAD * first, SPREAD, is_free_of_zeros=True)
         for fit in stretch.fits(range(1, 4), layout):
             if (estimate := stretch.verdict(fit)).cause is None and stretch.converges_to(fit):
                 return estimate

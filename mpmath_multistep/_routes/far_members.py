@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator
 from .._core.estimate import Cause, Estimate, Method
 from .._core.numbers import INF, Number, size
 from .._lookahead.noise import PLACES, noise_near, unresponsive
+from .._lookahead.power_law import HUGE_GRID
 from .._lookahead.survey import far_boost, far_grid, near_grid
 from .._lookahead.trend import PER_OCTAVE, ROUGH_RISE
 from .._sources.terms import Terms
@@ -40,7 +41,7 @@ def read_off(task: Members, _: Estimate | None) -> Iterator[Estimate]:
     if terms.precision or options.has_maxterms or terms.source.breaks:
         return
     ladder, near = _Ladder(task), near_grid(terms)
-    if not (ladder.climb(near) and ladder.climb([*far_grid(near[-1]), 2**64 + 1, 2**128])):
+    if not (ladder.climb(near) and ladder.climb([*far_grid(near[-1]), *HUGE_GRID[:-1]])):
         return
     doublings, deepest = LEAST_DOUBLINGS, ZERO_BITS + options.prec
     while ladder.climb([(1 << doublings) + 1]):

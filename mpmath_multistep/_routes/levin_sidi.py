@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from .._core.estimate import Estimate
 from .._core.numbers import INF, Number, size
 from .._errors.epsilon_run import CONVERGING_BITS
-from .._errors.levin_sidi_run import HIGHEST_ORDER, SLOW_PARTS_AMONG_WAVES
+from .._errors.levin_sidi_run import HIGHEST_ORDER, SLOW_PARTS_AMONG_WAVES, SPARE_NODES
 from .._lookahead.survey import DENSE_HORIZON, HORIZON
 from .plan import Plan
 from .stretch import Layout, Stretch
@@ -30,8 +30,8 @@ DIVERGENT_ORDERS = range(1, 4)
 #: Terms whose far samples fall faster than this power have a sum, even with a few logarithms.
 SUMMABLE_EXPONENT = -1.25
 
-#: Waves need nodes many periods apart. The span grows by up to this factor while that helps.
-SPAN_GROWTH = 3
+#: Waves need nodes many periods apart. The span grows by such a factor while that helps.
+SPAN_GROWTH = (1.5, 3)
 
 
 def power_law(plan: Plan, _: Estimate | None) -> Iterator[Estimate]:
@@ -107,8 +107,8 @@ def dense(plan: Plan, _: Estimate | None) -> Iterator[Estimate]:
         if span >= most or not least < previous - ACCELERATION_BITS:
             return
         # For a slow wave the digits grow in proportion to the span.
-        growth = 1.1 * (plan.scale - plan.aim) / max(1, plan.scale - least)
-        span, previous = min(SPAN_GROWTH, max(1.5, growth)) * span, least
+        growth = SPARE_NODES * (plan.scale - plan.aim) / max(1, plan.scale - least)
+        span, previous = min(max(SPAN_GROWTH[0], growth), SPAN_GROWTH[1]) * span, least
 
 
 class _Series:

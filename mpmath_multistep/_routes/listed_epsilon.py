@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from .._core.estimate import Cause, Estimate, Method
 from .._core.linear import difference
 from .._core.numbers import INF, size, size_of_pair, size_of_sum
+from .._core.options import Options
 from .._errors.breaks import has_late_break
 from .._errors.epsilon_run import LARGER_MS, EpsilonRun, confirmed
 from .._errors.run import COPIES, run_error
@@ -57,8 +58,12 @@ def last_member(task: Listed, _: Estimate | None) -> Iterator[Estimate]:
         yield task.judged(Estimate(newest, error, method), noise)
 
 
+def longest_table(options: Options) -> int:
+    return LONGEST_TABLE[0] + LONGEST_TABLE[1] * options.dps
+
+
 def _newest(task: Listed) -> list[int]:
-    return task.kept[-(LONGEST_TABLE[0] + LONGEST_TABLE[1] * task.options.dps) :]
+    return task.kept[-longest_table(task.options) :]
 
 
 def _confirmed(task: Listed, ms: Sequence[int], looks_for_breaks: bool) -> Iterator[Estimate]:

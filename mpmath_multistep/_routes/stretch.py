@@ -32,6 +32,11 @@ MOST_ELIMINATED = 32
 #: The most nodes: the first number, plus the second for each bit wanted.
 MOST_NODES = (100, 1.5)
 
+#: The precision first allows for the loss of this share of the bits, as a plain power law has it.
+#: If it must rise again, it allows for this multiple of the loss.
+USUAL_LOSS = 3 / 4
+SPARE_LOSS = 1.5
+
 
 class Layout(NamedTuple):
     """Where the nodes may lie."""
@@ -146,7 +151,7 @@ class Stretch:
     def _allow_for(self, loss: float) -> None:
         """Raise the precision, and with room to spare: all terms must be evaluated again."""
         if not self._values or self._terms.boost_for(self._bits + loss) > self._boost:
-            ample = 1.5 * loss if self._values else max(loss, self._bits * 3 / 4)
+            ample = SPARE_LOSS * loss if self._values else max(loss, USUAL_LOSS * self._bits)
             self._boost = self._terms.boost_for(self._bits + ample)
             self._values, self._run = [], None
 
