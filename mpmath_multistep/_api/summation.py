@@ -69,4 +69,9 @@ def extrapolate(sequence: Any, *, m: int | None = None, **options: Any) -> Resul
 def _sum_of_data(feed: Feed) -> Estimate:
     if (infinity := feed.infinite_sum()) is not None:
         return Estimate(infinity, -INF, Method.DIRECT, terms=len(feed.items))
-    return from_feed(feed)
+    try:
+        return from_feed(feed)
+    except ValueError:  # an iterator's infinite item may come later
+        if (infinity := feed.infinite_sum()) is None:
+            raise
+        return Estimate(infinity, -INF, Method.DIRECT, terms=len(feed.items))

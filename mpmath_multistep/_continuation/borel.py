@@ -29,7 +29,7 @@ from .._routes.listed_epsilon import longest_table
 from .._sources.data import Data
 from .._sources.feed import Feed
 from .._sources.precision import Precision
-from .._sources.terms import Source
+from .._sources.terms import FIRST_TERMS, Source
 from .coefficients import Coefficients, ComputedCoefficients, ListedCoefficients
 from .mapped import MappedSeries, by_map, from_either_side
 from .quadrature import Integrand, laplace_integral
@@ -96,11 +96,9 @@ class Borel:
                 return estimate
         ctx = self.options.work
         best = min(found, key=lambda x: x.unscaled(ctx).error)
-        for other in found:
-            if best.error < INF and not (a := best.unscaled(ctx)).agrees_with(
-                b := other.unscaled(ctx)
-            ):
-                best = a._replace(error=size(a.value - b.value) + 1)
+        for other in (x.unscaled(ctx) for x in found):
+            if not best.unscaled(ctx).agrees_with(other):
+                best = best.unscaled(ctx).covering(other)
         return best
 
     def _attempts(
@@ -167,7 +165,7 @@ class Borel:
             return read_finite(ctx, c(j), name(j)) / self._divisor(j)
 
         with ctx.extraprec(DATA_GUARD_BITS):
-            raw = [c(j) for j in range(min(FIRST_COEFFICIENTS // 2, self.options.maxterms))]
+            raw = [c(j) for j in range(min(FIRST_TERMS, self.options.maxterms))]
             first = [read_finite(ctx, x, name(j)) for j, x in enumerate(raw)]
         stated = [bits for x in raw[2:] if x and (bits := stated_bits(x)) is not None]
         precision = source.precision or (Precision(min(stated), Cause.DOUBLES) if stated else None)

@@ -45,7 +45,7 @@ def has_only_poles(ctx: Context, b: Data, radius: float) -> bool:
 
 
 def poles_inside(ctx: Context, b: Data, radius: float, length: int) -> list[complex]:
-    """Those of the approximant of least degree that fits ``length`` coefficients."""
+    """The poles within ``radius`` of the least approximant that fits ``length`` coefficients."""
     floor = max(b.noise) + NOISE_BITS
     bits = math.ceil(max(0, max(map(size, b.values)) - floor)) + DATA_GUARD_BITS
     is_real = not any(map(is_complex, b.values))

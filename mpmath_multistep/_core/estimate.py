@@ -99,6 +99,10 @@ class Estimate(NamedTuple):
         """Whether both errors can be true."""
         return size(self.value - other.value) <= size_of_sum((self.error, other.error))
 
+    def covering(self, other: Estimate) -> Estimate:
+        """This estimate with an error that reaches past one that contradicts it."""
+        return self._replace(error=size(self.value - other.value) + 1)
+
     def unscaled(self, ctx: Context) -> Estimate:
         """This estimate in units of 1, without its traces if that changes it."""
         if not self.exponent:

@@ -66,10 +66,10 @@ class EpsilonRun:
     def value(self) -> Number:
         return self._table.estimate()
 
-    def error(self, gap: int, enough: float = -INF, drift: float = 0) -> float:
+    def error(self, gap: int, enough: float = -INF, pile_up: float = 0) -> float:
         """The size of the value's error. The arguments are those of ``run_error``."""
         distances = self._table.distances()
-        return run_error(distances, self.m + 1, self.noise, gap=gap, enough=enough, drift=drift)
+        return run_error(distances, self.m + 1, self.noise, gap=gap, enough=enough, pile_up=pile_up)
 
     def is_in_kernel(self, scale: float) -> bool:
         """Whether one order took the estimates halfway from ``scale`` to the noise, for good."""

@@ -84,8 +84,8 @@ class LevinSidiRun:
         self._noise, self._accumulates = noise, accumulates
         self._versions: dict[tuple[type, int], tuple[list[Number], list[Number]]] = {}
 
-    def fit(self, model: Model, nodes: Sequence[int], enough: float, drift: float = 0) -> Fit:
-        """``enough`` and ``drift`` are as for ``run_error``."""
+    def fit(self, model: Model, nodes: Sequence[int], enough: float, pile_up: float = 0) -> Fit:
+        """``enough`` and ``pile_up`` are as for ``run_error``."""
 
         def run(arithmetic: Arithmetic) -> Fit:
             def estimates_of(copy: int) -> list[Number]:
@@ -94,7 +94,7 @@ class LevinSidiRun:
                     return transform(model, *self._version(arithmetic, copy), nodes, one)
 
             estimates, effects = estimates_of(0), []
-            fit = _judged(arithmetic, model, estimates, nodes, -INF, enough, drift)
+            fit = _judged(arithmetic, model, estimates, nodes, -INF, enough, pile_up)
             for copy in range(1, COPIES + 1) if self._noise else ():
                 effects += arithmetic.distances([estimates_of(copy)[-1], estimates[-1]])
                 noise = amplified_noise(effects, max(self._noise))
@@ -102,7 +102,7 @@ class LevinSidiRun:
                     return fit._replace(noise=noise)
             if not effects:
                 return fit
-            return _judged(arithmetic, model, estimates, nodes, noise, enough, drift)
+            return _judged(arithmetic, model, estimates, nodes, noise, enough, pile_up)
 
         return on_fastest(self._ctx, run)
 
@@ -149,13 +149,13 @@ def _judged(
     nodes: Sequence[int],
     noise: float,
     enough: float,
-    drift: float = 0,
+    pile_up: float = 0,
 ) -> Fit:
     d = arithmetic.distances(estimates)
-    t, error = len(d), run_error(d, model.p + (model.p > 1), noise, enough=enough, drift=drift)
+    t, error = len(d), run_error(d, model.p + (model.p > 1), noise, enough=enough, pile_up=pile_up)
     rate = _rate(d, model.p, noise, enough)
     # Estimates of too low an order creep, and most convincingly so where the terms add up.
-    if drift > 1 and rate < STEADY_RATE / math.sqrt(model.p):
+    if pile_up > 1 and rate < STEADY_RATE / math.sqrt(model.p):
         rate = 0
     counts = nodes[-len(estimates) :]
     estimate = Estimate(

@@ -57,9 +57,9 @@ BRISK_STEP = 3.0
 STEEP_STEP = 6.0
 
 #: Convergence is brisk if the last three orders gained this many bits. A missed slow part can hide
-#: behind that only for an order or two, so only this share of the drift counts then.
+#: behind that only for an order or two, so only this share of the pile-up counts then.
 BRISK_GAIN = 7.5
-BRISK_DRIFT_SHARE = 0.25
+BRISK_PILE_UP_SHARE = 0.25
 
 
 def run_error(
@@ -69,15 +69,15 @@ def run_error(
     *,
     gap: int = 0,
     enough: float = -INF,
-    drift: float = 0,
+    pile_up: float = 0,
 ) -> float:
     """The size of the newest estimate's error, from the sizes of the earlier ones' distances to it.
 
     The order of the estimates rises every ``period`` members, and ``gap`` is the longest run of
-    zero terms. Agreement finer than ``enough`` is not analysed. ``drift`` is the bits by which the
-    newest terms add up: a slow part that the transformation has missed would do so too.
+    zero terms. Agreement finer than ``enough`` is not analysed. ``pile_up`` is the bits by which
+    the newest terms add up: a slow part that the transformation has missed would do so too.
     """
-    truncation = _truncation_error(distances, period, max(noise, enough), gap, drift)
+    truncation = _truncation_error(distances, period, max(noise, enough), gap, pile_up)
     return size_of_pair(truncation, noise)
 
 
@@ -101,7 +101,7 @@ def amplified_noise(effects: Iterable[float], input_noise: float) -> float:
 
 
 def _truncation_error(
-    distances: Sequence[float], period: int, floor: float, gap: int, drift: float
+    distances: Sequence[float], period: int, floor: float, gap: int, pile_up: float
 ) -> float:
     t = len(distances)
     if t < 2:
@@ -124,7 +124,7 @@ def _truncation_error(
     error = max(d[-j] - rate * j + min(rate * j / 2, MOST_DOUBT) for j in range(1, span + 1))
     # Single orders may gain little by chance, so several together decide here.
     is_brisk = t > 4 * period and d[-4 * period] - max(d[-period:]) > BRISK_GAIN
-    error += drift * (BRISK_DRIFT_SHARE if is_brisk else 1)
+    error += pile_up * (BRISK_PILE_UP_SHARE if is_brisk else 1)
     if least_step <= BRISK_STEP:
         error = max(error, _slow_remainder(_around(d, t // 4), _around(d, t // 2), floor))
     return error + SAFETY + max(0, FEW_ESTIMATES - t) / 2

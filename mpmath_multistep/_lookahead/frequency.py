@@ -32,7 +32,7 @@ class Drift(NamedTuple):
 
 
 def drift(terms: Terms, term: Term, last_sample: int) -> Drift:
-    """Nothing is said about several waves at once, whose frequency has no limit."""
+    """Where the frequency of a single wave settles. That of several waves has no limit."""
 
     def frequency(n: int) -> float:
         return _frequency(terms, term, n) if n <= min(terms.costly_at, terms.reach) else math.nan

@@ -92,7 +92,9 @@ def limit_to_noise(terms: Terms, is_limit: bool) -> bool:
     grid = [*near_grid(terms)]
     grid += [n for n in far_grid(grid[-1]) if n <= 2 * PLACES[-1]]
     samples, _ = sample(terms, terms, grid, 1)
-    reached = min(samples[-1][0] if samples else 0, terms.cheap_count)
+    # Negligible terms may be about to underflow, and their noise does no harm.
+    floor = max((s for _, s in samples), default=0) - 2 * terms.prec
+    reached = min(max((n for n, s in samples if s > floor), default=0), terms.cheap_count)
     places = [n for n in PLACES if n <= reached and terms.budget > 3 * len(PLACES) * WINDOW]
     levels = [(math.log2(n), bits) for n in places if (bits := noise_near(terms, n))]
     # Noise does not fade with the index. What shows only far out is a wave that has become faint.

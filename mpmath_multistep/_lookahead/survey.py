@@ -30,7 +30,7 @@ HORIZON_FACTOR = 16
 #: A term that lies this share of the precision below the one before it is a rounded zero.
 ZERO_SHARE = 3 / 4
 
-#: Where terms are exactly zero, every one up to this index is looked at.
+#: How far consecutive terms are read where samples would not do, as in a search for non-zero ones.
 DENSE_HORIZON = 1024
 
 #: Beyond the horizon the index grows by this many bits from one sample to the next. A term whose

@@ -93,9 +93,12 @@ def has_outlier(sizes: Sequence[float]) -> bool:
 
 
 class Trend:
-    """``is_spent`` tells that the terms after the last sample are known to be negligible."""
+    """The course of the sampled sizes: their decay, peaks and breaks, and bounds for the tail.
 
-    def __init__(self, samples: Sequence[Sample], is_spent: bool = False) -> None:
+    ``has_ended`` tells that the terms after the last sample are known to be negligible.
+    """
+
+    def __init__(self, samples: Sequence[Sample], has_ended: bool = False) -> None:
         self.samples = samples
         self.indices = n = [n for n, _ in samples]
         self.sizes = s = [s if s > -LARGEST_SIZE else -INF for _, s in samples]
@@ -108,8 +111,8 @@ class Trend:
         parts = self._zigzags, self._zigzags[-RECENT_OCTAVES * PER_OCTAVE :]
         has_holes = sum(a == -INF < b for a, b in pairwise(s)) > 2
         self.is_rough = has_holes or any(sum(x) > max(2, ROUGH_SHARE * len(x)) for x in parts)
-        self.decays = is_spent or self._decays()
-        self._tails = self._measure_tails(is_spent)
+        self.decays = has_ended or self._decays()
+        self._tails = self._measure_tails(has_ended)
 
     def _miss(self, j: int) -> float:
         """By how much sample j is above or below what the curvature so far allows."""
@@ -163,17 +166,17 @@ class Trend:
         is_steady = fall > max(LEAST_FALL, min(1, STEADY_FALL * (oldest - older)))
         return s[-1] == -INF or (is_steady and s[-1] < s[-step - 1] - STEADY_FALL * min(1, fall))
 
-    def _measure_tails(self, is_spent: bool) -> list[float]:
+    def _measure_tails(self, has_ended: bool) -> list[float]:
         n, s = self.indices, self.sizes
         if len(n) < 2:
-            return [s[0] if is_spent else INF]
+            return [s[0] if has_ended else INF]
         blocks = [
             (a if a > b else b) + math.log2(j - i)
             for i, j, a, b in zip(n, n[1:], s, s[1:], strict=False)
         ]
         step = min(PER_OCTAVE if self.is_rough else 1, len(blocks) // 2)
         newer, older = size_of_sum(blocks[-step:]), size_of_sum(blocks[-2 * step : -step])
-        if is_spent:
+        if has_ended:
             beyond = s[-1]
         elif s[-1] == newer == -INF or (s[-1] == -INF and not self.is_rough):
             beyond = -INF

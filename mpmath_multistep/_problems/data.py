@@ -92,7 +92,11 @@ def from_reader(
             return estimate
         if bits >= min(options.prec + ZERO_BITS, options.maxprec):
             is_zero = size(estimate.value) <= estimate.error < sizes[0] - bits / 2
-            return estimate._replace(value=ctx.zero, is_zero=True) if is_zero else estimate
+            if is_zero:
+                return estimate._replace(value=ctx.zero, is_zero=True)
+            return estimate._replace(
+                cause=Cause.MAXPREC if bits >= options.maxprec else Cause.FEW_DATA
+            )
         bits *= 3
 
 

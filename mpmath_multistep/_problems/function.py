@@ -11,7 +11,7 @@ from .._core.numbers import INF, Number, size
 from .._core.options import Options
 from .._errors.run import NEAR_ZERO_BITS, SHARED_BITS
 from .._lookahead.noise import limit_to_noise
-from .._routes import ROUTES, Route, solve
+from .._routes import QUICK_ROUTES, ROUTES, Route, solve
 from .._routes.far_members import ZERO_BITS, Members
 from .._routes.plan import GUARD_BITS, MARGIN_BITS, Plan, unknown
 from .._routes.window import ACCELERATION_BITS
@@ -55,13 +55,15 @@ def evaluate(
 class _Evaluation:
     def __init__(self, terms: Terms, is_limit: bool, routes: Sequence[Route]) -> None:
         self._terms, self._is_limit, self._routes = terms, is_limit, routes
-        self._is_measured = routes is not ROUTES
+        self._is_part = routes is QUICK_ROUTES
+        #: Looking for noise is done once, and would cost too much for one of many parts.
+        self._may_measure = not self._is_part
         #: By how many bits the terms rise above the first ones.
         self._rise = 0.0
 
     def run(self) -> Estimate:
         estimate = self._refined()
-        if estimate.cause in _MAYBE_NOISE and not self._is_measured and self._measure():
+        if estimate.cause in _MAYBE_NOISE and self._may_measure and self._measure():
             noisy = self._refined()
             estimate = noisy if noisy.error < INF else estimate
         return estimate._replace(cause=self._first_cause(estimate))
@@ -79,7 +81,7 @@ class _Evaluation:
 
     def _measure(self) -> bool:
         """Look for noise in the function's values, and tell whether there is any."""
-        self._is_measured = True
+        self._may_measure = False
         try:
             return limit_to_noise(self._terms, self._is_limit)
         except Restart:  # the type of a value has told
@@ -104,8 +106,8 @@ class _Evaluation:
             wanted = bits + math.ceil(min(shortfall, 2 * bits)) + MARGIN_BITS
             if size(estimate.value) <= estimate.error + 1:
                 # Terms that rise by so many bits, like those of exp(−x), leave as many below 1.
-                is_slow = estimate.method in (Method.CONDENSATION, Method.LEVIN_SIDI)
-                depth = options.prec + 3 * self._rise + (SLOW_ZERO_BITS if is_slow else ZERO_BITS)
+                is_dear = estimate.method in (Method.CONDENSATION, Method.LEVIN_SIDI)
+                depth = options.prec + 3 * self._rise + (SLOW_ZERO_BITS if is_dear else ZERO_BITS)
                 if bits >= depth:
                     zero, error = terms.ctx.zero, estimate.error + 2
                     return estimate._replace(value=zero, error=error, is_zero=True)
@@ -120,7 +122,7 @@ class _Evaluation:
         while True:
             terms.work_at(bits + GUARD_BITS)
             try:
-                if terms.precision and not self._is_measured:
+                if terms.precision and self._may_measure:
                     self._measure()
                 far = solve(Members(terms, bits), self._routes) if self._is_limit else None
                 return far if far and not far.cause else self._planned(bits)
@@ -135,8 +137,8 @@ class _Evaluation:
         self._rise = plan.scale - plan.survey.first if plan.survey.first > -INF else 0
         best = solve(plan, self._routes) or plan.unknown(Cause.SLOW)
         diverges = not (plan.survey.decays or (best.is_far and best.cause is None))
-        # Only the antilimit of one of many parts may do with a rough bound.
-        is_strict = diverges and self._routes is ROUTES
+        # An antilimit near 0 needs a tiny error, unless it is only a row or a Borel node.
+        is_strict = diverges and not self._is_part
         small = plan.scale - self._rise - NEAR_ZERO_BITS * is_strict
         vague = max(small, size(best.value) - SHARED_BITS)
         if plan.may_creep:

@@ -10,7 +10,6 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from .._core.estimate import Cause, Estimate, Method, Stop
-from .._core.numbers import size
 from .._errors.run import ERROR_SLACK
 from . import (
     condensation,
@@ -32,7 +31,7 @@ class Route(NamedTuple):
     #: What it works on: the members of a sequence, a surveyed function, or a list.
     task: type
     estimates: Callable[[Any, Estimate | None], Iterator[Estimate]]
-    #: A fixed m means the ε-table with that m, and no other transformation.
+    #: The route is skipped if the user has fixed m, which asks for the ε-table alone.
     needs_open_m: bool = False
 
 
@@ -40,7 +39,7 @@ ROUTES = (
     Route(Members, far_members.read_off),
     Route(Plan, doubling.limit),
     Route(Plan, direct.summed),
-    Route(Plan, weights.finished, needs_open_m=True),
+    Route(Plan, weights.after_the_table, needs_open_m=True),
     Route(Plan, epsilon.near),
     Route(Plan, levin_sidi.power_law, needs_open_m=True),
     Route(Plan, levin_sidi.inexact, needs_open_m=True),
@@ -67,8 +66,11 @@ QUICK_ROUTES = (
     Route(Listed, listed_epsilon.last_member),
 )
 
-#: No other route can mend these.
+#: These end the search: success, and the failures that no other route can mend.
 _FINAL = (None, Cause.DIVERGES, Cause.LATE_CHANGE, Cause.IRREGULAR, Cause.UNDERFLOW)
+
+#: These go further out than what came before them. Any other method must agree with that.
+_OVERRULING = (Method.EPSILON, Method.CONDENSATION, Method.DIRECT, Method.MEMBER)
 
 
 def solve(task: Members | Plan | Listed, routes: Sequence[Route]) -> Estimate | None:
@@ -91,15 +93,14 @@ def _better(earlier: Estimate | None, newer: Estimate) -> Estimate:
     """The better of two estimates, with an error that covers both if they contradict each other."""
     if earlier is None:
         return newer
-    # The ε-table checks the other transformations; a later table overrules an earlier one.
-    is_checked = newer.method in (Method.LEVIN_SIDI, Method.RICHARDSON, Method.CHEBYSHEV)
+    is_checked = newer.method not in _OVERRULING
     is_consistent = newer.agrees_with(earlier)
     if newer.cause in _FINAL and (is_consistent or not is_checked):
         return newer
     is_ahead = newer.error + ERROR_SLACK < earlier.error
     best, other = (newer, earlier) if is_ahead else (earlier, newer)
     if not is_consistent:
-        best = best._replace(error=size(earlier.value - newer.value) + 1)
+        best = best.covering(other)
     # Any other cause says more than that the estimates are slow.
     return (
         best._replace(cause=other.cause or Cause.SLOW) if best.cause in (None, Cause.SLOW) else best

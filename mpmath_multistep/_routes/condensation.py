@@ -73,11 +73,13 @@ def _from_index(plan: Plan, head: Head, start: int, period: int) -> Estimate:
     return tail.plus(head.total, rounding)
 
 
-def _condense(plan: Plan, term: Term, stretch: int) -> Estimate:
-    """Sum a smooth series, whose term j evaluates the user's function below ``stretch``·(j + 1)."""
+def _condense(plan: Plan, term: Term, index_factor: int) -> Estimate:
+    """Sum a smooth series whose term j calls the function below ``index_factor``·(j + 1)."""
     terms, effort = plan.terms, dyadic_effort(plan)
     inner_aim = min(plan.aim, size(term(0, 0)) - INNER_BITS) - INNER_MARGIN
-    dyadic = Dyadic(terms, lambda t, boost: term(t - 1, boost) * t, stretch, effort.bits, inner_aim)
+    dyadic = Dyadic(
+        terms, lambda t, boost: term(t - 1, boost) * t, index_factor, effort.bits, inner_aim
+    )
     if not dyadic.trend.decays:
         cause = dyadic.why_not_falling()
         # Terms that grow geometrically may still have an antilimit.

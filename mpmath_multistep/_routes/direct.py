@@ -57,7 +57,7 @@ def to_the_end(plan: Plan, head: Head) -> Estimate:
     try:
         # Only terms without gaps show their own size when they stop between two samples.
         likely_end = plan.end if survey.width > 1 else plan.trend.likely_end(plan.aim - 4)
-        head.extend(max(plan.settled, survey.seen, likely_end))
+        head.extend(max(plan.settled, survey.seen, plan.end if likely_end == INF else likely_end))
         if _bound_before(head, plan.end) > plan.aim - 1:
             head.extend(plan.end)
     except Stop as stop:
@@ -82,7 +82,11 @@ def to_the_end(plan: Plan, head: Head) -> Estimate:
 
 def _bound_before(head: Head, stop: float) -> float:
     """The size of the sum from the head to ``stop``, if no term is larger than the latest two."""
-    return max(head.sizes[-2:]) + math.log2(stop - len(head)) if stop > len(head) else -INF
+    return (
+        max(head.sizes[-2:], default=INF) + math.log2(stop - len(head))
+        if stop > len(head)
+        else -INF
+    )
 
 
 def _pass_last_spike(plan: Plan, head: Head) -> None:

@@ -64,7 +64,7 @@ def _along(plan: Plan, factor: int, offset: int) -> Estimate:
         return dyadic.sum(1, plan.aim, effort).plus(member(1, 0))
     # Nothing has to be summed on the way to a far member, so start as far out as we can.
     needs_members = dyadic.is_cut_short and dyadic.trend.end(plan.aim) == INF
-    skip = dyadic.settled if needs_members else dyadic.reach
+    skip = dyadic.settled if needs_members else dyadic.doublings
     tail, _ = dyadic.tail(1, skip, plan.aim, effort)
     start = member(2**skip, dyadic.boost(2**skip))
     if tail.cause is Cause.SLOW and not terms.precision:  # it may diverge like log log n

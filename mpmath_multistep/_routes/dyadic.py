@@ -45,7 +45,7 @@ def dyadic_effort(plan: Plan) -> Effort:
 class Dyadic:
     """Sums of ``step(2^i·t)`` over i ≥ 0, for a function that is smooth at huge t.
 
-    ``step`` is good to ``bits`` and evaluates the user's function near index ``stretch``·t. If
+    ``step`` is good to ``bits`` and evaluates the user's function near index ``index_factor``·t. If
     it is ``member(2t) − member(t)``, the members are checked, since errors in them can cancel.
     """
 
@@ -53,29 +53,29 @@ class Dyadic:
         self,
         terms: Terms,
         step: Term,
-        stretch: int,
+        index_factor: int,
         bits: int,
         aim: float,
         member: Term | None = None,
     ) -> None:
-        self._terms, self._step, self._stretch, self._bits = terms, step, stretch, bits
+        self._terms, self._step, self._index_factor, self._bits = terms, step, index_factor, bits
         #: Extra bits for each bit of t: one to hold the index, more if the function cancels.
         self._loss = 1
         self._aim, self._member = aim, member
         self._members = 0
         #: The doublings that can be had, and whether it was the function that set this limit.
-        self.reach, self.is_cut_short = 0, False
+        self.doublings, self.is_cut_short = 0, False
         while (samples := self._scout()) is None:
             self._loss *= 2
         # Steps after the first negligible one are often mere rounding, and must not shape a trend.
         live = max((j + 1 for j, (_, s) in enumerate(samples) if s > aim - TERM_SLACK), default=0)
-        self.trend = Trend(samples[: live + 1] or [(0, INF)], is_spent=len(samples) > live + 1)
+        self.trend = Trend(samples[: live + 1] or [(0, INF)], has_ended=len(samples) > live + 1)
         #: The doublings after which the steps keep to one behaviour.
         self.settled = max(self.trend.last_peak(), self.trend.last_break(aim))
         self._start = self.settled + (0 if self.is_cut_short else LEAD_IN)
 
     def boost(self, t: int) -> int:
-        return whole_boost(self._loss * (t * self._stretch).bit_length())
+        return whole_boost(self._loss * (t * self._index_factor).bit_length())
 
     def step(self, t: int, boost: int) -> Number:
         return self._step(t, boost + self.boost(t))
@@ -93,13 +93,15 @@ class Dyadic:
         terms = self._terms
         if terms.count >= terms.budget:
             return Cause.MAXTERMS
-        if self.is_cut_short and 1 << self.reach < HUGE_INDEX // 4:
+        if self.is_cut_short and 1 << self.doublings < HUGE_INDEX // 4:
             return Cause.FAR_TERMS
         if self.trend.is_rough:  # such members have no limit, but such terms may have a sum
             return Cause.DIVERGES if self._member else Cause.SLOW
         # Sizes are too coarse to show the fall of a power like t^(−10^−20).
-        earlier, later = (abs(self.step(1 << i, 0)) for i in (self.reach // 2, self.reach))
-        bits = min(self._bits, self.reach // 2, terms.precision.bits if terms.precision else INF)
+        earlier, later = (abs(self.step(1 << i, 0)) for i in (self.doublings // 2, self.doublings))
+        bits = min(
+            self._bits, self.doublings // 2, terms.precision.bits if terms.precision else INF
+        )
         has_fallen = later < earlier and size(earlier - later) > size(earlier) - bits + TERM_SLACK
         return Cause.SLOW if has_fallen else Cause.DIVERGES
 
@@ -109,11 +111,11 @@ class Dyadic:
         samples: list[Sample] = []
         sizes: list[float] = []
         wanted = [0, *octave_grid(0, MOST_DOUBLINGS, SAMPLE_STEP)]
-        self.reach, self.is_cut_short = 0, True
+        self.doublings, self.is_cut_short = 0, True
         # Every doubling is tried until a cost that grows with the index would have shown.
         for i in sorted({*wanted, *range(HUGE_INDEX.bit_length())}):
             if (
-                self._stretch << i > terms.costly_at
+                self._index_factor << i > terms.costly_at
                 or (x := terms.probe(self.step, 1 << i)) is None
             ):
                 return samples
@@ -124,7 +126,7 @@ class Dyadic:
             error = self._error(1 << i, i in wanted, is_suspect)
             if error > max(max(sizes) - self._bits + TERM_SLACK, negligible):
                 return None if error < INF and self._loss < STEEPEST_LOSS else samples
-            self.reach = i
+            self.doublings = i
             if i in wanted:
                 samples.append((i, sizes[-1]))
             is_over = i >= LEAST_DOUBLINGS and max(sizes[-PER_OCTAVE:]) < negligible
@@ -151,7 +153,7 @@ class Dyadic:
         """The series whose term i is the step at 2^i·t."""
 
         def term(i: int, boost: int) -> Number:
-            if self.is_cut_short and i + t.bit_length() > self.reach:
+            if self.is_cut_short and i + t.bit_length() > self.doublings:
                 raise Stop(Cause.FAR_TERMS)
             return self.step(t << i, boost + extra_bits)
 

@@ -34,7 +34,7 @@ FEWEST_FOR_LAW = 9
 
 
 class Listed:
-    """Our own rounding is kept ``bits`` below the scale of the data, which are not all zero."""
+    """A list that is not all zero, to be extrapolated with rounding ``bits`` below its scale."""
 
     def __init__(self, data: Data, options: Options, bits: int) -> None:
         self.data, self.options, self.bits = data, options, bits
@@ -42,7 +42,7 @@ class Listed:
         self.members = values if data.are_members else list(accumulate(values))
         self.terms = [values[0], *difference(values)] if data.are_members else values
         #: The sizes of the terms.
-        self.steps = steps = [size(x) for x in self.terms]
+        self.sizes = steps = [size(x) for x in self.terms]
         self.prec: int = ctx.prec
         self.diverges = diverges(steps[1:], data.noise[-1])
         rising = (*steps[: steps.index(max(steps)) + 1], size(self.members[-1]))
@@ -51,13 +51,13 @@ class Listed:
         #: The size of the rounding errors that the transformations may make.
         self.jitter = max(min(s for s in rising if s > -INF) - bits, rounding)
         self.is_exact = max(data.noise) < self.jitter - bits
-        #: Which members say something new, and the most of those in a row that repeat one.
+        #: The positions of the members that are used, and the longest run of repeats among them.
         self.kept, self.gap = _informative(steps, data.noise, bits)
         #: The size of the remainder if the members creep on like a power of n; else −inf.
         self.slow_tail = _power_law_tail([self.members[n] for n in self.kept])
         self.has_waves = not is_monotone([steps[n] for n in self.kept[len(self.kept) // 2 :]])
         #: Bits by which steps like the newest add up. Those of the estimates may do so too.
-        self.drift = _drift([self.members[n] for n in self.kept])
+        self.pile_up = _pile_up([self.members[n] for n in self.kept])
         #: The size of the noise in the last member, which no transformation can get below.
         self.least_noise = data.noise[-1] if data.are_members else size_of_sum(data.noise)
         #: Some estimate was held back by our own rounding, and not by the data.
@@ -70,12 +70,12 @@ class Listed:
     def judged(self, estimate: Estimate, noise: float) -> Estimate:
         """``estimate`` with the cause that fits its error, if ``noise`` is the data's share."""
         error = max(estimate.error, noise)
-        margin = ROUNDING_MARGIN if self.is_exact else NOISE_BITS + self.drift
+        margin = ROUNDING_MARGIN if self.is_exact else NOISE_BITS + self.pile_up
         cause = Cause.DATA_PRECISION if error < noise + margin else Cause.FEW_DATA
         self.needs_precision |= self.is_exact and cause is Cause.DATA_PRECISION
         if self.data.are_members and not self.diverges:
             # Errors that all members share move the limit with them, and no disagreement shows.
-            error = size_of_pair(error, self.least_noise + math.log2(len(self.steps)) / 2)
+            error = size_of_pair(error, self.least_noise + math.log2(len(self.sizes)) / 2)
         is_met = error <= self.wanted(estimate.value)
         return estimate._replace(error=error, cause=None if is_met else cause)
 
@@ -85,9 +85,9 @@ class Listed:
         They give none if they are slow to fall, or small only because they are passing through 0.
         """
         is_vague = best.error > size(best.value - self.members[-1]) - CONVERGING_BITS
-        if not is_vague or self.drift <= 1 or self.is_spent(best):
+        if not is_vague or self.pile_up <= 1 or self.is_spent(best):
             return False
-        s = [self.steps[n] for n in self.kept[len(self.kept) // 4 :]]
+        s = [self.sizes[n] for n in self.kept[len(self.kept) // 4 :]]
         if len(s) < FEWEST_FOR_LAW or self.gap:
             return False
         bends = difference(s, 2)
@@ -113,7 +113,7 @@ def diverges(steps: Sequence[float], noise: float) -> bool:
     return late > max(early - LEAST_SHRINKING, noise + NOISE_BITS)
 
 
-def _drift(members: Sequence[Number]) -> float:
+def _pile_up(members: Sequence[Number]) -> float:
     newest = members[-max(3, len(members) // 4 + 1) :]
     step = max(map(size, difference(newest)), default=-INF)
     return max(0.0, size(newest[-1] - newest[0]) + 1 - step) if step > -INF else 0

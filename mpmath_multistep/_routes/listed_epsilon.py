@@ -39,12 +39,12 @@ def larger_m(task: Listed, best: Estimate | None) -> Iterator[Estimate]:
 
 
 def last_member(task: Listed, _: Estimate | None) -> Iterator[Estimate]:
-    """It wins where convergence is faster than geometric."""
+    """The newest member as it is. It wins where convergence is faster than geometric."""
     if not task.diverges:
         *earlier, newest = (task.members[n] for n in _newest(task))
         noise = max(task.jitter, task.least_noise + task.data.are_members)
         error = run_error(
-            [size(x - newest) for x in earlier], 2, noise, gap=task.gap, drift=task.drift
+            [size(x - newest) for x in earlier], 2, noise, gap=task.gap, pile_up=task.pile_up
         )
         if (
             len(earlier) > 1
@@ -68,7 +68,7 @@ def _newest(task: Listed) -> list[int]:
 
 def _confirmed(task: Listed, ms: Sequence[int], looks_for_breaks: bool) -> Iterator[Estimate]:
     kept = _newest(task)
-    step = max(task.steps[n] for n in kept[-3:])
+    step = max(task.sizes[n] for n in kept[-3:])
     shanks, shanks_run = _checked(task, kept, 1, looks_for_breaks)
     for m in ms:
         if m == 1:
@@ -89,7 +89,7 @@ def _run(task: Listed, kept: Sequence[int], m: int) -> tuple[Estimate, EpsilonRu
         run.extend(members, noise, accumulates=not data.are_members)
         trace = run.trace([n + 1 for n in kept])
         estimate = Estimate(
-            run.value(), run.error(task.gap, drift=task.drift), Method.EPSILON, None, m
+            run.value(), run.error(task.gap, pile_up=task.pile_up), Method.EPSILON, None, m
         )
         # Noise in the terms before the table moves all its members alike.
         shared = -INF if data.are_members else size_of_sum(data.noise[: kept[0] + 1])
@@ -116,7 +116,7 @@ def _checked(
         if not has_break or size(later.value - value) > doubt:  # the members take a new course
             return later, later_run
     if has_break:
-        errors = estimate.error, size(members[-1] - value) + 1, *(task.steps[n] for n in kept[-3:])
+        errors = estimate.error, size(members[-1] - value) + 1, *(task.sizes[n] for n in kept[-3:])
         return estimate._replace(error=size_of_sum(errors), cause=Cause.BREAK), run
     largest = max(map(size, members))
     if size(value) > largest + (largest - task.jitter) / 2:

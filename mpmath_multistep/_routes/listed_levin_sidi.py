@@ -48,8 +48,8 @@ def fitted(task: Listed, best: Estimate | None) -> Iterator[Estimate]:
         yield from series.verdict(fit)
         # Where terms are what is lacking, a relative of Levin's u may need one or two fewer.
         if fit is series.of_order(1) and fit.estimate.error > fit.noise + AMPLE_BITS:
-            relatives = [LEVIN_T] * (task.drift <= 1) + [LEVIN_V] * (
-                task.drift > 1 or task.diverges
+            relatives = [LEVIN_T] * (task.pile_up <= 1) + [LEVIN_V] * (
+                task.pile_up > 1 or task.diverges
             )
             for other in map(series.best_fit, relatives):
                 if other.is_converging and series.is_borne_out(other, 2):
@@ -58,7 +58,7 @@ def fitted(task: Listed, best: Estimate | None) -> Iterator[Estimate]:
 
 def richardson(task: Listed, _: Estimate | None) -> Iterator[Estimate]:
     """Its model converges by construction, and no zero of the terms can mislead it."""
-    if task.drift > 1 and not task.diverges and len(task.kept) >= 2 * (FEWEST_NODES + 1):
+    if task.pile_up > 1 and not task.diverges and len(task.kept) >= 2 * (FEWEST_NODES + 1):
         fit = _Series(task).best_fit(RICHARDSON)
         if fit.is_converging:
             yield task.judged(fit.estimate, size_of_pair(fit.noise, task.jitter))
@@ -95,7 +95,7 @@ class _Series:
             self.terms,
             task.prec
             if task.is_exact
-            else min(task.prec, int(max(task.steps) - least_noise) + GUARD_BITS),
+            else min(task.prec, int(max(task.sizes) - least_noise) + GUARD_BITS),
             () if self._task.is_exact else noise,
             accumulates=not data.are_members,
         )
@@ -147,11 +147,11 @@ class _Series:
         first = min(last // spread, last + 1 - count) if self._task.is_exact else 0
         nodes = spread_nodes(max(first, self._earliest(model)), last, count, model.p)
         enough = -INF if task.diverges else task.wanted(task.members[-1]) - AMPLE_BITS
-        return self._run.fit(model, nodes, enough, task.drift)
+        return self._run.fit(model, nodes, enough, task.pile_up)
 
     def verdict(self, fit: Fit) -> Iterator[Estimate]:
         task, estimate = self._task, fit.estimate
-        if task.drift <= 1 and estimate.error < INF:  # the newest terms may have gone unheeded
+        if task.pile_up <= 1 and estimate.error < INF:  # the newest terms may have gone unheeded
             members, floor = (
                 [task.members[n] for n in task.kept],
                 max(estimate.error, task.least_noise),

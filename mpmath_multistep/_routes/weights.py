@@ -32,8 +32,8 @@ CHEBYSHEV_RATE = 2.54
 CHEBYSHEV_ATTEMPTS = 3
 
 
-def finished(plan: Plan, _: Estimate | None) -> Iterator[Estimate]:
-    """Wherever the table for all digits would be long."""
+def after_the_table(plan: Plan, _: Estimate | None) -> Iterator[Estimate]:
+    """For many digits or fast divergence, where a table for all the digits would be long."""
     if not plan.can_settle or plan.is_slow or plan.terms.precision:
         return
     wants_many = plan.digits >= MANY_DIGITS

@@ -1,7 +1,7 @@
 """Noticing that a user's terms grow dearer with their index, before they make us hang.
 
-This is the only use of the clock. Times count in units of a fixed piece of arithmetic, so the
-speed of the machine drops out.
+``Terms`` and ``Feed`` read the clock for this purpose alone. Times count in units of a fixed piece
+of arithmetic, so the speed of the machine drops out.
 """
 
 from __future__ import annotations
@@ -12,8 +12,8 @@ from timeit import repeat
 
 from .._core.numbers import INF
 
-#: A term is slow if it takes this many times as long as the fastest, and as the unit. The unit
-#: takes about 25 µs on a desktop, where a slow term thus takes 10 ms.
+#: A term is slow if it takes SLOW_FACTOR times as long as the fastest term, and SLOW_UNITS times as
+#: long as the unit. That is about 25 µs on a desktop, where a slow term thus takes 10 ms.
 SLOW_FACTOR = 100
 SLOW_UNITS = 400
 
@@ -23,7 +23,7 @@ class CostWatch:
         self._fastest = INF
 
     def slowness(self, seconds: float) -> float:
-        """Record the time of a term, and return its ratio to that of a barely slow one, or 0."""
+        """Record the time of a term. A result above 1 tells how many times too slow it was."""
         if seconds <= SLOW_FACTOR * self._fastest:
             if 0 < seconds < self._fastest:
                 self._fastest = seconds

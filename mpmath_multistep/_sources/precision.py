@@ -117,7 +117,7 @@ def hidden_precision(
             # Even a float that only picks a branch fails close to a limit point.
             if found or is_limit:
                 return Precision(max(found, default=DOUBLE_BITS), Cause.DOUBLES)
-        return _precision_of_mantissas(value, unrounded, prec)
+        return _precision_of_mantissas(value, unrounded)
     return None
 
 
@@ -145,7 +145,7 @@ def _float_bits(value: Callable[[], Number]) -> float | None:
 
 
 def _precision_of_mantissas(
-    value: Callable[[int, int], Number], unrounded: dict[int, Number], prec: int
+    value: Callable[[int, int], Number], unrounded: dict[int, Number]
 ) -> Precision | None:
     """What values say that were not rounded to the working precision, and may thus be exact."""
     long = {n: x for n, x in unrounded.items() if mantissa_bits(x) > LITERAL_BITS}

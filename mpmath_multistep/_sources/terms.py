@@ -26,7 +26,8 @@ FIRST_TERMS = 16
 #: Beyond this index, a function that has failed further out is taken to have run out of range.
 ORDINARY_INDICES = 256
 
-#: These mean the same at any index past the first terms: a table, or a type, is too small.
+#: Past the first terms, these mean that the function has run out of range: its list has ended, or a
+#: float, the stack or the memory has overflowed.
 RANGE_EXCEPTIONS = (IndexError, OverflowError, RecursionError, MemoryError)
 
 #: From this index on, a cost that grows with the index would have shown; what still makes a term
@@ -265,7 +266,7 @@ class Terms:
 
     def probe(self, term: Term, n: int, boost: int = 0) -> Number | None:
         """A term that we can do without; None if it cannot be had."""
-        token = probing.set(True)
+        token = probing.set(True)  # as looking_ahead does, at a fraction of its cost
         try:
             return term(n, boost)
         except Restart:

@@ -151,3 +151,23 @@ def test_an_infinite_factor_keeps_the_sign_of_the_product():
 def test_terms_that_seem_constant_claim_nothing():
     result = ms.nsum(lambda k: 1 / k**2, [10**400, inf], maxterms=2000, full_output=True)
     assert abs(result.value - mpf(10) ** -400) <= result.error
+
+
+def test_finite_ranges_that_cancel_or_fail():
+    assert ms.nsum(lambda k: mp.sin(k), [-40, 40]) == 0
+    with pytest.raises(IndexError):
+        ms.nsum(lambda k: ([1] * 30)[int(k)], [0, 40])
+
+
+def test_a_real_product_whose_sign_never_settles_is_real_and_flagged():
+    result = ms.nprod(lambda k: -1 - 1 / k**2, [1, inf], full_output=True)
+    assert isinstance(result.value, mpf)
+    assert result.digits == 0
+
+
+def test_a_zero_factor_before_an_infinite_one_decides():
+    assert ms.nprod(lambda k: [0, inf][int(k)], [0, 1]) == 0
+
+
+def test_an_interval_of_iv_gives_its_two_ends():
+    assert ms.nsum(lambda k: k, mpmath.mpi(1, 4)) == 10

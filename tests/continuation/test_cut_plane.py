@@ -178,3 +178,45 @@ def test_a_pole_just_beside_the_path_of_a_borel_sum(side):
 def test_two_values_that_contradict_each_other_bound_nothing():
     result = ms.continue_series(lambda j: 1 / j if j else 0, -1e6, ctx=fp)
     assert_covers(result, lambda: -log(10**6 + 1))
+
+
+def test_side_says_when_it_cannot_reach_a_cut():
+    def coefficient(j):
+        return (1 + 2 * (mpc(1, 2) ** -j).real) / (j + 1)
+
+    with mp.workdps(100):
+        coeffs = [coefficient(mpf(j)) for j in range(60)]
+    result = ms.continue_series(coeffs, 9, side=1)
+    assert result.digits == 0
+    assert "side cannot reach" in result.message
+
+
+def test_a_change_in_the_coefficients_is_not_mapped_away():
+    result = ms.continue_series(lambda j: log_coefficient(j) * (1 + (j > 80)), 30)
+    assert_covers(
+        result, lambda: 2 * log(31) / 30 - mp.fsum(mpf(-30) ** j / (j + 1) for j in range(81))
+    )
+
+
+def test_maxterms_bounds_the_coefficients_of_all_attempts():
+    assert ms.continue_series(log_coefficient, 10**6, maxterms=150).terms <= 150
+
+
+def test_coefficients_in_floats_are_named():
+    result = ms.continue_series(lambda j: (-1) ** int(j) / float(j + 1), -3, side=1)
+    assert "floats" in result.message
+    assert_covers(result, log_truth(-3, 1))
+
+
+def test_a_fixed_m_works_after_the_map_and_under_the_borel_integral():
+    assert_converged(ms.continue_series(log_coefficient, 100, m=2), log_truth(100))
+    coeffs = [(-1) ** j * math.factorial(j) / Fraction(j + 1) for j in range(16)]
+    assert_covers(
+        ms.continue_series(coeffs, 0.25, m=2, borel=True),
+        lambda: 4 * mp.quad(lambda t: exp(-t) * log(1 + t / 4) / t, [0, 1, 10, mp.inf]),
+    )
+
+
+def test_a_short_list_has_two_lateral_sums():
+    result = ms.continue_series([math.factorial(j) for j in range(12)], 1, borel=True)
+    assert "lateral" in result.message

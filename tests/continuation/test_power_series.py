@@ -159,3 +159,7 @@ def test_estimates_without_a_common_digit_bound_nothing():
 def test_the_error_follows_convergence_that_speeds_up():
     result = ms.continue_series([Fraction(1, math.factorial(j)) for j in range(20)], 5)
     assert 1 <= result.error / error_of(result.value, lambda: exp(5)) < 10**4
+
+
+def test_a_table_of_coefficients_may_end():
+    assert_covers(ms.continue_series(lambda j: ([1] * 20)[int(j)], 0.5, borel=True), lambda: 2)

@@ -212,3 +212,20 @@ def test_long_rounded_lists_of_slow_series():
 def test_integers_among_decimals_have_dropped_their_zeros():
     members = [f"{3.0000004 - 0.5**n:g}" for n in range(5, 60)]
     assert_covers(ms.extrapolate(members), lambda: mpf("3.0000004"))
+
+
+def test_terms_with_huge_exponents():
+    scale = mpf(2) ** 2**40
+    result = ms.sum_series([scale / (-2) ** k for k in range(20)])
+    assert abs(result.value / scale - mpf(2) / 3) < 1e-14
+
+
+def test_infinities_of_opposite_sign_are_refused():
+    with pytest.raises(ValueError, match="opposite sign"):
+        ms.sum_series([1, mp.inf, -mp.inf])
+
+
+def test_a_generator_that_shows_no_progress_is_not_read_to_the_end():
+    result = ms.sum_series(Fraction(k * k % 101, k * k) for k in range(1, 10**6))
+    assert not result.converged
+    assert result.terms <= 1024

@@ -82,3 +82,8 @@ def test_a_limit_of_zero_takes_few_members():
     f = Counted(lambda x: sin(x) * 16**x / (x * binomial(2 * x, x)) ** 2)
     assert_right(ms.limit(f, inf), lambda: 0)
     assert len(f.calls) < 80
+
+
+def test_a_complex_infinity_is_refused():
+    with pytest.raises(ValueError, match="x must be"):
+        ms.limit(exp, mp.mpc(0, inf))

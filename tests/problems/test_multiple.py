@@ -72,3 +72,23 @@ def test_maxterms_counts_shells():
     result = summed(lambda j, k: 1 / (j * k * (j + k)), FROM_1, FROM_1, maxterms=14)
     assert (result.converged, result.terms) == (False, 14)
     assert_covers(result, lambda: 2 * zeta(3))
+
+
+def test_an_empty_range_or_an_infinite_term_decides():
+    assert ms.nsum(lambda j, k: 1 / (j * k), [1, inf], [3, 2]) == 0
+    assert (
+        ms.nsum(lambda j, k: inf if (j, k) == (2, 7) else 2 ** -(j + k), [1, inf], [1, inf]) == inf
+    )
+
+
+def test_a_peak_beyond_the_shells_is_flagged():
+    def term(j, k):
+        return 2 ** -(j + k) + mp.exp(-((j - 5000) ** 2 + (k - 5000) ** 2) / 10**5)
+
+    result = ms.nsum(term, [1, inf], [1, inf], full_output=True)
+    assert (result.converged, result.error) == (False, inf)
+
+
+def test_one_infinite_range_is_sampled_far_ahead():
+    result = ms.nsum(lambda j, k: j / (k * k + 10**8), [1, 2], [1, inf], full_output=True)
+    assert_converged(result, lambda: 3 * mp.psi(0, mp.mpc(1, 10**4)).imag / 10**4)

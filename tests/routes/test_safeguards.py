@@ -177,3 +177,21 @@ def test_a_list_that_speeds_up_gains_from_the_d_transformation():
 def test_an_error_that_all_members_share_moves_the_limit():
     members = [f"{1 / 3 + 2**-n:.6f}" for n in range(1, 6)]
     assert_covers(ms.extrapolate(members), lambda: mpf(1) / 3)
+
+
+@pytest.mark.parametrize(
+    "result",
+    [
+        lambda: summed(lambda k: 1 / fac(k), maxprec=53),
+        lambda: ms.sum_series([Fraction(1, k * k) for k in range(1, 30)], maxprec=53),
+        lambda: ms.sum_series(lambda k: (-1) ** k * 10**60 + 1 / k, [1, 2], maxprec=100),
+    ],
+)
+def test_a_low_maxprec_is_named(result):
+    assert "maxprec" in result().message
+
+
+def test_infinite_terms_wherever_they_come():
+    assert ms.sum_series(inf if k == 40 else 1 / k**2 for k in range(1, 99)).value == inf
+    with pytest.raises(ValueError, match="opposite sign"):
+        ms.nsum(lambda k: inf if k == 1 else -inf, [1, 2])

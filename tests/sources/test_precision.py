@@ -10,6 +10,8 @@ from mpmath import cos, e, euler, exp, inf, log, mp, mpf, pi, sinh, workdps, zet
 
 import mpmath_multistep as ms
 
+OTHER_CONTEXT = mp.clone()
+
 
 def compound(n):
     return (1 + 1 / n) ** n
@@ -113,3 +115,31 @@ def test_conversions_to_float_are_left_as_they_were():
 def test_a_faint_wave_is_not_taken_for_noise():
     result = ms.nsum(lambda k: k**-3 + 1e-17 * mp.sin(3.14 * k) / k, [1, inf], full_output=True)
     assert "precision" not in result.message
+
+
+@pytest.mark.parametrize(
+    ("term", "truth", "digits"),
+    [
+        # The floats begin only after the terms that are examined first.
+        (lambda k: 2**-k / k if k < 12 else 2.0 ** -int(k) / int(k), lambda: log(2), 14),
+        (lambda k: (float if k < 12 else np.float32)(1 / (k * 2**k)), lambda: log(2), 6),
+        (lambda k: mpf(2.0 ** -int(k) / (int(k) + 10)), lambda: mp.lerchphi(0.5, 1, 11) / 2, 14),
+        (lambda k: OTHER_CONTEXT.mpf(2) ** -int(k) / int(k), lambda: log(2), 14),
+    ],
+)
+def test_precision_that_the_values_show(term, truth, digits):
+    mp.dps = 30
+    result = ms.sum_series(term, [1, inf])
+    assert result.digits >= digits
+    assert_covers(result, truth)
+
+
+def test_a_division_by_zero_that_precision_cures():
+    tiny = mpf(2) ** -600
+    result = ms.sum_series(lambda k: tiny / ((1 + tiny * 2**k) - 1), [1, inf])
+    assert_converged(result, lambda: 1)
+
+
+def test_an_index_turned_into_a_float_does_no_harm():
+    mp.dps = 30
+    assert_converged(ms.sum_series(lambda k: 1 / mp.fac(float(k)), [0, inf]), lambda: e)
