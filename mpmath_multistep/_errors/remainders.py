@@ -23,10 +23,6 @@ CLEAR_FALL = 0.5
 #: those of Σ 1/n! come closest. One that falls faster is on its way through 0.
 STEEPEST_FALL = (7 / 6, 0.25)
 
-#: If so many newest terms each fall by this ratio, the series converges whatever came before.
-GEOMETRIC_TERMS = 4
-GEOMETRIC_RATIO = 0.7
-
 #: Powers of a sine that weigh the remainders of the latest doubling so that waves average out. If
 #: the two means agree to this share, they are those of a slow part and no leftover of the waves.
 WINDOW_POWERS = (6, 10)
@@ -51,9 +47,6 @@ def _falls(R: list[complex], n: int) -> bool:
     skipped = n + 1 - len(R)
     doublings = [R[max(0, (n >> i + 1) - skipped) : (n >> i) + 1 - skipped] for i in (2, 1, 0)]
     sizes = [[abs(x) for x in part] for part in doublings]
-    newest = [abs(b - a) for a, b in pairwise(R[-GEOMETRIC_TERMS - 2 :])]
-    if all(b <= GEOMETRIC_RATIO * a for a, b in pairwise(newest)):
-        return True
     is_monotone = sizes[2] == sorted(sizes[2], reverse=True)
     heights = [part[-1] if is_monotone else max(part) for part in sizes]
     if not all(heights):

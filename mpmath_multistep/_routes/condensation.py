@@ -18,7 +18,7 @@ from .dyadic import Dyadic, dyadic_effort
 from .epsilon import borne_out
 from .head import Head
 from .plan import Plan
-from .window import Effort, sum_tail
+from .window import sum_tail
 
 #: Terms, and groups of terms, summed directly before condensation, which only samples the rest.
 HEAD_TERMS = 256
@@ -92,7 +92,9 @@ def _condense(plan: Plan, term: Term, index_factor: int) -> Estimate:
     def alternating(j: int, boost: int) -> Number:
         t = j + 1
         if t % 2:
-            inner = _inner_sum(plan, dyadic, t, inner_aim + math.log2(t), effort)
+            inner = dyadic.sum(t, inner_aim + math.log2(t), effort)
+            if inner.cause:
+                raise Stop(inner.cause)
             errors.append(inner.error - math.log2(t))
             A[t] = inner.value / t
             return A[t]
@@ -112,16 +114,3 @@ def _condense(plan: Plan, term: Term, index_factor: int) -> Estimate:
         is_far=True,
         estimates=lambda: [(round(t * per_member), x) for t, x in outer.estimates()],
     )
-
-
-def _inner_sum(plan: Plan, dyadic: Dyadic, t: int, aim: float, effort: Effort) -> Estimate:
-    inner = dyadic.sum(t, aim, effort)
-    if plan.terms.precision and inner.error < size(inner.value) - INNER_BITS:
-        return inner
-    if inner.cause is Cause.SLOW and not dyadic.is_logarithmic:
-        # A ratio near 1, as for k^−1.0001, amplifies rounding.
-        harder = effort._replace(bits=3 * effort.bits, patience=2 * effort.patience)
-        inner = dyadic.sum(t, aim, harder)
-    if inner.cause:
-        raise Stop(inner.cause)
-    return inner

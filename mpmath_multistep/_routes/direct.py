@@ -29,7 +29,7 @@ def summed(plan: Plan, _: Estimate | None) -> Iterator[Estimate]:
         # A slow wave seems to change its sign for ever too, but it is smooth.
         if plan.settled < INF or not any(plan.groupings(1)):
             yield plan.unknown(Cause.LATE_CHANGE if plan.settled < INF else Cause.IRREGULAR)
-    elif is_quick(plan, 0):
+    elif _is_quick(plan):
         yield to_the_end(plan, Head(plan, plan.term_bits))
 
 
@@ -41,13 +41,12 @@ def at_length(plan: Plan, _: Estimate | None) -> Iterator[Estimate]:
         yield to_the_end(plan, Head(plan, plan.term_bits))
 
 
-def is_quick(plan: Plan, level: int) -> bool:
-    """Whether direct summation is done about as soon as the table of this level would be."""
+def _is_quick(plan: Plan) -> bool:
+    """Whether direct summation is done about as soon as the first table would be."""
     terms = plan.terms
     possible = max(plan.settled, min(plan.options.maxterms - terms.count, terms.costly_at / 2))
     return (
-        plan.end <= possible
-        and plan.end <= plan.start(level) * (2 - plan.is_geometric) + SHORTEST_HEAD
+        plan.end <= possible and plan.end <= plan.start(0) * (2 - plan.is_geometric) + SHORTEST_HEAD
     )
 
 

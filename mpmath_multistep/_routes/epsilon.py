@@ -73,9 +73,6 @@ def larger_m(plan: Plan, _: Estimate | None) -> Iterator[Estimate]:
 def quick(plan: Plan, _: Estimate | None) -> Iterator[Estimate]:
     """Two levels, without the second tables that see whether a pattern lasts."""
     for level in (0, 1) if plan.can_settle else ():
-        if level and direct.is_quick(plan, level):
-            yield direct.to_the_end(plan, Head(plan, plan.term_bits))
-            return
         trial = effort(plan, level)
         estimate, _tail = window(plan, Head(plan, trial.bits), plan.start(level), trial)
         yield estimate
@@ -85,9 +82,6 @@ def quick(plan: Plan, _: Estimate | None) -> Iterator[Estimate]:
 
 def _levels(plan: Plan, levels: range, previous_gain: float) -> Iterator[Estimate]:
     for level in levels:
-        if direct.is_quick(plan, level):
-            yield direct.to_the_end(plan, Head(plan, plan.term_bits))
-            return
         yield (estimate := at_level(plan, level))
         gain = _gain(plan, level, estimate)
         has_progress = gain > PROGRESS_FACTOR * max(CONVERGING_BITS, previous_gain)

@@ -220,3 +220,22 @@ def test_a_fixed_m_works_after_the_map_and_under_the_borel_integral():
 def test_a_short_list_has_two_lateral_sums():
     result = ms.continue_series([math.factorial(j) for j in range(12)], 1, borel=True)
     assert "lateral" in result.message
+
+
+@pytest.mark.parametrize("start", [300, 3000])
+def test_coefficients_that_end_late_are_a_polynomial(start):
+    result = ms.continue_series(lambda j: log_coefficient(j) * (j < start), 30, maxprec=4096)
+    assert_covers(result, lambda: mp.fsum(mpf(-30) ** j / (j + 1) for j in range(start)))
+
+
+@pytest.mark.parametrize(("z", "side"), [(3j, 1), (3j, -1), (mpc(1e-20, 3), 1)])
+def test_a_cut_along_the_imaginary_axis(z, side):
+    result = ms.continue_series(lambda j: (-1j) ** int(j) / (j + 1), z, side=side)
+    assert_converged(result, lambda: log(1 + 1j * beside(mp.convert(z), side)) / (1j * z))
+
+
+def test_poles_on_both_sides_of_the_path_of_a_borel_sum_are_flagged():
+    def coefficient(j):
+        return fac(j) * ((-1) ** j + 2 * (mpc(2, 2**-22) ** -j).real)
+
+    assert ms.continue_series(coefficient, 1, borel=True, side=1).digits == 0

@@ -151,6 +151,7 @@ def test_limits_that_cancel_or_end(f, truth):
     ],
 )
 def test_condensation_of_terms_that_cancel(term, truth):
+    assert_converged(summed(term), truth)
     result = summed(term, m=1)
     (assert_converged if result.converged else assert_covers)(result, truth)
 
@@ -165,8 +166,8 @@ def test_the_table_alone_does_not_trust_a_slow_list(s, length, number):
 
 
 def test_a_slow_list_with_zeros_between_its_terms():
-    terms = [Fraction(k % 2, k * k) for k in range(1, 41)]
-    assert_right(ms.sum_series(terms).value, lambda: pi**2 / 8, 14)
+    terms = [Fraction(k % 5 == 0, k * k) for k in range(1, 101)]
+    assert_right(ms.sum_series(terms).value, lambda: pi**2 / 150, 14)
 
 
 def test_a_list_that_speeds_up_gains_from_the_d_transformation():
