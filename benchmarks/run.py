@@ -2,7 +2,7 @@
 
     python benchmarks/run.py [section ...]
 
-The peers need ``pip install -r benchmarks/requirements.txt``. All sections take about ten minutes.
+The peers need ``pip install -r benchmarks/requirements.txt``. All sections take about five minutes.
 """
 
 from __future__ import annotations

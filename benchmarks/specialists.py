@@ -99,7 +99,8 @@ def libraries() -> None:
         seconds, value = outcome
         if value is None:
             return "says that it failed"
-        return f"{digits(value, SERIES[name][1])} digits, {duration(seconds)}"
+        correct = digits(value, SERIES[name][1])
+        return f"{correct} digit{'s' * (correct != 1)}, {duration(seconds)}"
 
     def rows() -> Iterator[Sequence[object]]:
         mp.dps = 15

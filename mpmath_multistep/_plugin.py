@@ -7,7 +7,6 @@ relies only on their documented signatures. The rest of the package is loaded on
 
 from __future__ import annotations
 
-import inspect
 from types import FunctionType
 from typing import Any
 
@@ -113,8 +112,7 @@ def register() -> None:
             function.__code__, function.__globals__, name, function.__defaults__
         )
         original.__kwdefaults__ = function.__kwdefaults__
-        # This is where help() and inspect find the signature and the source.
-        function.__signature__, function.__wrapped__ = inspect.signature(original), original
+        function.__wrapped__ = original  # where help() and inspect find the signature and source
         constants = tuple(name if x == "NAME" else x for x in stub.co_consts)
         function.__code__ = stub.replace(co_name=name, co_consts=constants)
 
@@ -130,6 +128,6 @@ def unregister() -> None:
     if "_multistep_forward" in vars(_OWNER):
         for function in map(_function, _NAMES):
             function.__code__ = function.__wrapped__.__code__
-            del function.__signature__, function.__wrapped__
+            del function.__wrapped__
         for name in _CONTEXT_METHODS:
             delattr(_OWNER, name)

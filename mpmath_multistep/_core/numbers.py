@@ -30,7 +30,10 @@ def size(x: Number) -> float:
     try:
         _, mantissa, exponent, _ = x._mpf_
     except AttributeError:
-        return size_of_pair(2 * size(x.real), 2 * size(x.imag)) / 2
+        (_, a, p, _), (_, b, q, _) = x._mpc_
+        if not (a and b and abs(p) + abs(q) < _LARGEST_EXPONENT):
+            return size_of_pair(2 * size(x.real), 2 * size(x.imag)) / 2
+        return size_of_pair(2 * (math.log2(int(a)) + int(p)), 2 * (math.log2(int(b)) + int(q))) / 2
     if not mantissa:
         return -INF
     if -_LARGEST_EXPONENT < exponent < _LARGEST_EXPONENT:

@@ -6,14 +6,16 @@ extrapolation from before that place converges to a value that leaves their sum 
 
 from __future__ import annotations
 
+import cmath
 import math
 from typing import NamedTuple
 
 from .._sources.terms import FIRST_TERMS, Term, Terms
 from .survey import FAR_STRIDE, far_boost, far_grid
+from .trend import PER_OCTAVE, Trend
 
-#: A frequency that is the same at the last sample and this many times nearer does not drift.
-NEARER = (8, 64)
+#: A frequency that is the same at the last sample and so many octaves nearer does not drift.
+NEARER = (3, 6)
 
 #: Frequencies closer than this, in radians for each term, are the same.
 SAME_FREQUENCY = 0.02
@@ -31,14 +33,15 @@ class Drift(NamedTuple):
     dies_out: bool = False
 
 
-def drift(terms: Terms, term: Term, last_sample: int) -> Drift:
+def drift(terms: Terms, term: Term, trend: Trend) -> Drift:
     """Where the frequency of a single wave settles. That of several waves has no limit."""
+    measure, last_sample = _fitted_frequency if trend.is_rough else _turn, trend.indices[-1]
 
     def frequency(n: int) -> float:
-        return _frequency(terms, term, n) if n <= min(terms.costly_at, terms.reach) else math.nan
+        return measure(terms, term, n) if n <= min(terms.costly_at, terms.reach) else math.nan
 
-    here = frequency(last_sample)
-    if all(abs(frequency(last_sample // x) - here) < SAME_FREQUENCY for x in NEARER):
+    here, *nearer = (frequency(trend.indices[-1 - PER_OCTAVE * x :][0]) for x in (0, *NEARER))
+    if all(abs(theta - here) < SAME_FREQUENCY for theta in nearer):
         return Drift()
     far = [(n, theta) for n in far_grid(last_sample) if not math.isnan(theta := frequency(n))]
     if len(far) < FAR_PLACES:
@@ -59,7 +62,13 @@ def drift(terms: Terms, term: Term, last_sample: int) -> Drift:
     return Drift(0, dies_out)
 
 
-def _frequency(terms: Terms, term: Term, n: int) -> float:
+def _turn(terms: Terms, term: Term, n: int) -> float:
+    """The angle in [0, π] between term n and the next."""
+    a, b = (terms.probe(term, i, far_boost(n)) for i in (n, n + 1))
+    return abs(cmath.phase(b / a)) if a and b else math.nan
+
+
+def _fitted_frequency(terms: Terms, term: Term, n: int) -> float:
     """The θ in [0, π] with which the terms near n best fit a_(i−1) + a_(i+1) = 2·cos θ·a_i."""
     probed = (terms.probe(term, i, far_boost(n)) for i in range(n - 1, n + 3))
     values = [x for x in probed if x is not None]

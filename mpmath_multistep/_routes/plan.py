@@ -73,7 +73,7 @@ class Plan:
         is_smooth = self.end > EARLY_BREAKS and not (self.trend.is_rough or self.is_geometric)
         self._law = power_law(self.trend.samples if is_smooth else (), self.aim, terms)
         is_wave = self.end > EARLY_BREAKS and (self.trend.is_rough or self.survey.is_complex)
-        self.drift = drift(terms, self.term, self.trend.indices[-1]) if is_wave else Drift()
+        self.drift = drift(terms, self.term, self.trend) if is_wave else Drift()
         #: The terms keep to one behaviour from here on.
         self.settled = max(
             self.survey.settled(self.aim, self.room()),
