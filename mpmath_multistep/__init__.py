@@ -60,7 +60,10 @@ def __getattr__(name: str) -> Any:
         return importlib.import_module(".theory", __name__)
     for module, names in _HOMES.items():
         if name in names:
-            globals()[name] = getattr(importlib.import_module(f".{module}", __name__), name)
+            try:
+                globals()[name] = getattr(importlib.import_module(f".{module}", __name__), name)
+            except AttributeError as error:  # Python would report it as a missing name
+                raise ImportError(f"{name} could not be loaded: {error}") from error
             return globals()[name]
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 

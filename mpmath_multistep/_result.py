@@ -64,7 +64,8 @@ class Result:
     antilimit: bool
     #: The order of the multistep transformation; 1 if it was left open and another method served.
     m: int
-    #: How many different terms were used, those looked at as a precaution included.
+    #: How many different terms were used, those looked at as a precaution included. A sum over
+    #: several infinite ranges counts shells.
     terms: int
     #: How the computation ended; if it fell short, why, and what to try.
     message: str

@@ -53,8 +53,8 @@ _REASONS = {
         "workdps or another context, or looks up stored values. Let it follow mp.prec"
     ),
     Cause.DATA_PRECISION: (
-        "the precision of the data allows no more. Supply exact or more precise numbers (mpf in "
-        "place of float), or loosen tol"
+        "the precision of the data allows no more. Supply exact numbers (int, Fraction) or mpf "
+        "computed at a higher mp.dps, or loosen tol"
     ),
     Cause.FEW_DATA: "these {term}s give no more. Supply more of them or a function, or loosen tol",
     Cause.BREAK: "the newest {term}s break with those before. Check them, or supply more",
@@ -82,7 +82,10 @@ _REASONS = {
 
 _SPLIT = "splitting the series into parts that each follow a pattern"
 _SPECIAL_REASONS = {
-    (Cause.SLOW, Kind.SUM): f"{_REASONS[Cause.SLOW]}, or {_SPLIT}",
+    (Cause.SLOW, Kind.SUM): (
+        "the estimates settle too slowly or not at all, so the series may have no sum. Try a looser "
+        f"tol, continue_series for a power series, or {_SPLIT}"
+    ),
     (Cause.IRREGULAR, Kind.SUM): f"{_REASONS[Cause.IRREGULAR]}. Try {_SPLIT}",
     (Cause.SLOW, Kind.POWER_SERIES): (
         "the estimates settle too slowly or not at all, as near a singularity or on a branch cut "

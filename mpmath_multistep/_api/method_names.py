@@ -38,5 +38,6 @@ def parse_method(method: str) -> MethodName:
             return MethodName(bool(ours), m, "+".join(theirs))
     raise ValueError(
         f"malformed method {method!r}: write 'multistep', or 'multistep(m)' with an integer m from "
-        f"1 to {LARGEST_M} as in 'multistep(2)', and add mpmath's methods as in 'multistep+levin'"
+        f"1 to {LARGEST_M} as in 'multistep(2)', and add mpmath's methods as in 'multistep+levin'. "
+        f"Those are {', '.join(name for name in _MPMATH_NAMES.split() if len(name) > 1)}"
     )

@@ -55,7 +55,10 @@ def described(x: object) -> str:
 def _entries(name: str, data: Any) -> Any:
     """What ``data`` holds, where plain iteration would give labels, hide gaps or widen floats."""
     if isinstance(data, (str, bytes, bytearray, Mapping, Set)):
-        raise TypeError(f"{name} must be an ordered collection of numbers, not {described(data)}")
+        hint = "; pass open(path) for a file, or text.split()" * isinstance(data, str)
+        raise TypeError(
+            f"{name} must be an ordered collection of numbers, not {described(data)}{hint}"
+        )
     if is_polynomial(data):
         return _ascending(name, data)
     if sum(length > 1 for length in _shape(data)) > 1:

@@ -94,7 +94,8 @@ def read_options(
     **unknown: Any,
 ) -> Options:
     if unknown:
-        raise TypeError(f"unknown option {', '.join(unknown)}")
+        known = ", ".join(read_options.__kwdefaults__ or ())
+        raise TypeError(f"unknown option {', '.join(unknown)}; the options are {known}")
     ctx = checked_context(ctx)
     work, prec, dps = working_context(ctx), ctx.prec, ctx.dps
     full_precision = -dps * BITS_PER_DIGIT if ctx is work else FP_TOLERANCE

@@ -66,6 +66,8 @@ def read_ends(ctx: Context, interval: Any) -> list[tuple[Any, Number]]:
     """Each end as it was given, and as a number: an int if it is an integer, however long."""
     if interval is None:
         raise TypeError("interval is needed, such as [1, inf], to sum a function or an expression")
+    if isinstance(interval, (int, float, ctx.mpf)):
+        raise TypeError(f"interval must be a pair such as [1, inf], not the number {interval}")
     if hasattr(interval, "_mpi_"):  # mpmath takes an interval of iv for its two ends
         interval = [ctx.make_mpf(end) for end in interval._mpi_]
     raws = interval if type(interval) is list else list(iterate("interval", interval))

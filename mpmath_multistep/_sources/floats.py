@@ -40,7 +40,11 @@ def _convert(original: Callable[[Any], complex], x: Any) -> complex:
 
 _CONVERSIONS = [
     (method, method.__code__, partial(_convert, FunctionType(method.__code__, method.__globals__)))
-    for method in (mpmath.mpf.__float__, mpmath.mpf.__complex__, mpmath.mpc.__complex__)
+    for method in (
+        mpmath.mpf.__float__,
+        getattr(mpmath.mpf, "__complex__", None),  # gone from mpmath 1.4 on
+        mpmath.mpc.__complex__,
+    )
     if isinstance(method, FunctionType) and not (method.__closure__ or method.__defaults__)
 ]
 _lock = threading.Lock()
