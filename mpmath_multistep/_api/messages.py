@@ -83,8 +83,8 @@ _REASONS = {
 _SPLIT = "splitting the series into parts that each follow a pattern"
 _SPECIAL_REASONS = {
     (Cause.SLOW, Kind.SUM): (
-        "the estimates settle too slowly or not at all, so the series may have no sum. Try a looser "
-        f"tol, continue_series for a power series, or {_SPLIT}"
+        "the estimates settle too slowly or not at all, so the series may have no sum. Try a "
+        f"looser tol, continue_series for a power series, or {_SPLIT}"
     ),
     (Cause.IRREGULAR, Kind.SUM): f"{_REASONS[Cause.IRREGULAR]}. Try {_SPLIT}",
     (Cause.SLOW, Kind.POWER_SERIES): (
