@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from .._core.numbers import INF
 from .._core.reading import DOUBLE_BITS
-from .._sources.terms import HUGE_INDEX, Term, Terms
+from .._sources.terms import Term, Terms
 from .survey import Survey, far_boost, far_grid, is_negative, sample
 from .trend import PER_OCTAVE, ROUGH_RISE, Sample
 
@@ -33,10 +33,8 @@ LARGEST_DRIFT = 1 / 8
 #: Terms that fall more slowly than this power may really be like 1/(n·log² n).
 CREEPING_EXPONENT = -1.45
 
-#: Samples go on to these indices while the terms beyond still add up to so many bits below the
-#: first ones. A cut-off that matters leaves a trace before then.
+#: Samples go on to these indices while the terms beyond still matter, so that a cut-off shows.
 HUGE_GRID = (2**64 + 1, 2**128, 2**256 + 1)
-HUGE_TAIL_BITS = 32
 
 
 class PowerLaw(NamedTuple):
@@ -96,8 +94,7 @@ def far_law(terms: Terms, term: Term, survey: Survey, negligible: float) -> Powe
     def while_they_matter(grid: Sequence[int]) -> Iterator[int]:
         for n in [*grid, *HUGE_GRID] if grid else ():
             last, s = (far or near)[-1]
-            enough = max(negligible, survey.scale - HUGE_TAIL_BITS if n > HUGE_INDEX else -INF)
-            if s + math.log2(last) < enough:
+            if s + math.log2(last) < negligible:
                 return
             yield n
 

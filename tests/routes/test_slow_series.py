@@ -58,7 +58,13 @@ def test_the_first_terms_settle_it():
     term = Counted(lambda k: 1 / besseljzero(0, k) ** 2)
     assert_converged(summed(term), lambda: 0.25)
     assert len(term.calls) < 200
-    assert max(term.calls) < 2**42
+    assert sum(k > 2**42 for k in term.calls) <= 2  # these only look for a cut-off
+
+
+@pytest.mark.parametrize("end", [10**13, 10**14])
+def test_a_sharp_cut_off_far_out_is_seen(end):
+    result = summed(lambda k: 1 / k**2 if k <= end else 0)
+    assert_covers(result, lambda: zeta(2) - zeta(2, end + 1))
 
 
 @pytest.mark.parametrize(
