@@ -127,7 +127,6 @@ def unregister() -> None:
     """
     if "_multistep_forward" in vars(_OWNER):
         for function in map(_function, _NAMES):
-            function.__code__ = function.__wrapped__.__code__
-            del function.__wrapped__
+            function.__code__ = vars(function).pop("__wrapped__").__code__
         for name in _CONTEXT_METHODS:
             delattr(_OWNER, name)

@@ -67,11 +67,10 @@ def extrapolate(sequence: Any, *, m: int | None = None, **options: Any) -> Resul
 
 
 def _sum_of_data(feed: Feed) -> Estimate:
-    if (infinity := feed.infinite_sum()) is not None:
-        return Estimate(infinity, -INF, Method.DIRECT, terms=len(feed.items))
     try:
         return from_feed(feed)
-    except ValueError:  # an iterator's infinite item may come later
-        if (infinity := feed.infinite_sum()) is None:
-            raise
-        return Estimate(infinity, -INF, Method.DIRECT, terms=len(feed.items))
+    except ValueError as error:  # extrapolation refuses an infinite item, but a sum may have one
+        refusal = error
+    if (infinity := feed.infinite_sum()) is None:
+        raise refusal
+    return Estimate(infinity, -INF, Method.DIRECT, terms=len(feed.items))

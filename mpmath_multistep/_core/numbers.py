@@ -72,6 +72,14 @@ def is_complex(x: Number) -> bool:
     return hasattr(x, "_mpc_")
 
 
+def sum_of_infinities(ctx: Context, values: Iterable[Number], name: str) -> Number | None:
+    """The sum of those ``values`` that are infinite; None if there are none."""
+    infinite = [x for x in values if ctx.isinf(x)]
+    if ctx.isnan(total := ctx.fsum(infinite)):
+        raise ValueError(f"{name} holds infinities of opposite sign") from None
+    return total if infinite else None
+
+
 def whole_boost(bits: float) -> int:
     """``bits`` of extra precision, rounded up to a whole number of steps."""
     return BOOST_STEP * math.ceil(bits / BOOST_STEP)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from .._core.estimate import Cause, Estimate, Method, Stop
-from .._core.numbers import INF, Context, size, size_of_sum
+from .._core.numbers import INF, size, size_of_sum, sum_of_infinities
 from .._core.options import Options
 from .._core.reading import read_number
 from .._routes.far_members import ZERO_BITS
@@ -32,7 +32,11 @@ def sum_finite(source: Source, count: int, options: Options) -> Estimate:
             continue
         except InfiniteTerm as infinite:
             if not source.is_logarithm:
-                _refuse_opposite_infinities(terms.ctx, source, count)
+                ctx = terms.ctx
+                values = (
+                    read_number(ctx, source.function(n), source.name(n)) for n in range(count)
+                )
+                sum_of_infinities(ctx, values, "the range")  # this refuses opposite signs
             return Estimate(infinite.value, -INF, Method.DIRECT, terms=count)
         except Stop as stop:  # every index of a finite range is an ordinary one
             if stop.__cause__:
@@ -50,12 +54,6 @@ def sum_finite(source: Source, count: int, options: Options) -> Estimate:
 def refuse_long_range(count: int, options: Options) -> None:
     if count > max(LONGEST_RANGE, options.maxterms):
         raise ValueError(f"the interval has {count} terms; raise maxterms to add up so many")
-
-
-def _refuse_opposite_infinities(ctx: Context, source: Source, count: int) -> None:
-    values = (read_number(ctx, source.function(n), source.name(n)) for n in range(count))
-    if ctx.isnan(ctx.fsum(x for x in values if ctx.isinf(x))):
-        raise ValueError("the terms hold infinities of opposite sign") from None
 
 
 def _added(terms: Terms, count: int, bits: int) -> tuple[Estimate, float]:

@@ -8,7 +8,7 @@ from itertools import islice
 from typing import Any
 
 from .._core.containers import is_collection, iterate
-from .._core.numbers import Number
+from .._core.numbers import Number, sum_of_infinities
 from .._core.options import Options
 from .._core.reading import read_all, read_number
 from .cost import CostWatch
@@ -69,7 +69,4 @@ class Feed:
         """The sum of the infinite items, if there are any."""
         ctx = self.options.work
         values = [read_number(ctx, x, f"{self.name}[{i}]") for i, x in enumerate(self.items)]
-        infinite = [x for x in values if ctx.isinf(x)]
-        if infinite and ctx.isnan(ctx.fsum(infinite)):
-            raise ValueError(f"{self.name} holds infinities of opposite sign")
-        return ctx.fsum(infinite) if infinite else None
+        return sum_of_infinities(ctx, values, self.name)
