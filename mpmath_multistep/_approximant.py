@@ -9,9 +9,9 @@ from typing import Any
 
 import mpmath
 
-from ._core.fields import exact_field
 from ._core.numbers import INF, Context, Number, rounded, size, working_context
-from ._core.reading import is_sympy, read_all, read_finite
+from ._input.fields import exact_field
+from ._input.reading import is_sympy, read_all, read_finite
 from ._storage import check_version, pack, unpack
 from ._transformations.polynomials import evaluate
 from ._transformations.roots import roots

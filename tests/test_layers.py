@@ -10,10 +10,13 @@ import mpmath_multistep
 PACKAGE = Path(mpmath_multistep.__file__).parent
 LAYERS = [
     {"_core"},
+    {"_input"},
     {"_transformations", "_storage", "_plots"},
     {"_sources", "_sympy", "_result", "_approximant"},
     {"_lookahead"},
     {"_errors"},
+    {"_tasks"},
+    {"_sums"},
     {"_routes"},
     {"_problems"},
     {"_continuation"},
@@ -24,7 +27,7 @@ LAYERS = [
 HEIGHT = {name: height for height, names in enumerate(LAYERS) for name in names}
 
 #: A SymPy number may hold an infinite sum, so reading one can take the whole library.
-EXCEPTIONS = {"_core/symbolic.py": {"_api", "_sympy"}}
+EXCEPTIONS = {"_input/symbolic.py": {"_api", "_sympy"}}
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ from itertools import accumulate, pairwise
 from typing import Any
 
 from .._core.numbers import Context, Number, checked_context, rounded, size, working_context
-from .._core.reading import read_all, read_m
+from .._input.reading import read_all, read_m
 from .._transformations.running import RunningTable, passing_precision
 from .inputs import finite_members
 

@@ -8,10 +8,10 @@ from statistics import median_high
 from typing import Any
 
 from .._approximant import Approximant
-from .._core.fields import Field, dyadic_field, exact_field
 from .._core.numbers import INF, Context, Number, checked_context, rounded, size, working_context
-from .._core.options import read_tolerance
-from .._core.reading import read_all, read_count, read_m
+from .._input.fields import Field, dyadic_field, exact_field
+from .._input.keywords import read_tolerance
+from .._input.reading import read_all, read_count, read_m
 from .._sources.uncertainty import uncertainties
 from .._transformations.pade import exact_pade, floating_pade
 from .._transformations.polynomials import Polynomial, cancelled, taylor, valuation

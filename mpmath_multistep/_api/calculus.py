@@ -10,8 +10,9 @@ from typing import Any
 
 from .._core.estimate import Cause, Estimate
 from .._core.numbers import INF, Context, checked_context, size
-from .._core.options import Options, read_options
+from .._core.options import Options
 from .._errors.run import ERROR_SLACK
+from .._input.keywords import read_options
 from .._problems.limits import limit_at
 from .._problems.multiple import sum_over_lattice
 from .._problems.sums import Function, product_over, sum_over

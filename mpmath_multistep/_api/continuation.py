@@ -10,8 +10,9 @@ from .._continuation.borel import Borel
 from .._continuation.power_series import PowerSeries, counted
 from .._core.estimate import Estimate
 from .._core.numbers import Number, is_complex
-from .._core.options import Options, read_options
-from .._core.reading import read_finite
+from .._core.options import Options
+from .._input.keywords import read_options
+from .._input.reading import read_finite
 from .._problems.sums import Function, source_of
 from .._result import Result
 from .._sources.axis import integers

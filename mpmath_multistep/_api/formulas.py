@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 from .._core.estimate import Cause, Estimate, Method
 from .._core.numbers import INF, Context, Number, checked_context, rounded, working_context
-from .._core.options import Options, read_options
-from .._core.reading import read_number
+from .._core.options import Options
+from .._input.keywords import read_options
+from .._input.reading import read_number
 from .._problems.data import limit_of_data
 from .._problems.limits import limit_of_sequence
 from .._problems.sums import Function, product_over, sum_over

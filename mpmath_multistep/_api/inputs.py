@@ -6,10 +6,10 @@ from collections.abc import Sized
 from itertools import islice
 from typing import Any
 
-from .._core.containers import is_collection, is_polynomial
-from .._core.foreign import plain
 from .._core.numbers import INF, Context
-from .._core.reading import is_sympy, iterate
+from .._input.containers import is_collection, is_polynomial
+from .._input.foreign import plain
+from .._input.reading import is_sympy, iterate
 
 #: An iterator that yields more items than this is taken to be endless.
 LONGEST_LIST = 100_000

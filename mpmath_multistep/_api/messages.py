@@ -118,7 +118,7 @@ def describe(
     if converged:
         outcome = "diverges; converged to its antilimit" if antilimit else "converged"
         zero = ", which is zero within the error" if antilimit else " to zero within the error"
-        return f"{outcome}{zero * estimate.is_zero}, {terms}, {method}"
+        return f"{outcome}{zero * estimate.is_zero}, {terms}, {method}{estimate.detail}"
     trust = f"trust {_counted(digits, 'digit')}" if digits else "trust no digits"
     reason = "tol is finer than the working precision. Raise mp.dps"
     if options.ctx is not options.work and not digits and estimate.shortfall(options) < 0:

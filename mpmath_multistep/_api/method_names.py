@@ -6,7 +6,7 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from .._core.reading import LARGEST_M
+from .._input.reading import LARGEST_M
 
 # hyper() deletes each e from its sum_method before it calls nsum.
 _OUR_NAME = re.compile(r"multiste?p(?:\(\s*([0-9]{1,6})\s*\))?")

@@ -6,7 +6,7 @@ from typing import Any
 
 from .._core.estimate import Estimate, Method
 from .._core.numbers import INF
-from .._core.options import read_options
+from .._input.keywords import read_options
 from .._problems.data import from_feed, limit_of_data
 from .._problems.limits import limit_of_sequence
 from .._problems.sums import sum_over

@@ -6,10 +6,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from .._core.arithmetic import Arithmetic, on_fastest
-from .._core.fields import Field, dyadic_field, exact_field
 from .._core.linear import kernel_system, solve_kernel
 from .._core.numbers import Context, Number, checked_context, rounded, working_context
-from .._core.reading import read_all, read_count, read_m
+from .._input.fields import Field, dyadic_field, exact_field
+from .._input.reading import read_all, read_count, read_m
 from .._transformations.epsilon import EpsilonTable
 from .inputs import finite_members
 

@@ -19,17 +19,17 @@ from typing import Any
 from .._core.estimate import Cause, Estimate
 from .._core.numbers import INF, Number, size
 from .._core.options import Options
-from .._core.reading import read_finite, stated_bits
 from .._errors.run import LEAST_PROGRESS
+from .._input.reading import read_finite, stated_bits
 from .._problems.data import DATA_GUARD_BITS, from_data
 from .._problems.function import evaluate
 from .._routes import QUICK_ROUTES
-from .._routes.listed import diverges
-from .._routes.listed_epsilon import longest_table
+from .._routes.lists.epsilon import longest_table
 from .._sources.data import Data
 from .._sources.feed import Feed
 from .._sources.precision import Precision
 from .._sources.terms import FIRST_TERMS, Source
+from .._tasks.listed import diverges
 from .coefficients import Coefficients, ComputedCoefficients, ListedCoefficients
 from .mapped import MappedSeries, by_map, from_either_side
 from .quadrature import Integrand, laplace_integral

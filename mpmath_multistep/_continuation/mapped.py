@@ -22,9 +22,9 @@ from .._core.estimate import Cause, Estimate, Method
 from .._core.numbers import INF, Number, is_complex, size, size_of_pair, size_of_sum
 from .._core.options import Options
 from .._errors.epsilon_run import EpsilonRun, confirmed
+from .._errors.margins import SHORT_WINDOW
 from .._errors.run import COPIES
 from .._problems.data import DATA_GUARD_BITS
-from .._routes.window import SHORT_WINDOW
 from .._sources.data import Data
 from .._sources.terms import TERM_SLACK
 from .._transformations.conformal import from_disc, mapped_coefficients, to_disc

@@ -1,1 +1,1 @@
-"""Numbers, arithmetics and fields, and reading the numbers that users pass."""
+"""Numbers, arithmetics, and the records that all layers share."""

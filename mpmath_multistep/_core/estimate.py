@@ -32,6 +32,7 @@ class Method(Enum):
     DIRECT = "direct summation"
     MEMBER = "last member"
     BOREL = "Borel summation"
+    SPLITTING = "binary splitting"
 
 
 class Cause(Enum):
@@ -83,7 +84,7 @@ class Estimate(NamedTuple):
     is_zero: bool = False
     #: Value, error and traces are in units of 2^exponent.
     exponent: int = 0
-    #: What to add to the wording of the cause.
+    #: What to add to the end of the message.
     detail: str = ""
     terms: int = 0
     estimates: Trace = tuple

@@ -24,6 +24,10 @@ from .run import (
     run_error,
 )
 
+#: The last node is this multiple of the first. A wider spread costs less precision, and gains
+#: fewer digits for each node.
+SPREAD = 4
+
 #: The highest order p that is tried: a slow part with four waves on it takes 9.
 HIGHEST_ORDER = 9
 

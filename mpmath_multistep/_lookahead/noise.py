@@ -14,7 +14,7 @@ from operator import truediv
 from .._core.arithmetic import Arithmetic, on_fastest
 from .._core.estimate import Cause
 from .._core.numbers import INF, Context, Number, size, size_of_sum, whole_boost
-from .._core.reading import DOUBLE_BITS
+from .._input.reading import DOUBLE_BITS
 from .._sources.precision import LITERAL_BITS, Precision
 from .._sources.terms import TERM_SLACK, Terms
 from .survey import far_boost, far_grid, near_grid, sample

@@ -11,7 +11,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from .._core.numbers import INF
-from .._core.reading import DOUBLE_BITS
+from .._input.reading import DOUBLE_BITS
 from .._sources.terms import Term, Terms
 from .survey import Survey, far_boost, far_grid, is_negative, sample
 from .trend import PER_OCTAVE, ROUGH_RISE, Sample

@@ -9,13 +9,13 @@ from typing import Any
 from .._core.estimate import Cause, Estimate, Method, traced
 from .._core.numbers import INF, size
 from .._core.options import Options
+from .._errors.margins import ZERO_BITS
 from .._errors.run import LEAST_PROGRESS, NEAR_ZERO_BITS, SHARED_BITS
 from .._lookahead.survey import DENSE_HORIZON
 from .._routes import ROUTES, Route, solve
-from .._routes.far_members import ZERO_BITS
-from .._routes.listed import Listed
 from .._sources.data import Data
 from .._sources.feed import Feed
+from .._tasks.listed import Listed
 
 #: Bits beyond the tolerance with which data are first processed.
 DATA_GUARD_BITS = 64

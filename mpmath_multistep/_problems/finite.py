@@ -7,9 +7,8 @@ import math
 from .._core.estimate import Cause, Estimate, Method, Stop
 from .._core.numbers import INF, size, size_of_sum, sum_of_infinities
 from .._core.options import Options
-from .._core.reading import read_number
-from .._routes.far_members import ZERO_BITS
-from .._routes.plan import GUARD_BITS
+from .._errors.margins import GUARD_BITS, ZERO_BITS
+from .._input.reading import read_number
 from .._sources.terms import InfiniteTerm, Restart, Source, Terms
 
 #: Unless maxterms is larger, a longer range is refused: adding it up would look like a hang.

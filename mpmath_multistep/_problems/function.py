@@ -9,13 +9,13 @@ from itertools import accumulate
 from .._core.estimate import Cause, Estimate, Method, Stop, traced
 from .._core.numbers import INF, Number, size
 from .._core.options import Options
+from .._errors.margins import ACCELERATION_BITS, GUARD_BITS, MARGIN_BITS, ZERO_BITS
 from .._errors.run import NEAR_ZERO_BITS, SHARED_BITS
 from .._lookahead.noise import limit_to_noise
 from .._routes import QUICK_ROUTES, ROUTES, Route, solve
-from .._routes.far_members import ZERO_BITS, Members
-from .._routes.plan import GUARD_BITS, MARGIN_BITS, Plan, unknown
-from .._routes.window import ACCELERATION_BITS
 from .._sources.terms import InfiniteTerm, Restart, Source, Terms
+from .._tasks.members import Members
+from .._tasks.plan import Plan, unknown
 
 #: Bits of the margin that must be left for the result to stand without another attempt.
 LEAST_MARGIN = 6

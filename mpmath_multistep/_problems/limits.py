@@ -8,8 +8,8 @@ from typing import Any
 from .._core.estimate import Cause, Estimate
 from .._core.numbers import INF, Number, is_complex, rounded, size
 from .._core.options import Options
-from .._core.reading import read_finite, read_number
 from .._errors.epsilon_run import CONVERGING_BITS
+from .._input.reading import read_finite, read_number
 from .._lookahead.survey import DENSE_HORIZON
 from .._sources.axis import Axis, exactly, integers
 from .function import evaluate

@@ -10,16 +10,18 @@ from typing import Any
 from .._core.estimate import Cause, Estimate, Method, Stop
 from .._core.numbers import INF, Number, size, size_of_sum
 from .._core.options import Options
+from .._errors.margins import GUARD_BITS, MARGIN_BITS
 from .._errors.run import LEAST_PROGRESS
 from .._lookahead.survey import DENSE_HORIZON
 from .._lookahead.trend import ROUGH_RISE
-from .._routes import ROUTES, listed_epsilon
-from .._routes.plan import GUARD_BITS, MARGIN_BITS, Plan
+from .._routes import ROUTES
+from .._routes.lists import epsilon as listed_epsilon
 from .._sources.axis import Axis
 from .._sources.data import Data
 from .._sources.precision import Precision, hidden_precision, looking_ahead
 from .._sources.shells import Lattice, Point
 from .._sources.terms import FIRST_TERMS, InfiniteTerm, Restart, Source, Terms
+from .._tasks.plan import Plan
 from .data import from_reader
 from .finite import LONGEST_RANGE, refuse_long_range, sum_finite
 from .function import LEAST_MARGIN, evaluate

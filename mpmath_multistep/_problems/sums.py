@@ -9,9 +9,9 @@ from typing import Any
 from .._core.estimate import Estimate, Method, Trace
 from .._core.numbers import INF, Context, Number, is_complex, size, size_of_pair
 from .._core.options import Options
-from .._core.reading import read_number
+from .._errors.margins import GUARD_BITS
+from .._input.reading import read_number
 from .._routes import ROUTES, Route
-from .._routes.plan import GUARD_BITS
 from .._sources.axis import Axis
 from .._sources.precision import hidden_precision
 from .._sources.terms import FIRST_TERMS, InfiniteTerm, Source

@@ -11,20 +11,12 @@ from typing import Any, NamedTuple
 
 from .._core.estimate import Cause, Estimate, Method, Stop
 from .._errors.run import ERROR_SLACK
-from . import (
-    condensation,
-    direct,
-    doubling,
-    epsilon,
-    far_members,
-    levin_sidi,
-    listed_epsilon,
-    listed_levin_sidi,
-    weights,
-)
-from .far_members import Members
-from .listed import Listed
-from .plan import Plan
+from .._tasks.listed import Listed
+from .._tasks.members import Members
+from .._tasks.plan import Plan
+from .functions import condensation, direct, doubling, epsilon, far_members, levin_sidi, weights
+from .lists import epsilon as listed_epsilon
+from .lists import levin_sidi as listed_levin_sidi
 
 
 class Route(NamedTuple):

@@ -6,10 +6,10 @@ from collections.abc import Callable, Iterable
 from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
-from .._core.containers import iterate
 from .._core.numbers import INF, Context, Number, is_complex, working_context
 from .._core.options import Options
-from .._core.reading import read_number
+from .._input.containers import iterate
+from .._input.reading import read_number
 from .precision import CHECK_BITS
 
 #: The guard bits of any term have room for an index of this length.

@@ -7,10 +7,10 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
-from .._core.containers import is_collection, iterate
 from .._core.numbers import Number, sum_of_infinities
 from .._core.options import Options
-from .._core.reading import read_all, read_number
+from .._input.containers import is_collection, iterate
+from .._input.reading import read_all, read_number
 from .cost import CostWatch
 from .data import Data
 from .precision import CHECK_BITS

@@ -13,7 +13,7 @@ from .._core.estimate import Cause
 from .._core.linear import difference
 from .._core.numbers import Context, Number, mantissa_bits, size
 from .._core.options import Options
-from .._core.reading import DOUBLE_BITS, read_finite, stated_bits
+from .._input.reading import DOUBLE_BITS, read_finite, stated_bits
 from .floats import floats_watched
 
 #: True while a term is evaluated only to look ahead. A sum nested in it must then not warn.

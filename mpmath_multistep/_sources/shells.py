@@ -8,7 +8,7 @@ from itertools import chain, permutations, product, starmap
 from typing import Any
 
 from .._core.numbers import INF, Context, Number
-from .._core.reading import read_number
+from .._input.reading import read_number
 from .axis import Axis
 
 Point = tuple[Number, ...]

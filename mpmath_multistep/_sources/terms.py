@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, NoReturn
 from .._core.estimate import Cause, Stop
 from .._core.numbers import INF, Context, Number, mantissa_bits, size, whole_boost
 from .._core.options import Options
-from .._core.reading import read_number
+from .._input.reading import read_number
 from .cost import CostWatch
 from .precision import CHECK_BITS, LITERAL_BITS, Precision, probing, stated_precision
 from .uncertainty import COMPUTED_SLACK

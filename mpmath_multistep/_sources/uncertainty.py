@@ -9,8 +9,8 @@ from fractions import Fraction
 from typing import Any
 
 from .._core.numbers import BITS_PER_DIGIT, INF, Number, mantissa_bits, size
-from .._core.reading import DOUBLE_BITS, is_sympy, stated_bits, stated_radius
-from .._core.text import TEXT, Part, Written, marked_radius, parse, written_digits
+from .._input.reading import DOUBLE_BITS, is_sympy, stated_bits, stated_radius
+from .._input.text import TEXT, Part, Written, marked_radius, parse, written_digits
 
 #: Computed numbers are seldom right to half a unit in their last place; allow this many bits.
 COMPUTED_SLACK = 1

@@ -9,7 +9,7 @@ import mpmath
 import sympy
 from sympy.series.formal import Coeff, FiniteFormalPowerSeries, FormalPowerSeries
 
-from .._core.symbolic import exact
+from .._input.symbolic import exact
 from .arithmetic import Floats
 from .compiler import Compiler
 from .exact import LARGEST_ARGUMENT

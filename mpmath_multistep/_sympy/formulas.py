@@ -13,7 +13,7 @@ from sympy.series.formal import FormalPowerSeries
 from sympy.series.sequences import RecursiveSeq, SeqAdd, SeqBase, SeqFormula, SeqMul, SeqPer
 
 from .._core.numbers import INF, Context, Number
-from .._core.symbolic import exact
+from .._input.symbolic import exact
 from .arithmetic import Floats
 from .breaks import Breaks, deciders, with_breaks
 from .compiler import Compiler

@@ -15,9 +15,9 @@ from operator import add, mul, sub
 from random import Random
 
 from .._core.arithmetic import Arithmetic, on_fastest
-from .._core.fields import without_denominators
 from .._core.linear import PivotedColumns
 from .._core.numbers import INF, Context, Number, size
+from .._input.fields import without_denominators
 from .polynomials import Polynomial, trimmed, valuation
 from .recurrence import Recurrence, field_step, integer_step, shortest_recurrence
 

@@ -6,8 +6,8 @@ from collections.abc import Callable, Sequence
 from operator import mul
 from typing import NamedTuple
 
-from .._core.fields import common_divisor
 from .._core.numbers import Number
+from .._input.fields import common_divisor
 from .polynomials import Polynomial
 
 

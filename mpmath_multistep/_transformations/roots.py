@@ -10,9 +10,9 @@ from random import Random
 from typing import Any
 
 from .._core.arithmetic import Arithmetic, on_fastest
-from .._core.fields import Field, dyadic_field, to_rational
 from .._core.numbers import INF, Context, Number, size, size_of_pair
-from .._core.reading import DOUBLE_BITS, read_all
+from .._input.fields import Field, dyadic_field, to_rational
+from .._input.reading import DOUBLE_BITS, read_all
 from .laguerre import approximate_roots, rounding, term_sizes
 from .polynomials import Polynomial, evaluate, trimmed, valuation
 from .square_free import square_free_factors

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from itertools import count
 
-from .._core.fields import Gaussian
 from .._core.numbers import Number
+from .._input.fields import Gaussian
 from .polynomials import Polynomial, divide, gcd, trimmed
 
 #: A prime that fits one digit of a Python int, and a square root of −1 modulo it.

@@ -8,7 +8,7 @@ from typing import Any
 from .._api.inputs import finite_members
 from .._core.linear import determinant, difference
 from .._core.numbers import Context, Number
-from .._core.reading import read_count, read_m
+from .._input.reading import read_count, read_m
 from ._field import field_for, quotient
 
 

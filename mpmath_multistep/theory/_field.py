@@ -6,9 +6,9 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from .._core.fields import Field, dyadic_field, exact_field
 from .._core.numbers import Context, checked_context, rounded, working_context
-from .._core.reading import read_finite
+from .._input.fields import Field, dyadic_field, exact_field
+from .._input.reading import read_finite
 
 #: Input that is no binary number, such as "0.1", is read to twice the precision and this.
 GUARD_BITS = 64

@@ -8,10 +8,10 @@ from typing import Any
 
 from .._api.inputs import finite_members
 from .._api.tables import require_members
-from .._core.fields import Field
 from .._core.linear import difference
 from .._core.numbers import Context, Number
-from .._core.reading import read_count, read_m
+from .._input.fields import Field
+from .._input.reading import read_count, read_m
 from ._determinants import Determinants
 from ._field import field_for, quotient
 

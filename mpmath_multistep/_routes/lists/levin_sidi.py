@@ -6,15 +6,16 @@ from collections.abc import Iterator
 from functools import cache, partial
 from itertools import pairwise
 
-from .._core.estimate import Cause, Estimate
-from .._core.linear import difference
-from .._core.numbers import INF, size, size_of_pair
-from .._errors.breaks import has_late_break
-from .._errors.epsilon_run import CONVERGING_BITS
-from .._errors.levin_sidi_run import (
+from ..._core.estimate import Cause, Estimate
+from ..._core.linear import difference
+from ..._core.numbers import INF, size, size_of_pair
+from ..._errors.breaks import has_late_break
+from ..._errors.epsilon_run import CONVERGING_BITS
+from ..._errors.levin_sidi_run import (
     BRISK_RATE,
     HIGHEST_ORDER,
     SLOW_PARTS_AMONG_WAVES,
+    SPREAD,
     Fit,
     LevinSidiRun,
     bears_out,
@@ -24,14 +25,20 @@ from .._errors.levin_sidi_run import (
     short_nodes,
     trial_nodes,
 )
-from .._errors.remainders import approach
-from .._errors.run import AMPLE_BITS
-from .._lookahead.survey import is_negative
-from .._transformations.levin_sidi import LEVIN_T, LEVIN_V, RICHARDSON, Model, d_model, spread_nodes
-from .levin_sidi import SPREAD
-from .listed import Listed
-from .plan import GUARD_BITS
-from .stretch import MOST_NODES
+from ..._errors.margins import GUARD_BITS
+from ..._errors.remainders import approach
+from ..._errors.run import AMPLE_BITS
+from ..._lookahead.survey import is_negative
+from ..._sums.stretch import MOST_NODES
+from ..._tasks.listed import Listed
+from ..._transformations.levin_sidi import (
+    LEVIN_T,
+    LEVIN_V,
+    RICHARDSON,
+    Model,
+    d_model,
+    spread_nodes,
+)
 
 #: With fewer nodes than this for each order, and as many again, agreement is mere chance.
 FEWEST_NODES = 3

@@ -5,34 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator
 
-from .._core.estimate import Cause, Estimate, Method
-from .._core.numbers import INF, Number, size
-from .._lookahead.noise import PLACES, noise_near, unresponsive
-from .._lookahead.power_law import HUGE_GRID
-from .._lookahead.survey import far_boost, far_grid, near_grid
-from .._lookahead.trend import PER_OCTAVE, ROUGH_RISE
-from .._sources.terms import Terms
-from .plan import GUARD_BITS, MARGIN_BITS, unknown
-
-#: The members are followed at least to n = 2^256, so that a late change shows.
-LEAST_DOUBLINGS = 256
-
-#: A limit that is still 0 at n = 2^(2048 + prec) is reported as 0, as is a sum that cancels by as
-#: many bits.
-ZERO_BITS = 2048
-
-
-class Members:
-    """The task of finding the limit of ``terms`` to ``bits``, before anything is known of them."""
-
-    def __init__(self, terms: Terms, bits: int) -> None:
-        self.terms, self.options, self.bits = terms, terms.options, bits
-
-    def is_spent(self, best: Estimate) -> bool:
-        return False
-
-    def unknown(self, cause: Cause) -> Estimate:
-        return unknown(self.terms, True, cause)
+from ..._core.estimate import Estimate, Method
+from ..._core.numbers import INF, Number, size
+from ..._errors.margins import GUARD_BITS, LEAST_DOUBLINGS, MARGIN_BITS, ZERO_BITS
+from ..._lookahead.noise import PLACES, noise_near, unresponsive
+from ..._lookahead.power_law import HUGE_GRID
+from ..._lookahead.survey import far_boost, far_grid, near_grid
+from ..._lookahead.trend import PER_OCTAVE, ROUGH_RISE
+from ..._tasks.members import Members
 
 
 def read_off(task: Members, _: Estimate | None) -> Iterator[Estimate]:

@@ -7,15 +7,14 @@ from __future__ import annotations
 
 from .._core.estimate import Cause, Estimate, Method, Stop
 from .._core.numbers import INF, Number, size, whole_boost
+from .._errors.levin_sidi_run import SPREAD
+from .._errors.margins import LEAST_DOUBLINGS, SHORT_WINDOW
 from .._lookahead.trend import PER_OCTAVE, Sample, Trend, octave_grid, rebounds
 from .._sources.precision import CHECK_BITS
 from .._sources.terms import HUGE_INDEX, TERM_SLACK, Term, Terms
-from . import epsilon
-from .far_members import LEAST_DOUBLINGS
-from .levin_sidi import SPREAD
-from .plan import Plan
+from .._tasks.plan import Plan
 from .stretch import Layout, Stretch
-from .window import SHORT_WINDOW, Effort, sum_tail
+from .window import Effort, effort, sum_tail
 
 #: The steps are followed to t = 2^4096 while they still matter.
 MOST_DOUBLINGS = 4096
@@ -38,8 +37,8 @@ LOGARITHMIC_RATIO = 1.25
 
 
 def dyadic_effort(plan: Plan) -> Effort:
-    effort = epsilon.effort(plan, 0)
-    return effort._replace(shortest=SHORT_WINDOW, gap=0, longest=2 * effort.longest)
+    first = effort(plan, 0)
+    return first._replace(shortest=SHORT_WINDOW, gap=0, longest=2 * first.longest)
 
 
 class Dyadic:

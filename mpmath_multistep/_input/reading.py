@@ -12,6 +12,7 @@ from typing import Any
 
 import mpmath
 
+from .._core.numbers import BITS_PER_DIGIT, INF, Context, Number, size
 from .containers import described
 from .containers import iterate as iterate
 from .foreign import (
@@ -25,7 +26,6 @@ from .foreign import (
     joined,
     plain,
 )
-from .numbers import BITS_PER_DIGIT, INF, Context, Number, size
 from .text import TEXT, Part, marked_radius, parse, written_digits
 
 #: One estimate takes m + 2 members and the table keeps m diagonals; more than this is a slip.

@@ -6,7 +6,7 @@ import sys
 from fractions import Fraction
 from typing import Any
 
-from .numbers import Context, Number
+from .._core.numbers import Context, Number
 
 #: Stands for an entry that its container marks as absent.
 MISSING = object()

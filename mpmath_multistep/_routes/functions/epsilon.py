@@ -7,26 +7,22 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from .._core.estimate import Cause, Estimate
-from .._core.numbers import INF, size, whole_boost
-from .._errors.epsilon_run import CONVERGING_BITS, LARGER_MS
-from .._lookahead.survey import DENSE_HORIZON, HORIZON
-from .._lookahead.trend import has_outlier, is_monotone
+from ..._core.estimate import Cause, Estimate
+from ..._core.numbers import INF, size
+from ..._errors.epsilon_run import CONVERGING_BITS, LARGER_MS
+from ..._errors.margins import ACCELERATION_BITS
+from ..._lookahead.survey import DENSE_HORIZON, HORIZON
+from ..._lookahead.trend import has_outlier, is_monotone
+from ..._sums.head import Head
+from ..._sums.window import Effort, Tail, effort, sum_tail
+from ..._tasks.plan import Plan
 from . import direct
-from .head import Head
-from .plan import Plan
-from .window import ACCELERATION_BITS, SHORT_WINDOW, SHORTEST_WINDOW, Effort, Tail, sum_tail
 
 #: The last level starts near the default maxterms.
 LEVELS = 6
 
 #: A level that multiplies the bits gained by this much has made progress.
 PROGRESS_FACTOR = 1.25
-
-#: Members, and members for each digit, of the longest table, and of the longest at level 0 if a
-#: later start is the cheaper remedy. Σ (−100)^k/k takes 12 a digit.
-LONGEST_WINDOW = (400, 12)
-FIRST_WINDOW = (64, 2)
 
 #: What another level may cure.
 _CURABLE = (Cause.SLOW, Cause.UNCONFIRMED)
@@ -99,23 +95,6 @@ def _gain(plan: Plan, level: int, estimate: Estimate) -> float:
 
 def at_level(plan: Plan, level: int) -> Estimate:
     return _lasting(plan, plan.start(level), effort(plan, level))
-
-
-def effort(plan: Plan, level: int) -> Effort:
-    m, digits, is_inexact = plan.options.m or 1, plan.digits, plan.terms.precision is not None
-    longest = LONGEST_WINDOW[0] + LONGEST_WINDOW[1] * digits
-    if plan.start(level + 1) > plan.start(level):
-        longest = min(longest, (FIRST_WINDOW[0] + FIRST_WINDOW[1] * digits) << level)
-    return Effort(
-        m=m,
-        bits=plan.term_bits + whole_boost(level * (plan.scale - plan.aim)),
-        shortest=SHORT_WINDOW if is_inexact or plan.is_geometric else SHORTEST_WINDOW,
-        patience=(SHORTEST_WINDOW << min(level, 3)) * (m + 1) // 2,
-        longest=longest * (m + 1) // 2,
-        thorough=level > 0 or is_inexact,
-        gap=plan.survey.even_gap,
-        origin=plan.scale if plan.is_limit else -INF,
-    )
 
 
 def _lasting(plan: Plan, start: int, effort: Effort) -> Estimate:

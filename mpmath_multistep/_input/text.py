@@ -9,7 +9,7 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import NamedTuple
 
-from .numbers import BITS_PER_DIGIT, INF, size_of_sum
+from .._core.numbers import BITS_PER_DIGIT, INF, size_of_sum
 
 #: The types that hold a number as digits.
 TEXT = (str, bytes, Decimal)

@@ -20,11 +20,11 @@ from .._errors.levin_sidi_run import (
     trial_nodes,
     weighted_fit,
 )
+from .._errors.margins import GUARD_BITS
 from .._errors.remainders import approach
 from .._errors.run import AMPLE_BITS
 from .._sources.terms import Term, Terms
 from .._transformations.levin_sidi import Model, d_model, spread_nodes
-from .plan import GUARD_BITS
 
 #: Beyond this many nodes, Levin's u is quicker by weights than by elimination.
 MOST_ELIMINATED = 32

@@ -6,16 +6,17 @@ import math
 from collections.abc import Iterator
 from contextlib import suppress
 
-from .._core.estimate import Cause, Estimate, Method, Stop
-from .._core.numbers import INF, size, size_of_pair
-from .._core.reading import DOUBLE_BITS
-from .._lookahead.noise import LEVEL_BITS, WINDOW, noise_bits, noise_near, unresponsive
-from .._lookahead.survey import DENSE_HORIZON
-from .._lookahead.trend import ROUGH_RISE
-from .._sources.floats import floats_watched
-from .._sources.terms import FIRST_TERMS
-from .head import Head
-from .plan import MARGIN_BITS, SHORTEST_HEAD, Plan
+from ..._core.estimate import Cause, Estimate, Method, Stop
+from ..._core.numbers import INF, size, size_of_pair
+from ..._errors.margins import MARGIN_BITS
+from ..._input.reading import DOUBLE_BITS
+from ..._lookahead.noise import LEVEL_BITS, WINDOW, noise_bits, noise_near, unresponsive
+from ..._lookahead.survey import DENSE_HORIZON
+from ..._lookahead.trend import ROUGH_RISE
+from ..._sources.floats import floats_watched
+from ..._sources.terms import FIRST_TERMS
+from ..._sums.head import Head
+from ..._tasks.plan import SHORTEST_HEAD, Plan
 
 #: A term followed by one this many bits smaller stands alone, and says nothing about the next.
 CLIFF_BITS = 24

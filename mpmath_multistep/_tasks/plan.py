@@ -9,19 +9,12 @@ from functools import cached_property
 
 from .._core.estimate import Cause, Estimate, Method
 from .._core.numbers import BITS_PER_DIGIT, INF, Number, size
+from .._errors.margins import ACCELERATION_BITS, GUARD_BITS, MARGIN_BITS, SHORTEST_WINDOW
 from .._lookahead.frequency import Drift, drift
 from .._lookahead.power_law import CREEPING_EXPONENT, PowerLaw, far_law, power_law
 from .._lookahead.smoothness import groupings
 from .._lookahead.survey import HORIZON, survey
 from .._sources.terms import Terms, differences
-from .window import ACCELERATION_BITS, SHORTEST_WINDOW
-
-#: Bits by which we aim to beat the tolerance. They absorb a sum somewhat smaller than its terms,
-#: and a poor estimate of the error.
-MARGIN_BITS = 16
-
-#: Bits of the terms beyond the accuracy wanted, for rounding in long sums and in the table.
-GUARD_BITS = 48
 
 #: Bits of inexact terms that summing them is expected to cost.
 DATA_LOSS = 6

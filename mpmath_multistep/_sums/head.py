@@ -6,7 +6,7 @@ import math
 
 from .._core.numbers import INF, Number, size, size_of_sum, whole_boost
 from .._sources.terms import TERM_SLACK
-from .plan import Plan
+from .._tasks.plan import Plan
 
 
 class Head:

@@ -11,7 +11,7 @@ from typing import Any
 
 import sympy
 
-from .numbers import BITS_PER_DIGIT, Context, Number
+from .._core.numbers import BITS_PER_DIGIT, Context, Number
 
 __all__ = ["Symbolic", "evaluate_sympy", "exact", "is_floating", "symbolic_entry", "sympy"]
 

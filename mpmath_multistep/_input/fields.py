@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from .arithmetic import gmpy2
-from .numbers import Context, Number, is_complex
+from .._core.arithmetic import gmpy2
+from .._core.numbers import Context, Number, is_complex
 from .reading import is_sympy
 
 rational: Callable[..., Number] = gmpy2.mpq if gmpy2 else Fraction

@@ -4,21 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
-from .._core.estimate import Estimate
-from .._core.numbers import INF, Number, size
-from .._errors.epsilon_run import CONVERGING_BITS
-from .._errors.levin_sidi_run import HIGHEST_ORDER, SLOW_PARTS_AMONG_WAVES, SPARE_NODES
-from .._lookahead.survey import DENSE_HORIZON, HORIZON
-from .plan import Plan
-from .stretch import Layout, Stretch
-from .window import ACCELERATION_BITS
+from ..._core.estimate import Estimate
+from ..._core.numbers import INF, Number, size
+from ..._errors.epsilon_run import CONVERGING_BITS
+from ..._errors.levin_sidi_run import HIGHEST_ORDER, SLOW_PARTS_AMONG_WAVES, SPARE_NODES, SPREAD
+from ..._errors.margins import ACCELERATION_BITS
+from ..._lookahead.survey import DENSE_HORIZON, HORIZON
+from ..._sums.stretch import Layout, Stretch
+from ..._tasks.plan import Plan
 
 #: Every term up to here enters a sum, so that a term that is out of line shows.
 DENSE_TERMS = 128
-
-#: The last node is this multiple of the first. A wider spread costs less precision, and gains
-#: fewer digits for each node.
-SPREAD = 4
 
 #: Consecutive nodes serve best if they are the last two thirds of the terms.
 TERMS_PER_WEIGHT = 1.5

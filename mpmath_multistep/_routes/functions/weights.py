@@ -5,14 +5,15 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
-from .._core.arithmetic import Arithmetic, on_fastest
-from .._core.estimate import Cause, Estimate, Method
-from .._core.numbers import Number
-from .._errors.run import AMPLE_BITS, run_error
-from .._transformations.weights import LOWER_ORDERS, chebyshev
+from ..._core.arithmetic import Arithmetic, on_fastest
+from ..._core.estimate import Cause, Estimate, Method
+from ..._core.numbers import Number
+from ..._errors.run import AMPLE_BITS, run_error
+from ..._sums.head import Head
+from ..._sums.window import effort
+from ..._tasks.plan import Plan
+from ..._transformations.weights import LOWER_ORDERS, chebyshev
 from . import epsilon, levin_sidi
-from .head import Head
-from .plan import Plan
 
 #: From this many digits on, weights are quicker than the table, whose cost is quadratic.
 MANY_DIGITS = 120
@@ -40,8 +41,8 @@ def after_the_table(plan: Plan, _: Estimate | None) -> Iterator[Estimate]:
     if not (wants_many or _diverges_badly(plan)) or plan.may_have_steps:
         return
     leading = plan.relaxed(LEADING_BITS if wants_many else DEAR_LEADING_BITS)
-    effort = epsilon.effort(leading, 0)
-    estimate, tail = epsilon.window(leading, Head(leading, effort.bits), leading.start(0), effort)
+    trial = effort(leading, 0)
+    estimate, tail = epsilon.window(leading, Head(leading, trial.bits), leading.start(0), trial)
     if estimate.cause or tail.is_in_kernel:  # in its kernel the table is exact at once
         return
     yield estimate._replace(cause=Cause.SLOW)

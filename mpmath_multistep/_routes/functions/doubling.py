@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from .._core.estimate import Cause, Estimate, Method, Stop
-from .._core.numbers import INF, Number, size
-from .._lookahead.smoothness import is_steady
-from .._sources.terms import change
-from .dyadic import Dyadic, dyadic_effort
-from .plan import Plan
+from ..._core.estimate import Cause, Estimate, Method, Stop
+from ..._core.numbers import INF, Number, size
+from ..._lookahead.smoothness import is_steady
+from ..._sources.terms import change
+from ..._sums.dyadic import Dyadic, dyadic_effort
+from ..._tasks.plan import Plan
 
 #: An inexact function cannot be checked, and one like (1 + 1/n)^n loses a bit for each bit of n.
 #: So n gets only this share of the function's bits.

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from .._core.estimate import Cause, Estimate, Method
-from .._core.linear import difference
-from .._core.numbers import INF, size, size_of_pair, size_of_sum
-from .._core.options import Options
-from .._errors.breaks import has_late_break
-from .._errors.epsilon_run import LARGER_MS, EpsilonRun, confirmed
-from .._errors.run import COPIES, run_error
-from .listed import NOISE_BITS, Listed
-from .plan import GUARD_BITS
+from ..._core.estimate import Cause, Estimate, Method
+from ..._core.linear import difference
+from ..._core.numbers import INF, size, size_of_pair, size_of_sum
+from ..._core.options import Options
+from ..._errors.breaks import has_late_break
+from ..._errors.epsilon_run import LARGER_MS, EpsilonRun, confirmed
+from ..._errors.margins import GUARD_BITS
+from ..._errors.run import COPIES, run_error
+from ..._tasks.listed import NOISE_BITS, Listed
 
 #: The table takes the newest members only: this many, and so many more for each digit.
 LONGEST_TABLE = (256, 4)

@@ -7,19 +7,18 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from .._core.estimate import Cause, Estimate, Method, Stop
-from .._core.numbers import INF, Number, size
+from .._core.numbers import INF, Number, size, whole_boost
 from .._errors.epsilon_run import EpsilonRun, confirmed
+from .._errors.margins import ACCELERATION_BITS, SHORT_WINDOW, SHORTEST_WINDOW
 from .._errors.run import AMPLE_BITS, COPIES
 from .._lookahead.survey import vanishes
 from .._sources.terms import Term, Terms
+from .._tasks.plan import Plan
 
-#: The error must end this many bits below the terms. Estimates also agree, and mean nothing,
-#: when tiny terms add up slowly.
-ACCELERATION_BITS = 16
-
-#: The fewest members on which a value rests; and the fewest where each is inexact or dear.
-SHORTEST_WINDOW = 20
-SHORT_WINDOW = 8
+#: Members, and members for each digit, of the longest table, and of the longest at level 0 if a
+#: later start is the cheaper remedy. Σ (−100)^k/k takes 12 a digit.
+LONGEST_WINDOW = (400, 12)
+FIRST_WINDOW = (64, 2)
 
 #: Progress is judged again each time the table has grown by this factor.
 CHECKPOINT_GROWTH = 1.5
@@ -40,6 +39,23 @@ class Effort(NamedTuple):
     gap: int = 0
     #: The size of the numbers whose differences the terms are, if they are.
     origin: float = -INF
+
+
+def effort(plan: Plan, level: int) -> Effort:
+    m, digits, is_inexact = plan.options.m or 1, plan.digits, plan.terms.precision is not None
+    longest = LONGEST_WINDOW[0] + LONGEST_WINDOW[1] * digits
+    if plan.start(level + 1) > plan.start(level):
+        longest = min(longest, (FIRST_WINDOW[0] + FIRST_WINDOW[1] * digits) << level)
+    return Effort(
+        m=m,
+        bits=plan.term_bits + whole_boost(level * (plan.scale - plan.aim)),
+        shortest=SHORT_WINDOW if is_inexact or plan.is_geometric else SHORTEST_WINDOW,
+        patience=(SHORTEST_WINDOW << min(level, 3)) * (m + 1) // 2,
+        longest=longest * (m + 1) // 2,
+        thorough=level > 0 or is_inexact,
+        gap=plan.survey.even_gap,
+        origin=plan.scale if plan.is_limit else -INF,
+    )
 
 
 class Tail(NamedTuple):

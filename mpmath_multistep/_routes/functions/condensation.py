@@ -9,16 +9,16 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
-from .._core.estimate import Cause, Estimate, Method, Stop
-from .._core.numbers import INF, Number, size, size_of_sum
-from .._lookahead.smoothness import LONGEST_PERIOD, grouped, is_smooth_before, is_steady
-from .._lookahead.survey import far_boost
-from .._sources.terms import HUGE_INDEX, Term
-from .dyadic import Dyadic, dyadic_effort
+from ..._core.estimate import Cause, Estimate, Method, Stop
+from ..._core.numbers import INF, Number, size, size_of_sum
+from ..._lookahead.smoothness import LONGEST_PERIOD, grouped, is_smooth_before, is_steady
+from ..._lookahead.survey import far_boost
+from ..._sources.terms import HUGE_INDEX, Term
+from ..._sums.dyadic import Dyadic, dyadic_effort
+from ..._sums.head import Head
+from ..._sums.window import sum_tail
+from ..._tasks.plan import Plan
 from .epsilon import borne_out
-from .head import Head
-from .plan import Plan
-from .window import sum_tail
 
 #: Terms, and groups of terms, summed directly before condensation, which only samples the rest.
 HEAD_TERMS = 256

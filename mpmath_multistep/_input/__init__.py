@@ -1,0 +1,1 @@
+"""Reading what users pass: numbers of every kind, containers, text and options."""

@@ -1,0 +1,1 @@
+"""The routes for a list, whose length and precision are given."""
