@@ -118,9 +118,9 @@ class Result:
         return f"{self.method}, m = {self.m}" if has_m else self.method
 
     def _shown_value(self) -> str:
-        if not self.digits:
+        if not self.digits and not mpmath.isinf(self.value):
             return "0" if self.converged else "?"
-        return str(mpmath.nstr(mpmath.mp.convert(self.value), self.digits, strip_zeros=False))
+        return str(mpmath.nstr(mpmath.mp.convert(self.value), self.digits or 1, strip_zeros=False))
 
     def _shown_error(self) -> str:
         return str(mpmath.nstr(mpmath.mp.convert(self.error), 2, min_fixed=0, max_fixed=0))

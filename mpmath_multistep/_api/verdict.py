@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
+from contextvars import copy_context
 from typing import Any
 
 from .._core.estimate import Estimate
@@ -13,12 +14,12 @@ from .messages import Kind, describe
 
 
 def estimated(job: Callable[[], Estimate], options: Options) -> Estimate:
-    """Run ``job`` with the caller's precision kept safe."""
+    """Run ``job`` with the caller's precision and context variables kept safe."""
     work = options.work
     prec = work.prec
     try:
         work.prec = options.prec
-        return job()
+        return copy_context().run(job)
     finally:
         work.prec = prec
 
@@ -37,7 +38,7 @@ def rounded_value(estimate: Estimate, options: Options) -> Any:
 def returned_error(estimate: Estimate, value: Any, options: Options) -> float:
     """The size of the error once the estimate has been rounded to ``value``."""
     if not options.work.isfinite(estimate.value):
-        return -INF
+        return INF if estimate.cause else -INF  # without a cause, a term was infinite
     if options.ctx is not options.work and estimate.value and not 0 < abs(value) < INF:
         return INF  # beyond the range of a double
     return size_of_pair(estimate.error, size(estimate.value) - options.prec)
@@ -60,8 +61,10 @@ def judge(estimate: Estimate, options: Options, kind: Kind) -> Result:
     message = f"a term is infinite, {estimate.method.value}"
     estimates: Progress = ()
     partial_sums: Progress = ()
-    if work.isfinite(estimate.value):
+    is_finite = work.isfinite(estimate.value)
+    if is_finite or estimate.cause:
         message = describe(estimate, options, kind, converged, antilimit, digits)
+    if is_finite:
         with work.workprec(2 * options.prec):
             trace = (*estimate.estimates(), (estimate.terms, estimate.value))
             estimates = _progress(trace, estimate, error_size)

@@ -87,9 +87,5 @@ def read_tolerance(ctx: Context, name: str, given: Any) -> float:
 
 
 def _count(name: str, given: Any) -> int:
-    """A positive count, or 0 for None. Like mpmath, this takes 1e4 for 10000."""
-    if given is None:
-        return 0
-    if isinstance(given, float) and given.is_integer():
-        given = int(given)
-    return read_count(name, given, 1)
+    """A positive count, or 0 for None."""
+    return 0 if given is None else read_count(name, given, 1)

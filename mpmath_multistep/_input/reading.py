@@ -7,6 +7,7 @@ import numbers
 import reprlib
 import sys
 from collections.abc import Iterable
+from contextlib import suppress
 from fractions import Fraction
 from typing import Any
 
@@ -33,6 +34,9 @@ LARGEST_M = 100
 
 DOUBLE_BITS = 53
 
+#: The bits of the largest float. An mpf beyond it may not fit into memory as an int.
+LONGEST_COUNT = sys.float_info.max_exp
+
 #: Powers of ten up to this are cheap to form exactly, so that a decimal is rounded only once.
 LARGEST_EXACT_POWER = 10_000
 
@@ -49,15 +53,22 @@ def is_sympy(x: object) -> bool:
 
 
 def read_count(name: str, value: Any, least: int = 0, most: int | None = None) -> int:
-    """``value`` as an int from ``least`` to ``most``."""
-    value = value if type(value) is int else plain(value)
-    if isinstance(value, bool) or not isinstance(value, numbers.Integral):
-        raise TypeError(f"{name} must be an integer, not {reprlib.repr(value)}")
-    count = int(value)
+    """A whole number of any type, such as 1e4, as an int from ``least`` to ``most``."""
+    count = value if type(value) is int else _whole_number(name, value)
     if count < least or (most is not None and count > most):
         bounds = f"at least {least}" if most is None else f"from {least} to {most}"
         raise ValueError(f"{name} must be {bounds}, not {count}")
     return count
+
+
+def _whole_number(name: str, value: Any) -> int:
+    mp = mpmath.mp
+    with suppress(TypeError, ValueError):
+        x = _convert(mp, value, name)
+        is_flag = type(value).__name__.startswith("bool")  # NumPy's is no subclass of Python's
+        if mp.isint(x) and size(x) < LONGEST_COUNT and not is_flag:
+            return int(x.real)
+    raise TypeError(f"{name} must be an integer, not {reprlib.repr(value)}")
 
 
 def read_m(m: Any) -> int:

@@ -116,9 +116,8 @@ def _parse(entry: str) -> Written | float:
     text = entry.translate(_SIGNS)
     if pair := _PAIR.fullmatch(text):
         text = f"{pair[1]}{pair[2] or '+'}{pair[3]}j"
-    for ends in ('""', "()"):
-        if len(text) > 1 and text[0] + text[-1] == ends:
-            text = text[1:-1].strip()
+    text = _inside('""', text)
+    bracketed, text = text, _inside("()", text)
     if not text:
         raise ValueError(
             "it is blank, which is ambiguous before the end of the data: it may be a zero, "
@@ -137,7 +136,16 @@ def _parse(entry: str) -> Written | float:
         end, parts = second.end(), (*parts, _part(second))
     if end < len(text):
         raise ValueError(_complaint(text, end))
+    if bracketed != text and len(parts) == 1 and not first["sign"]:
+        raise ValueError(
+            f"{bracketed!r} is ambiguous: a spreadsheet writes a negative number so. Write it with "
+            "its sign, and without parentheses"
+        )
     return parts
+
+
+def _inside(ends: str, text: str) -> str:
+    return text[1:-1].strip() if len(text) > 1 and text[0] + text[-1] == ends else text
 
 
 def _term(text: str, start: int) -> re.Match[str] | None:

@@ -3,8 +3,12 @@
 import pickle
 import subprocess
 import sys
+from contextvars import ContextVar
+from decimal import Decimal
+from fractions import Fraction
 
 import mpmath
+import numpy as np
 import pytest
 from checks import assert_converged, assert_right
 from everyday import GEOMETRIC, PROBLEMS
@@ -171,3 +175,26 @@ def test_a_zero_factor_before_an_infinite_one_decides():
 
 def test_an_interval_of_iv_gives_its_two_ends():
     assert ms.nsum(lambda k: k, mpmath.mpi(1, 4)) == 10
+
+
+@pytest.mark.parametrize("whole", [mpf, float, Fraction, Decimal, mpc, np.float32, np.int16])
+def test_a_count_may_be_a_whole_number_of_any_type(whole):
+    counts = {"maxterms": 1000, "workprec": 200, "maxprec": 900, "data_dps": 9, "m": 2}
+    given = {name: whole(count) for name, count in counts.items()}
+    result = ms.nsum(alternating, [0, inf], full_output=True, **given)
+    assert result == ms.nsum(alternating, [0, inf], full_output=True, **counts)
+    assert_right(mp.nsum(alternating, [0, inf], method="multistep", maxterms=whole(99)), mp.ln2)
+
+
+@pytest.mark.parametrize(
+    "count", [mpf(2.5), True, np.True_, mp.nan, 1j, "many", mpf("1e999999999")]
+)
+def test_what_is_no_count(count):
+    with pytest.raises(TypeError, match="maxterms must be an integer"):
+        ms.nsum(alternating, [0, inf], maxterms=count)
+
+
+def test_context_variables_are_left_as_they_were():
+    variable = ContextVar("variable", default=0)
+    ms.nsum(lambda k: (variable.set(1), 2**-k)[1], [0, inf])
+    assert variable.get() == 0

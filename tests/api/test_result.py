@@ -9,6 +9,11 @@ from checks import assert_right, log2_sums
 from mpmath import exp, fp, inf, log, mp, mpc, mpf
 
 import mpmath_multistep as ms
+from mpmath_multistep._api.messages import Kind
+from mpmath_multistep._api.verdict import judge
+from mpmath_multistep._core.estimate import Cause, Estimate, Method
+from mpmath_multistep._core.numbers import INF
+from mpmath_multistep._input.keywords import read_options
 
 STORED = Path(__file__).parents[1] / "stored"
 
@@ -37,7 +42,7 @@ def test_only_trusted_digits_are_shown():
     shown = mp.nstr(log(2), result.digits, strip_zeros=False)
     for text in (str(result), repr(result), result._repr_html_()):
         assert shown + " " in text or shown + "," in text
-    assert str(ms.sum_series(lambda k: 1 / k, [1, inf])).startswith("? ± ")
+    assert str(ms.sum_series([1, 5])).startswith("? ± ")
 
 
 def test_pickles_keep_every_bit():
@@ -117,3 +122,13 @@ def test_plots_without_matplotlib_name_the_extra(monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib", None)
     with pytest.raises(ImportError, match=r"\[plot\]"):
         log2().plot()
+
+
+@pytest.mark.parametrize("ctx", [mp, fp])
+def test_an_infinite_value_with_a_cause_has_not_converged(ctx):
+    estimate = Estimate(-inf, INF, Method.DIRECT, Cause.DIVERGES, diverges=True, terms=9)
+    result = judge(estimate, read_options(ctx=ctx), Kind.SUM)
+    assert (result.value, result.error, result.digits) == (-inf, inf, 0)
+    assert not (result.converged or result.antilimit)
+    assert str(result).startswith("-inf ± ")
+    assert "diverges" in result.message

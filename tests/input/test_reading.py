@@ -131,6 +131,7 @@ def with_gap(gap):
         (lambda: with_gap(" \n"), "blank, which is ambiguous"),
         (lambda: with_gap("0." + "3" * 200 + ",5" + "0" * 200), "3,50.* ambiguous.*decimal comma"),
         (lambda: with_gap("1,234.5"), "ambiguous"),
+        (lambda: with_gap("(0.5)"), "ambiguous: a spreadsheet"),
         (lambda: with_gap("1 234.5"), "ambiguous"),
         (lambda: with_gap("1\xa00.5"), "ambiguous"),
         (lambda: with_gap("0." + "3" * 200 + "O" + "3" * 200), "unexpected 'O'"),
