@@ -12,7 +12,6 @@ from .._core.estimate import Cause, Estimate, Method, Stop
 from .._core.numbers import INF, size, size_of_pair
 from .._core.options import Options
 from .._errors.epsilon_run import CONVERGING_BITS
-from .._errors.run import SHARED_BITS
 from .._problems.data import DATA_GUARD_BITS, from_data, from_feed
 from .._problems.finite import sum_finite
 from .._problems.function import evaluate
@@ -106,8 +105,7 @@ class PowerSeries:
             )
         if mapped is None or mapped.cause is Cause.ON_CUT:
             return mapped
-        is_vague = mapped.error > size(mapped.value) - SHARED_BITS and not self._is_met(mapped)
-        return mapped._replace(error=INF) if is_vague else mapped
+        return mapped if self._is_met(mapped) else mapped.unless_vague()
 
     def _is_meromorphic(self, coefficients: Coefficients) -> bool:
         """Whether the function shows nothing but poles, out to a little beyond z."""
@@ -134,9 +132,7 @@ class PowerSeries:
         if self._is_on_cut:
             return mapped
         if has_conflict:  # off the cut both tend to one branch, so one of them is misled
-            return old._replace(
-                error=INF if distance > size(old.value) - SHARED_BITS else distance + 1
-            )
+            return old.covering(new).unless_vague()
         return mapped if new.error < old.error else plain
 
     def _value(self, series: MappedSeries) -> Estimate:

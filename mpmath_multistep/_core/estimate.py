@@ -19,12 +19,17 @@ Trace = Callable[[], Sequence[tuple[int, Number]]]
 #: The most points that a trace holds.
 TRACE_POINTS = 24
 
+#: Estimates that share fewer bits than this say nothing about their error.
+SHARED_BITS = 4
+
 
 class Method(Enum):
     """What gave a value. These names are public, as ``Result.method``."""
 
     EPSILON = "epsilon table"
     CONFORMAL = "epsilon table after a conformal map"
+    EQUATION = "differential equation"
+    APPROXIMANTS = "differential approximants"
     LEVIN_SIDI = "d-transformation"
     RICHARDSON = "Richardson extrapolation"
     CHEBYSHEV = "Chebyshev weights"
@@ -103,6 +108,14 @@ class Estimate(NamedTuple):
     def covering(self, other: Estimate) -> Estimate:
         """This estimate with an error that reaches past one that contradicts it."""
         return self._replace(error=size(self.value - other.value) + 1)
+
+    def unless_vague(self, small: float = -INF) -> Estimate:
+        """This estimate, with no bound if its error is too near its value to be one.
+
+        An error of size ``small`` or less stands in any case, as that of a value near 0 must.
+        """
+        is_vague = self.error > max(small, size(self.value) - SHARED_BITS)
+        return self._replace(error=INF) if is_vague else self
 
     def unscaled(self, ctx: Context) -> Estimate:
         """This estimate in units of 1, without its traces if that changes it."""
