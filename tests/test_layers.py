@@ -1,6 +1,7 @@
-"""Imports point down the list of layers in the contributors' page."""
+"""Imports point down the list of layers in the contributors' page, and form no cycle."""
 
 import ast
+from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 
 import pytest
@@ -10,9 +11,10 @@ import mpmath_multistep
 PACKAGE = Path(mpmath_multistep.__file__).parent
 LAYERS = [
     {"_core"},
+    {"_sympy"},
     {"_input"},
     {"_transformations", "_storage", "_plots"},
-    {"_sources", "_sympy", "_result", "_approximant"},
+    {"_sources", "_result", "_approximant"},
     {"_lookahead"},
     {"_errors"},
     {"_tasks"},
@@ -26,19 +28,57 @@ LAYERS = [
 ]
 HEIGHT = {name: height for height, names in enumerate(LAYERS) for name in names}
 
-#: A SymPy number may hold an infinite sum, so reading one can take the whole library.
-EXCEPTIONS = {"_input/symbolic.py": {"_api", "_sympy"}}
+FILES = sorted(x.relative_to(PACKAGE) for x in PACKAGE.rglob("*.py"))
+
+
+def file_of(parts):
+    """The file of the module with this name inside the package, if there is one."""
+    candidates = [Path(*parts, "__init__.py"), Path("/".join(parts) + ".py")]
+    return next((path for path in candidates if path in FILES), None)
+
+
+def imports(path, source):
+    """The package's files that a source imports, also in functions and under TYPE_CHECKING."""
+    names = []
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.Import):
+            names += [alias.name.split(".") for alias in node.names]
+        elif isinstance(node, ast.ImportFrom):
+            start = [PACKAGE.name, *path.parts][: -node.level] if node.level else []
+            module = start + (node.module.split(".") if node.module else [])
+            names += [[*module, alias.name] for alias in node.names]
+    return {file_of(x[1:]) or file_of(x[1:-1]) for x in names if x[0] == PACKAGE.name}
+
+
+IMPORTS = {path: imports(path, (PACKAGE / path).read_text("utf-8")) for path in FILES}
+
+
+def layer(path):
+    return path.parts[0].removesuffix(".py")
+
+
+@pytest.mark.parametrize("path", FILES, ids=str)
+def test_imports_point_down(path):
+    others = {layer(x) for x in IMPORTS[path]} - {layer(path)}
+    assert not {name for name in others if HEIGHT[name] >= HEIGHT[layer(path)]}
+
+
+def test_no_files_import_each_other():
+    TopologicalSorter(IMPORTS).prepare()  # its error lists the files of a cycle
 
 
 @pytest.mark.parametrize(
-    "path", sorted(x.relative_to(PACKAGE) for x in PACKAGE.rglob("*.py")), ids=str
+    "source",
+    [
+        "from .compiler import Compiler",
+        "from . import compiler",
+        "def f():\n    from .._sympy.compiler import evaluate",
+        "if TYPE_CHECKING:\n    from .compiler import Compiler",
+        "import mpmath_multistep._sympy.compiler",
+        "from mpmath_multistep import sum_series",
+    ],
 )
-def test_imports_point_down(path):
-    own = path.parts[0].removesuffix(".py")
-    imported = {
-        (node.module or node.names[0].name).split(".")[0]
-        for node in ast.walk(ast.parse((PACKAGE / path).read_text("utf-8")))
-        if isinstance(node, ast.ImportFrom) and node.level == len(path.parts)
-    }
-    upward = {name for name in imported - {own} if HEIGHT[name] >= HEIGHT[own]}
-    assert upward == EXCEPTIONS.get(path.as_posix(), set())
+def test_a_cycle_is_noticed_however_it_is_written(source):
+    path = Path("_sympy/breaks.py")
+    with pytest.raises(CycleError):
+        TopologicalSorter({**IMPORTS, path: imports(path, source)}).prepare()

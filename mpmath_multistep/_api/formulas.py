@@ -46,7 +46,7 @@ def as_term(obj: Any) -> Callable[..., Any]:
     formula = read_formula(obj, several_variables=True)
 
     def compiled_for(work: Context) -> Callable[..., Number]:
-        return formula.compiled(work, lambda *total: _inner_result(*total).value)
+        return formula.compiled(work, lambda *total: inner_result(*total).value)
 
     compiled = {mpmath.mp: compiled_for(mpmath.mp)}
 
@@ -65,21 +65,13 @@ def as_term(obj: Any) -> Callable[..., Any]:
     return term
 
 
-def _inner_result(
+def inner_result(
     ctx: Context, function: Function, a: Number, b: Number, is_product: bool
 ) -> Result:
     """An infinite sum or product inside a SymPy term; ``NoConvergence`` unless it is right."""
     options = read_options(ctx=ctx, strict=True)
     over, kind = (product_over, Kind.PRODUCT) if is_product else (sum_over, Kind.SUM)
     return computed(lambda: over(function, read_axis(options, (a, b)), options), options, kind)
-
-
-def convergent_total(*total: Any) -> Number:
-    """An infinite sum or product inside a SymPy number, where an antilimit would go unnoticed."""
-    result = _inner_result(*total)
-    if result.antilimit:
-        raise ValueError("it holds a Sum or Product that diverges")
-    return result.value
 
 
 def total_of_formula(obj: Any, interval: Any, options: Options) -> Result:
@@ -141,7 +133,7 @@ def of_formula(
 
     def inner_total(*arguments: Any) -> Number:
         nonlocal has_antilimit
-        result = _inner_result(*arguments)
+        result = inner_result(*arguments)
         has_antilimit |= result.antilimit
         return result.value
 

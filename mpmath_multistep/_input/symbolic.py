@@ -11,9 +11,12 @@ from typing import Any
 
 import sympy
 
-from .._core.numbers import BITS_PER_DIGIT, Context, Number
+from .._core.numbers import Context, Number
+from .._sympy.compiler import evaluate
+from .._sympy.exact import exact
+from .totals import convergent_total
 
-__all__ = ["Symbolic", "evaluate_sympy", "exact", "is_floating", "symbolic_entry", "sympy"]
+__all__ = ["Symbolic", "evaluate_sympy", "is_floating", "symbolic_entry", "sympy"]
 
 #: Digits that a trial value must show to prove an expression non-zero.
 TRIAL_DIGITS = 15
@@ -38,9 +41,6 @@ def evaluate_sympy(ctx: Context, x: Any, name: str) -> Number:
         raise ZeroDivisionError(f"{name} is complex infinity")
     if not isinstance(x, sympy.Expr):
         raise ValueError(f"{name} does not evaluate to a number: {x}")
-    from .._api.formulas import convergent_total  # evalf is often wrong about an infinite Sum
-    from .._sympy.compiler import evaluate
-
     try:
         return evaluate(ctx, x, convergent_total)
     except ZeroDivisionError as error:
@@ -53,18 +53,6 @@ def is_floating(items: Sequence[Any]) -> bool:
     """Whether the items are plain numbers, some of them Floats."""
     expressions = sympy.Tuple(*items)
     return not expressions.free_symbols and expressions.has(sympy.Float)
-
-
-def exact(expr: sympy.Expr) -> sympy.Expr:
-    """``expr`` with each Float replaced by the shortest decimal that rounds to it."""
-    return expr.xreplace({x: _decimal(x) for x in expr.atoms(sympy.Float)})
-
-
-def _decimal(x: sympy.Float) -> sympy.Rational:
-    binary = sympy.Rational(x)
-    digits = max(1, int(x._prec / BITS_PER_DIGIT))
-    decimals = (sympy.Rational(str(binary.evalf(digits + i))) for i in range(3))
-    return next((d for d in decimals if sympy.Float(d, precision=x._prec) == x), binary)
 
 
 def symbolic_entry(items: Sequence[Any]) -> Callable[[Any], Symbolic]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from functools import lru_cache
 from itertools import combinations, pairwise
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
 import sympy
 from sympy.core.relational import Relational
@@ -15,9 +15,7 @@ from .._core.numbers import Context, is_complex
 from . import jumps
 from .exact import Point
 from .functions import counterpart
-
-if TYPE_CHECKING:
-    from .compiler import Compiler
+from .nodes import Scope
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -54,7 +52,7 @@ def with_breaks(function: F, breaks: Iterable[int]) -> F:
 class Breaks:
     """The breaks of ``expr`` in the index ``n``."""
 
-    def __init__(self, expr: sympy.Expr, n: sympy.Symbol, compiler: Compiler) -> None:
+    def __init__(self, expr: sympy.Expr, n: sympy.Symbol, compiler: Scope) -> None:
         self._n, self._compiler = n, compiler.scope((n,), plain=True)
         switches = _switches(compiler, _without_tables(expr))
         self._switches = [x for x in switches if n in x.free_symbols]
@@ -141,7 +139,7 @@ def _unrolled(switch: sympy.Expr) -> list[sympy.Expr]:
     return found
 
 
-def _switches(compiler: Compiler, expr: Any) -> list[sympy.Expr]:
+def _switches(compiler: Scope, expr: Any) -> list[sympy.Expr]:
     """The expressions at whose zeros some part of ``expr`` changes its formula, innermost first."""
     if isinstance(expr, (sympy.Sum, sympy.Product)):
         return _switches_of_total(compiler, expr)
@@ -157,7 +155,7 @@ def _switches(compiler: Compiler, expr: Any) -> list[sympy.Expr]:
     return list(dict.fromkeys(found + [x for x in singular if x.is_rational_function()]))
 
 
-def _switches_of_total(compiler: Compiler, total: sympy.Sum | sympy.Product) -> list[sympy.Expr]:
+def _switches_of_total(compiler: Scope, total: sympy.Sum | sympy.Product) -> list[sympy.Expr]:
     """A total changes where a break of its term crosses a limit, or meets another break."""
     found = _switches(compiler, total.function)
     for k, lower, upper in total.limits:

@@ -16,8 +16,9 @@ from . import jumps
 from .arithmetic import Ball, Balls, Floats, Vague, Value
 from .exact import checked_evalf, has_part, point, substituted
 from .functions import Call, counterpart
-from .inner_totals import Node, Total, Values, inner_total
+from .inner_totals import inner_total
 from .jumps import Critical
+from .nodes import Node, Total, Values
 
 _COMPARISONS = {
     "==": operator.eq,

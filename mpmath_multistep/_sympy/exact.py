@@ -25,6 +25,18 @@ FRACTION_BITS = 16
 EVALF_BITS = (16, 64, 256, 1024)
 
 
+def exact(expr: sympy.Expr) -> sympy.Expr:
+    """``expr`` with each Float replaced by the shortest decimal that rounds to it."""
+    return expr.xreplace({x: _decimal(x) for x in expr.atoms(sympy.Float)})
+
+
+def _decimal(x: sympy.Float) -> sympy.Rational:
+    binary = sympy.Rational(x)
+    digits = max(1, int(x._prec / BITS_PER_DIGIT))
+    decimals = (sympy.Rational(str(binary.evalf(digits + i))) for i in range(3))
+    return next((d for d in decimals if sympy.Float(d, precision=x._prec) == x), binary)
+
+
 def point(ctx: Context, variables: Sequence[sympy.Symbol], values: Sequence[Number]) -> Point:
     def number(x: Number) -> sympy.Expr:
         if is_complex(x):

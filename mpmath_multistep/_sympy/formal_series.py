@@ -9,10 +9,9 @@ import mpmath
 import sympy
 from sympy.series.formal import Coeff, FiniteFormalPowerSeries, FormalPowerSeries
 
-from .._input.symbolic import exact
 from .arithmetic import Floats
 from .compiler import Compiler
-from .exact import LARGEST_ARGUMENT
+from .exact import LARGEST_ARGUMENT, exact
 from .jumps import origin
 
 #: So many coefficients are checked, and two more for each degree of a polynomial in the function.

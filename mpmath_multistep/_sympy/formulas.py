@@ -13,11 +13,12 @@ from sympy.series.formal import FormalPowerSeries
 from sympy.series.sequences import RecursiveSeq, SeqAdd, SeqBase, SeqFormula, SeqMul, SeqPer
 
 from .._core.numbers import INF, Context, Number
-from .._input.symbolic import exact
 from .arithmetic import Floats
 from .breaks import Breaks, deciders, with_breaks
 from .compiler import Compiler
-from .inner_totals import Total, outermost
+from .exact import exact
+from .inner_totals import outermost
+from .nodes import Total
 
 #: An index, or ±inf for an open end.
 Bound = int | float

@@ -2,28 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from functools import cache
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import sympy
 
-from .._core.numbers import Context, Number
 from . import jumps
 from .breaks import Breaks, with_breaks
 from .exact import point
+from .nodes import Node, Scope, Values
 from .power_sums import power_sum
-
-if TYPE_CHECKING:
-    from .compiler import Compiler
-
-Values = tuple[Number, ...]
-
-#: A compiled expression: it takes the values of the variables.
-Node = Callable[[Values], Any]
-
-#: Computes an infinite sum or product: (ctx, function, lower, upper, is_product) to its value.
-Total = Callable[[Context, Callable[[Number], Number], Number, Number, bool], Number]
 
 #: A longer inner sum is worth a closed form.
 LONG_INNER_SUM = 256
@@ -37,7 +25,7 @@ def outermost(total: sympy.Sum | sympy.Product) -> tuple[Any, Any, Any, Any]:
     return total.func(total.function, *inner) if inner else total.function, variable, lower, upper
 
 
-def inner_total(compiler: Compiler, expr: sympy.Sum | sympy.Product) -> Node:
+def inner_total(compiler: Scope, expr: sympy.Sum | sympy.Product) -> Node:
     """SymPy follows Karr: a reversed range undoes the terms between its limits."""
     term, k, lower, upper = outermost(expr)
     ctx, arithmetic, is_product = compiler.ctx, compiler.arithmetic, isinstance(expr, sympy.Product)
@@ -72,7 +60,7 @@ def inner_total(compiler: Compiler, expr: sympy.Sum | sympy.Product) -> Node:
     return total
 
 
-def _shortcut(compiler: Compiler, expr: sympy.Sum) -> Node | None:
+def _shortcut(compiler: Scope, expr: sympy.Sum) -> Node | None:
     """A quicker way to a long simple sum, which gives None where it does not hold."""
     ((variable, lower, upper),) = expr.limits
     factor, rest = expr.function.as_independent(variable, as_Add=False)

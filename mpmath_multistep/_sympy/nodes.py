@@ -1,0 +1,39 @@
+"""What a compiled expression is, and what the parts of the compiler may ask of the whole."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any, Protocol
+
+import sympy
+
+from .._core.numbers import Context, Number
+from .jumps import Critical
+
+Values = tuple[Number, ...]
+
+#: A compiled expression: it takes the values of the variables.
+Node = Callable[[Values], Any]
+
+#: Computes a long or infinite sum or product: (ctx, function, lower, upper, is_product) to its
+#: value.
+Total = Callable[[Context, Callable[[Number], Number], Number, Number, bool], Number]
+
+
+class Scope(Protocol):
+    """Compiles expressions in its ``variables``. ``Compiler`` describes the methods."""
+
+    ctx: Context
+    arithmetic: Any
+    variables: tuple[sympy.Symbol, ...]
+    total: Total
+
+    def scope(self, variables: Sequence[sympy.Symbol], plain: bool = False) -> Scope: ...
+
+    def term(self, expr: sympy.Expr) -> Node: ...
+
+    def compile(self, expr: sympy.Expr) -> Node: ...
+
+    def settled(self, expr: sympy.Expr, critical: Critical) -> Node: ...
+
+    def condition(self, condition: Any) -> Callable[[Values], bool]: ...
