@@ -34,7 +34,7 @@ class ConvergenceWarning(RuntimeWarning):
     """
 
 
-def _on_value(operation: Callable[..., Any], reflected: bool = False) -> Callable[..., Any]:
+def on_value(operation: Callable[..., Any], reflected: bool = False) -> Callable[..., Any]:
     def method(self: Result, *others: Any) -> Any:
         operands = [x.value if isinstance(x, Result) else x for x in (self, *others)]
         return operation(*(reversed(operands) if reflected else operands))
@@ -168,18 +168,18 @@ class Result:
     # mpc() and nstr() know a number by these.
     _mpf_, _mpc_ = (property(operator.attrgetter(f"value._{kind}_")) for kind in ("mpf", "mpc"))
 
-    __int__, __round__ = _on_value(int), _on_value(round)
-    __hash__ = _on_value(hash)
-    __bool__, __float__, __complex__ = _on_value(bool), _on_value(float), _on_value(complex)
-    __neg__, __pos__, __abs__ = _on_value(operator.neg), _on_value(operator.pos), _on_value(abs)
-    __lt__, __le__ = _on_value(operator.lt), _on_value(operator.le)
-    __gt__, __ge__ = _on_value(operator.gt), _on_value(operator.ge)
-    __add__, __radd__ = _on_value(operator.add), _on_value(operator.add, True)
-    __sub__, __rsub__ = _on_value(operator.sub), _on_value(operator.sub, True)
-    __mul__, __rmul__ = _on_value(operator.mul), _on_value(operator.mul, True)
-    __truediv__, __rtruediv__ = _on_value(operator.truediv), _on_value(operator.truediv, True)
-    __mod__, __rmod__ = _on_value(operator.mod), _on_value(operator.mod, True)
-    __pow__, __rpow__ = _on_value(operator.pow), _on_value(operator.pow, True)
+    __int__, __round__ = on_value(int), on_value(round)
+    __hash__ = on_value(hash)
+    __bool__, __float__, __complex__ = on_value(bool), on_value(float), on_value(complex)
+    __neg__, __pos__, __abs__ = on_value(operator.neg), on_value(operator.pos), on_value(abs)
+    __lt__, __le__ = on_value(operator.lt), on_value(operator.le)
+    __gt__, __ge__ = on_value(operator.gt), on_value(operator.ge)
+    __add__, __radd__ = on_value(operator.add), on_value(operator.add, True)
+    __sub__, __rsub__ = on_value(operator.sub), on_value(operator.sub, True)
+    __mul__, __rmul__ = on_value(operator.mul), on_value(operator.mul, True)
+    __truediv__, __rtruediv__ = on_value(operator.truediv), on_value(operator.truediv, True)
+    __mod__, __rmod__ = on_value(operator.mod), on_value(operator.mod, True)
+    __pow__, __rpow__ = on_value(operator.pow), on_value(operator.pow, True)
 
 
 def trusted_digits(value: Any, error: Any, dps: int) -> int:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 import mpmath
@@ -10,6 +11,8 @@ from ._core.numbers import is_complex
 
 
 def pack(x: Any) -> tuple[str, Any]:
+    if x != x:  # the same NaN each time, so that equal results compare equal
+        return "special" if hasattr(x, "context") else "plain", math.nan
     if not hasattr(x, "context"):
         return "plain", x
     if is_complex(x):

@@ -8,18 +8,23 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
+from .._array_result import ArrayResult
 from .._core.estimate import Cause, Estimate
 from .._core.numbers import INF, Context, checked_context, size
 from .._core.options import Options
 from .._errors.run import ERROR_SLACK
+from .._input.arrays import Array
 from .._input.keywords import read_options
 from .._problems.limits import limit_at
 from .._problems.multiple import sum_over_lattice
 from .._problems.sums import Function, product_over, sum_over
-from .._result import ConvergenceWarning
+from .._result import ConvergenceWarning, Result
 from .._sources.axis import Axis, read_axis
+from .._sources.index_types import is_refusal
 from .._sources.precision import probing
 from .._sources.terms import FIRST_TERMS
+from .arrays import Job, array_behind, of_array_function
+from .matrix_products import ordered_product
 from .messages import NO_LIMIT, Kind
 from .method_names import parse_method
 from .verdict import estimated, is_converged, judge, returned_error, rounded_value
@@ -51,9 +56,9 @@ def nsum(f: Function, *intervals: Any, ignore: bool = False, **options: Any) -> 
     if not intervals:
         raise TypeError("nsum needs an interval, such as [1, inf]")
 
-    def ours(settings: Options) -> Estimate:
+    def ours(term: Function, settings: Options) -> Estimate:
         axes = [read_axis(settings, interval) for interval in intervals]
-        g = _ignoring(f, 0, axes) if ignore else f
+        g = _ignoring(term, 0, axes) if ignore else term
         return (
             sum_over(g, axes[0], settings)
             if len(axes) == 1
@@ -78,15 +83,20 @@ def nprod(
     True
     """
 
-    def ours(settings: Options) -> Estimate:
+    def ours(factor: Function, settings: Options) -> Estimate:
         axis = read_axis(settings, interval)
-        return product_over(_ignoring(f, 1, [axis]) if ignore else f, axis, settings)
+        return product_over(_ignoring(factor, 1, [axis]) if ignore else factor, axis, settings)
+
+    def of_matrices(factor: Function, model: Array, settings: Options) -> ArrayResult:
+        axis = read_axis(settings, interval)
+        g = _ignoring(factor, 1, [axis]) if ignore else factor
+        return ordered_product(g, model, axis, settings)
 
     def theirs(ctx: Context, **given: Any) -> Any:
         extra = {"ignore": True} if ignore else {}
         return ctx.nprod(f, interval, nsum or ignore, **extra, **given)
 
-    return _run(Kind.PRODUCT, f, ours, theirs, options)
+    return _run(Kind.PRODUCT, f, ours, theirs, options, of_matrices)
 
 
 def limit(f: Function, x: Any, direction: Any = 1, exp: bool = False, **options: Any) -> Any:
@@ -108,16 +118,17 @@ def limit(f: Function, x: Any, direction: Any = 1, exp: bool = False, **options:
         return ctx.limit(f, x, direction, exp, **given)
 
     return _run(
-        Kind.LIMIT, f, lambda settings: limit_at(f, x, direction, settings), theirs, options
+        Kind.LIMIT, f, lambda g, settings: limit_at(g, x, direction, settings), theirs, options
     )
 
 
 def _run(
     kind: Kind,
     f: Function,
-    ours: Callable[[Options], Estimate],
+    ours: Job,
     theirs: Callable[..., Any],
     given: dict[str, Any],
+    of_matrices: Callable[[Function, Array, Options], ArrayResult] | None = None,
 ) -> Any:
     if not callable(f):
         raise TypeError(f"f must be a function, not {type(f).__name__}; sum_series takes data too")
@@ -136,7 +147,19 @@ def _run(
     if kind is Kind.PRODUCT and options.tol > -INF:
         options = options._replace(tol=-INF, rtol=max(options.tol, options.rtol))
 
-    estimate = estimated(lambda: ours(options), options)
+    try:
+        estimate, found = estimated(lambda: ours(f, options), options), None
+    except (TypeError, ValueError) as error:
+        if not (found := array_behind(error, f, ours, options)):
+            raise
+    if found:
+        if of_matrices and found[1].holder.is_matrix:
+            return _delivered(of_matrices(*found, options), options, full_output)
+        whole = of_array_function(*found, ours, options, kind)
+        if whole.antilimit and kind is not Kind.SUM:
+            whole = whole._with_each(_without_antilimit)
+        return _delivered(whole, options, full_output)
+
     value = rounded_value(estimate, options)
     is_right = is_converged(estimate, returned_error(estimate, value, options), options)
     lacks_limit = estimate.diverges and kind is not Kind.SUM
@@ -151,13 +174,24 @@ def _run(
         if other is not None and size(work.convert(other) - own.value) <= slack:
             return other
     result = judge(estimate, options, kind)
-    message = f"multistep: {NO_LIMIT if is_right else result.message}."
-    if options.strict or (probing.get() and not full_output):
-        raise options.ctx.NoConvergence(message)
-    if full_output:
-        return replace(result, converged=False, message=NO_LIMIT) if is_right else result
-    warnings.warn(message, ConvergenceWarning, stacklevel=_callers_level())
-    return value
+    return _delivered(_without_antilimit(result), options, full_output)
+
+
+def _without_antilimit(result: Result) -> Result:
+    """A sum may have an antilimit for its value, but a limit or a product may not."""
+    is_antilimit = result.converged and result.antilimit
+    return replace(result, converged=False, message=NO_LIMIT) if is_antilimit else result
+
+
+def _delivered(result: Result, options: Options, full_output: bool) -> Any:
+    """The result or its value, with the warning or the exception that is due."""
+    if not result.converged:
+        message = f"multistep: {result.message}."
+        if options.strict or (probing.get() and not full_output):
+            raise options.ctx.NoConvergence(message)
+        if not full_output:
+            warnings.warn(message, ConvergenceWarning, stacklevel=_callers_level())
+    return result if full_output else result.value
 
 
 def _by_mpmath(theirs: Callable[..., Any], ctx: Context, **given: Any) -> Any:
@@ -190,6 +224,8 @@ def _ignoring(f: Function, neutral: int, axes: list[Axis]) -> Function:
             return f(*k)
         except (ArithmeticError, ValueError) as error:
             if is_endless and isinstance(error, OverflowError) and abs(k[0] - start) >= FIRST_TERMS:
+                raise
+            if is_refusal(error):  # the term can be computed, with another type of index
                 raise
             return neutral
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from .._core.numbers import INF, Context
 from .._input.containers import is_collection, is_polynomial
-from .._input.foreign import plain
+from .._input.foreign import is_instance, plain
 from .._input.reading import is_sympy, iterate
 
 #: An iterator that yields more items than this is taken to be endless.
@@ -18,6 +18,11 @@ LONGEST_LIST = 100_000
 def is_formula(x: Any) -> bool:
     """Whether ``x`` is a SymPy object that describes members, and no mere container of them."""
     return is_sympy(x) and not isinstance(x, Sized)
+
+
+def is_array_of_formulas(x: Any) -> bool:
+    """Whether ``x`` is a matrix or an array of SymPy, whose entries may depend on an index."""
+    return is_instance(x, "sympy", "MatrixBase", "NDimArray")
 
 
 def is_function(x: Any) -> bool:

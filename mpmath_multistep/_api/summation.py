@@ -6,25 +6,36 @@ from typing import Any
 
 from .._core.estimate import Estimate, Method
 from .._core.numbers import INF
+from .._core.options import Options
 from .._input.keywords import read_options
 from .._problems.data import from_feed, limit_of_data
 from .._problems.limits import limit_of_sequence
-from .._problems.sums import sum_over
+from .._problems.sums import Function, sum_over
 from .._result import Result
 from .._sources.axis import integers, read_axis
 from .._sources.feed import Feed
+from .arrays import from_formulas, from_function, from_items
 from .formulas import limit_of_formula, total_of_formula
-from .inputs import is_formula, is_function
+from .inputs import is_array_of_formulas, is_formula, is_function
 from .messages import Kind
-from .verdict import computed
 
 
-def sum_series(terms: Any, interval: Any = None, *, m: int | None = None, **options: Any) -> Result:
+def sum_series(
+    terms: Any,
+    interval: Any = None,
+    *,
+    m: int | None = None,
+    axis: int | None = None,
+    **options: Any,
+) -> Result:
     """The sum of a series, or its antilimit if it diverges, as a :class:`Result`.
 
     ``terms`` is a function of the index with an ``interval`` as for ``nsum``, an iterable of the
     series' first terms, or a SymPy object. ``m`` fixes the order of the transformation; the other
     :ref:`options <options>` are common to all functions that return a ``Result``.
+
+    The terms may be :doc:`arrays or matrices </arrays>`. For a table, ``axis`` says which index
+    counts them.
 
     >>> from mpmath import inf, zeta
     >>> result = sum_series(lambda k: k**-1.5, [1, inf])
@@ -35,16 +46,23 @@ def sum_series(terms: Any, interval: Any = None, *, m: int | None = None, **opti
     """
     settings = read_options(m=m, **options)
     if is_formula(terms):
+        _refuse_axis(axis)
         return total_of_formula(terms, interval, settings)
+    if is_array_of_formulas(terms) and interval is not None:
+        _refuse_axis(axis)
+        return from_formulas(terms, lambda x, each: total_of_formula(x, interval, each), settings)
     if is_function(terms) or (interval is not None and callable(terms)):
-        axis = read_axis(settings, interval)
-        return computed(lambda: sum_over(terms, axis, settings), settings, Kind.SUM)
+        _refuse_axis(axis)
+        indices = read_axis(settings, interval)
+        return from_function(terms, lambda f, each: sum_over(f, indices, each), settings, Kind.SUM)
     if interval is not None:
         raise TypeError("interval goes with a function; terms is an iterable of the first terms")
-    return computed(lambda: _sum_of_data(Feed("terms", terms, settings)), settings, Kind.SUM)
+    return from_items("terms", terms, _sum_of_data, settings, Kind.SUM, axis)
 
 
-def extrapolate(sequence: Any, *, m: int | None = None, **options: Any) -> Result:
+def extrapolate(
+    sequence: Any, *, m: int | None = None, axis: int | None = None, **options: Any
+) -> Result:
     """The limit of a sequence, or its antilimit if it diverges, as a :class:`Result`.
 
     ``sequence`` is an iterable, a function of n = 1, 2, ..., or a SymPy object. The
@@ -59,14 +77,28 @@ def extrapolate(sequence: Any, *, m: int | None = None, **options: Any) -> Resul
     """
     settings = read_options(m=m, **options)
     if is_formula(sequence):
+        _refuse_axis(axis)
         return limit_of_formula(sequence, settings)
+    if is_array_of_formulas(sequence) and sequence.free_symbols:
+        _refuse_axis(axis)
+        return from_formulas(sequence, limit_of_formula, settings)
     if is_function(sequence):
-        axis = integers(settings, 1)
-        return computed(lambda: limit_of_sequence(sequence, axis, settings), settings, Kind.LIMIT)
-    return computed(lambda: limit_of_data(sequence, settings), settings, Kind.LIMIT)
+        _refuse_axis(axis)
+        return from_function(sequence, _limit_of_function, settings, Kind.LIMIT)
+    return from_items("sequence", sequence, limit_of_data, settings, Kind.LIMIT, axis)
 
 
-def _sum_of_data(feed: Feed) -> Estimate:
+def _refuse_axis(axis: int | None) -> None:
+    if axis is not None:
+        raise TypeError("axis goes with a table of numbers, not with a function or a formula")
+
+
+def _limit_of_function(f: Function, options: Options) -> Estimate:
+    return limit_of_sequence(f, integers(options, 1), options)
+
+
+def _sum_of_data(terms: Any, options: Options) -> Estimate:
+    feed = Feed("terms", terms, options)
     try:
         return from_feed(feed)
     except ValueError as error:  # extrapolation refuses an infinite item, but a sum may have one

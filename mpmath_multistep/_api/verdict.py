@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from contextvars import copy_context
-from typing import Any
+from typing import Any, TypeVar
 
 from .._core.estimate import Estimate
 from .._core.numbers import BITS_PER_DIGIT, INF, Number, from_size, rounded, size, size_of_pair
@@ -12,8 +12,10 @@ from .._core.options import Options
 from .._result import Progress, Result, trusted_digits
 from .messages import Kind, describe
 
+T = TypeVar("T")
 
-def estimated(job: Callable[[], Estimate], options: Options) -> Estimate:
+
+def estimated(job: Callable[[], T], options: Options) -> T:
     """Run ``job`` with the caller's precision and context variables kept safe."""
     work = options.work
     prec = work.prec
@@ -25,7 +27,11 @@ def estimated(job: Callable[[], Estimate], options: Options) -> Estimate:
 
 
 def computed(job: Callable[[], Estimate], options: Options, kind: Kind) -> Result:
-    result = judge(estimated(job, options), options, kind)
+    return demanded(judge(estimated(job, options), options, kind), options)
+
+
+def demanded(result: Result, options: Options) -> Result:
+    """``result``, unless it falls short and ``strict`` is set."""
     if options.strict and not result.converged:
         raise options.ctx.NoConvergence(result.message)
     return result

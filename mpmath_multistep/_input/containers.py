@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import array
+import os
+import re
 import reprlib
 import struct
 import sys
+import warnings
 from collections.abc import Iterable, Iterator, Mapping, Set, Sized
 from fractions import Fraction
 from itertools import chain, islice, repeat
@@ -13,8 +16,11 @@ from typing import Any
 
 import mpmath
 
+from .arrays import is_array, shape_of, split
+from .files import numbers_in
 from .foreign import MISSING, ShortFloat, flint_type, is_instance, plain
-from .text import visible
+from .lines import is_file, is_printed_list
+from .text import is_number, visible
 
 #: More blank lines in a row than this are not waited out: their source may have no end.
 MOST_BLANK_LINES = 100_000
@@ -23,6 +29,22 @@ MOST_BLANK_LINES = 100_000
 SHORT_FORMATS = {"e": 11, "f": 24}
 
 _READY = frozenset((int, float, complex, Fraction, mpmath.mpf, mpmath.mpc))
+
+_AXIS_HINT = (
+    ". Select a row or a column; sum_series and extrapolate also take axis, the index that counts "
+    "the terms"
+)
+
+
+class ItemsAreArrays(TypeError):
+    """An error where numbers are needed. ``first`` holds the items that have left the iterator."""
+
+    def __init__(self, message: str, first: list[Any], rest: Iterator[Any]) -> None:
+        super().__init__(message)
+        self.first, self.rest = first, rest
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return TypeError, self.args  # an iterator cannot leave a worker process
 
 
 def iterate(name: str, data: Any) -> Iterator[Any]:
@@ -44,8 +66,8 @@ def is_polynomial(x: object) -> bool:
 
 def is_collection(data: Any) -> bool:
     """Whether ``data`` is known to end, so that all of it can be read."""
-    is_file = hasattr(data, "seekable") and data.seekable()
-    return is_file or isinstance(data, Sized) or bool(flint_type(data))
+    is_on_disk = hasattr(data, "seekable") and data.seekable()
+    return is_on_disk or isinstance(data, (Sized, os.PathLike)) or bool(flint_type(data))
 
 
 def described(x: object) -> str:
@@ -54,20 +76,29 @@ def described(x: object) -> str:
 
 def _entries(name: str, data: Any) -> Any:
     """What ``data`` holds, where plain iteration would give labels, hide gaps or widen floats."""
+    if isinstance(data, str) and is_printed_list(data):
+        return numbers_in(name, [data])
+    if is_file(data):
+        return numbers_in(name, data)
     if isinstance(data, (str, bytes, bytearray, Mapping, Set)):
-        hint = "; pass open(path) for a file, or text.split()" * isinstance(data, str)
+        hint = "; pass Path(name) for a file, or text.split()" * isinstance(data, str)
         raise TypeError(
             f"{name} must be an ordered collection of numbers, not {described(data)}{hint}"
         )
     if is_polynomial(data):
         return _ascending(name, data)
-    if sum(length > 1 for length in _shape(data)) > 1:
-        raise TypeError(f"{name} must be a vector, not a matrix of shape {_shape(data)}")
+    if sum(length > 1 for length in shape_of(data)) > 1:
+        raise TypeError(
+            f"{name} must be a vector, not a matrix of shape {shape_of(data)}{_AXIS_HINT}"
+        )
     if flint_type(data).endswith("_mat"):
         return data.entries()
     if is_instance(data, "pandas", "DataFrame"):  # by columns, since each has its own type
+        if len(data.columns) == 1 or data.empty:
+            check_labels(name, data, is_sure=True)
         return chain.from_iterable(_column(column) for _, column in data.items())
     if hasattr(data, "isna") and hasattr(data, "to_numpy"):
+        check_labels(name, data, is_sure=False)  # it may have been chosen by that label
         return _column(data)
     if isinstance(data, (array.array, memoryview)) or is_instance(data, "ctypes", "Array"):
         return _unpacked(name, memoryview(data))
@@ -76,20 +107,10 @@ def _entries(name: str, data: Any) -> Any:
     if is_instance(data, "numpy", "ndarray") and data.ndim:
         is_double = data.dtype == float and not hasattr(data, "mask")
         return map(float, data.flat) if is_double else data.flat  # Python's are read quicker
-    if hasattr(data, "readline"):
-        return _lines(name, data)
     try:
         return iter(data)
     except TypeError:
         raise TypeError(f"{name} must be an iterable of numbers, not {described(data)}") from None
-
-
-def _shape(x: Any) -> tuple[int, ...]:
-    if flint_type(x).endswith("_mat"):
-        return x.nrows(), x.ncols()
-    if hasattr(x, "shape"):
-        return tuple(map(int, x.shape))
-    return (x.rows, x.cols) if hasattr(x, "cols") else ()
 
 
 def _ascending(name: str, p: Any) -> Iterable[Any]:
@@ -133,31 +154,59 @@ def _unpacked(name: str, view: memoryview) -> Any:
     return (ShortFloat(x, bits) for x in values) if bits else values
 
 
-def _lines(name: str, file: Iterable[Any]) -> Iterator[Any]:
-    for i, line in enumerate(file):
-        if i == 0 and visible(line) == "I":
-            raise ValueError(
-                f"the 'I' that begins {name} is ambiguous: it may be a heading or the imaginary "
-                "unit. Remove it, or write 1*I"
-            )
-        yield line
+def check_labels(name: str, data: Any, is_sure: bool) -> None:
+    """Say so if the labels of a frame or a Series look like a row of its data."""
+    if not is_instance(data, "pandas", "DataFrame", "Series"):
+        return
+    labels = list(data.columns) if data.ndim == 2 else [data.name]
+    if labels and all(isinstance(x, str) and re.search(r"\d", x) and is_number(x) for x in labels):
+        message = (
+            f"{name} has the number {labels[0]!r} for a label, so its first term has probably been "
+            "taken for a heading. Read the file with header=None; or, if the label is right, pass "
+            "its .to_numpy()"
+        )
+        if is_sure:
+            raise ValueError(message)
+        warnings.warn(message, stacklevel=2)
 
 
 def _cells(name: str, entries: Iterator[Any]) -> Iterator[Any]:
     """The entries, taken out of their rows if they form a single row or a single column."""
+    are_zeros = True
     for i, x in enumerate(entries):
         if type(x) in _READY:
+            are_zeros = are_zeros and not x
             yield x
             continue
-        row = [plain(x)]
-        if isinstance(x, (list, tuple)) or (isinstance(x, Sized) and _shape(x)):
-            row = list(iterate(f"{name}[{i}]", x)) or [""]
-        if len(row) > 1 and (i or not all(map(_is_blank, entries))):
+        if not is_array(x):
+            yield plain(x)
+        elif len((array := split(x, f"{name}[{i}]")).entries) <= 1 or _is_blank(x):
+            yield from list(iterate(f"{name}[{i}]", x)) or [""]
+        elif i and not are_zeros:
             raise TypeError(
-                f"{name} must be a vector, not a matrix: it has several rows, and {name}[{i}] has "
-                f"{len(row)} entries, {reprlib.repr(row)}"
+                f"{name}[{i}] has the shape {array.shape}, but those before it are single numbers"
             )
-        yield from row
+        else:
+            yield from _only_row(name, x, [*[0] * i, array], entries)
+        are_zeros = False
+
+
+def _only_row(name: str, row: Any, first: list[Any], rest: Iterator[Any]) -> list[Any]:
+    """The cells of ``row``, if it is all the data. ``first`` holds the items up to that one."""
+    shape = first[-1].shape
+    is_vector = sum(length > 1 for length in shape) == 1
+    cells = list(iterate(f"{name}[0]", row)) if is_vector else []
+    later = (split(x, name) for x in rest if not _is_blank(x))
+    first += islice(later, 1)
+    if len(first) == 1 and is_vector:
+        return cells
+    message = f"{name} must be a vector, not a matrix: its items have the shape {shape}"
+    # Two lists are too few to extrapolate along, and are more likely the rows of a table.
+    if isinstance(row, (list, tuple)) and is_vector:
+        first += islice(later, 1)
+        if len(first) < 3:
+            raise TypeError(message + _AXIS_HINT)
+    raise ItemsAreArrays(message, first, rest)
 
 
 def _without_last_blanks(items: Iterator[Any]) -> Iterator[Any]:
@@ -176,6 +225,6 @@ def _without_last_blanks(items: Iterator[Any]) -> Iterator[Any]:
 
 
 def _is_blank(x: Any) -> bool:
-    if isinstance(x, (list, tuple)):
+    if type(x) in (list, tuple):
         return all(map(_is_blank, x))
     return isinstance(x, (str, bytes)) and not visible(x)

@@ -14,6 +14,7 @@ from typing import Any
 import mpmath
 
 from .._core.numbers import BITS_PER_DIGIT, INF, Context, Number, size
+from .arrays import is_array
 from .containers import described
 from .containers import iterate as iterate
 from .foreign import (
@@ -127,6 +128,8 @@ def _convert(ctx: Context, x: Any, name: str) -> Number:
         if isinstance(parts, float):
             return ctx.convert(parts)
         return joined(ctx, *(_from_digits(ctx, part) for part in parts))
+    if is_array(x):
+        raise TypeError(f"{name} must be a number, not an array of another shape: {described(x)}")
     kind = getattr(getattr(x, "dtype", None), "kind", "")
     if kind == "b":
         return ctx.convert(int(x))

@@ -25,7 +25,7 @@ REMEMBERED_ENTRIES = 4096
 
 # Byte-order marks, also as Windows' code page shows them; other invisible marks; DOS's end of file.
 _INVISIBLE = re.compile("^\xef\xbb\xbf|[\ufeff\u200b\u200e\u200f\u2060\x1a]")
-_SIGNS = str.maketrans("\u2212\u2010\u2011\u2012\u2013\uff0d\uff0b", "------+")
+_SIGNS = str.maketrans("\u2212\u2010\u2011\u2012\u2013\uff0d\uff0b\uff0e", "------+.")
 
 # A comma or a plain space is no separator of digits here, since it also separates columns.
 _GAP = "['\u2019\xa0\u2009\u202f]"
@@ -37,7 +37,10 @@ _TERM = re.compile(
       | (?=\.?\d)
         (?P<whole>[1-9]\d{{0,2}}(?:{_GAP}\d{{3}})+(?!\d)|{_DIGITS})?
         (?:\.(?P<decimals>(?:\d{{3,5}}{_GAP})+\d{{1,5}}(?!\d)|{_DIGITS}|))?
-        (?:(?P<mark>`(?!`)|``(?=-?\d))(?P<marked>-?\d{{1,9}}(?:\.\d*)?)?)?
+        (?:
+            (?P<mark>`(?!`)|``(?=-?\d))(?P<marked>-?\d{{1,9}}(?:\.\d*)?)?
+          | \s?\((?P<doubt>\d{{1,9}}(?:\.\d{{1,9}})?)\)
+        )?
         (?:
             (?P<times>\s?[edq]|\*\^|\s*[*×·]\s*10\^
               | (?<=\d)(?=[+-]\d{{3}}$)(?(decimals)|(?!)))  # Fortran drops the E of E-100
@@ -48,6 +51,7 @@ _TERM = re.compile(
     re.VERBOSE | re.IGNORECASE,
 )
 _SPECIAL = re.compile(r"([+-]?)\s*(?:inf|infinity|∞|(nan))", re.IGNORECASE)
+_PLUS_MINUS = re.compile(r"±|\+/-")
 # Fortran's and C++'s complex numbers; the two points rule out a decimal comma.
 _PAIR = re.compile(r"\(\s*([^,.]*\.[^,]*),\s*([+-]?)([^,.]*\.[^,]*)\)")
 
@@ -60,7 +64,7 @@ class Part(NamedTuple):
     exponent: int = 0
     #: The significant digits of a decimal; 0 for an integer or a ratio.
     digits: int = 0
-    #: The size of the error that a precision mark states.
+    #: The size of the error that a precision mark or an uncertainty states.
     radius: float | None = None
     #: Bare digits, which among decimals may be one that has lost its zeros.
     is_integer: bool = False
@@ -96,6 +100,14 @@ def parse(x: str | bytes | Decimal, name: str = "the entry") -> Written | float:
         raise ValueError(f"{name} is not a number: {error}") from None
 
 
+def is_number(text: str) -> bool:
+    try:
+        _parse(visible(text))
+    except ValueError:
+        return False
+    return True
+
+
 def written_digits(parts: Written) -> int:
     """The significant digits of the longer part; 0 if the number is exact."""
     if not any(part.digits for part in parts):
@@ -118,6 +130,8 @@ def _parse(entry: str) -> Written | float:
         text = f"{pair[1]}{pair[2] or '+'}{pair[3]}j"
     text = _inside('""', text)
     bracketed, text = text, _inside("()", text)
+    if text.endswith("-") and text[0].isdigit():  # as ledgers put the sign
+        text = f"-{text[:-1]}"
     if not text:
         raise ValueError(
             "it is blank, which is ambiguous before the end of the data: it may be a zero, "
@@ -126,8 +140,11 @@ def _parse(entry: str) -> Written | float:
     if special := _SPECIAL.fullmatch(text):
         return float(special[1] + (special[2] or "inf"))
 
+    if len(sides := _PLUS_MINUS.split(text)) == 2 and all(map(str.strip, sides)):
+        return _with_uncertainty(*(_parse(side.strip()) for side in sides))
+
     first = _term(text, 0)
-    if first is None or text in ("i", "j", "J", "im"):  # far more often the heading of a column
+    if first is None or (text.isalpha() and text != "I"):  # far more often the heading of a column
         raise ValueError(_complaint(text, 0))
     end = first.end()
     parts: Written = (Part(0), _part(first)) if first["unit"] else (_part(first),)
@@ -142,6 +159,12 @@ def _parse(entry: str) -> Written | float:
             "its sign, and without parentheses"
         )
     return parts
+
+
+def _with_uncertainty(value: Written | float, doubt: Written | float) -> Written:
+    if isinstance(value, float) or isinstance(doubt, float) or len(doubt) > 1:
+        raise ValueError("a number and its uncertainty must be finite, and the uncertainty real")
+    return tuple(part._replace(radius=doubt[0].size, digits=0, is_integer=False) for part in value)
 
 
 def _inside(ends: str, text: str) -> str:
@@ -166,6 +189,12 @@ def _part(term: re.Match[str]) -> Part:
         scale = part.size if term["mark"] == "`" else 0
         radius = scale - float(term["marked"] or MACHINE_DIGITS) * BITS_PER_DIGIT
         return part._replace(radius=radius)
+    if doubt := term["doubt"]:
+        # It counts in units of the last digit, unless it has a decimal point of its own.
+        unit = power if "." in doubt else part.exponent
+        return part._replace(
+            radius=math.log2(float(doubt)) + unit * BITS_PER_DIGIT if float(doubt) else -INF
+        )
     if term["decimals"] is None and term["times"] in (None, "*^"):
         return part._replace(is_integer=not term["times"])
     return part._replace(digits=Decimal(digits).adjusted() + 1)

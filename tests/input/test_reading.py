@@ -137,7 +137,7 @@ def with_gap(gap):
         (lambda: with_gap("0." + "3" * 200 + "O" + "3" * 200), "unexpected 'O'"),
         (lambda: with_gap(need("flint").arb(1, "inf")), "infinite radius"),
         (lambda: with_gap(need("flint").nmod(1, 5)), "must be a number"),
-        (lambda: io.BytesIO("\n".join(LINES).encode("utf-16")), "encoding"),
+        (lambda: io.BytesIO("\n".join(LINES).encode("utf-16-le")), "encoding"),
         (lambda: io.StringIO("\n".join(["I", *LINES])), "heading"),
         (lambda: np.arange(13).astype("datetime64[ns]"), "must be a number"),
         (lambda: np.arange(13).astype("timedelta64[ns]"), "must be a number"),

@@ -172,7 +172,7 @@ def test_maxprec_caps_the_precision():
         ([abs], {}, TypeError, "interval"),
         ([abs, [1]], {}, ValueError, "interval"),
         ([abs, [1, 10**12]], {}, ValueError, "maxterms"),
-        ([lambda k: matrix(2, 2), [3, inf]], {}, TypeError, "term at 3 must be a number"),
+        ([lambda k: {k}, [3, inf]], {}, TypeError, "term at 3 must be a number"),
         ([lambda k: mp.nan if k == 9 else 2**-k, [3, inf]], {}, ValueError, "term at 9 is NaN"),
         ([[1, 2]], {"m": 2.5}, TypeError, "m must"),
         ([[1, 2]], {"m": 10**6}, ValueError, "m must"),

@@ -1,0 +1,98 @@
+"""Calling an array-valued function with indices of a type that it can take.
+
+An mpf is no exponent for a matrix of mpmath, and NumPy's ``sin`` refuses the array that it makes.
+"""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+from .._core.numbers import Number, is_complex
+from .._input.arrays import Array, split
+
+
+def is_refusal(error: Exception) -> bool:
+    """Whether ``error`` may come from nothing but the type of an index."""
+    return isinstance(error, TypeError) or "only integer exponents" in str(error)
+
+
+@cache
+def _whole_type(mpf: Any) -> Any:
+    """An mpf that is fit to be an exponent. An int would make floats of 1 / k and 0.3**k."""
+
+    def staying_whole(operation: Callable[..., Number]) -> Callable[..., Number]:
+        return lambda *operands: _whole(operation(*operands))
+
+    names = ("add", "radd", "sub", "rsub", "mul", "rmul", "neg", "abs", "pow", "mod")
+    members: dict[str, Any] = {
+        f"__{name}__": staying_whole(getattr(mpf, f"__{name}__")) for name in names
+    }
+    members["__floordiv__"] = staying_whole(lambda k, other: k.context.convert(int(k) // other))
+    members["__index__"] = mpf.__int__
+    members["__class__"] = property(_apparent_class)
+    return type("mpf", (mpf,), members)
+
+
+def _apparent_class(k: Any) -> type:
+    """What ``isinstance`` sees: an int for the power of a matrix, which insists on one."""
+    caller = sys._getframe(1)
+    is_matrix = caller.f_globals.get("__name__", "").startswith("mpmath.matrices")
+    return int if is_matrix and caller.f_code.co_name == "__pow__" else type(k)
+
+
+def _whole(k: Any) -> Any:
+    if not (hasattr(k, "_mpf_") and k.context.isint(k)):
+        return k
+    whole = object.__new__(_whole_type(k.context.mpf))
+    whole._mpf_ = k._mpf_
+    return whole
+
+
+def _double(x: Number) -> complex:
+    return complex(x) if is_complex(x) or isinstance(x, complex) else float(x)
+
+
+def _integer(k: Number) -> complex:
+    return int(k) if not k.imag and k == int(k.real) else _double(k)
+
+
+class AnyIndex:
+    """Gives a function's values as ``Array``s, and keeps to the first type of index that works."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._function = function
+        self._types: list[Callable[[Number], Any]] = [lambda k: k, _whole, _double, _integer]
+
+    def __call__(self, *indices: Number) -> Array:
+        try:
+            return self._with(self._types[0], indices)
+        except (TypeError, ValueError) as error:
+            if is_refusal(error) and (array := self._with_later_type(indices)):
+                return array
+            raise
+
+    def _with_later_type(self, indices: tuple[Number, ...]) -> Array | None:
+        for i, convert in enumerate(self._types[1:], 1):
+            try:
+                array = self._with(convert, indices)
+            except (TypeError, ValueError) as error:
+                if is_refusal(error):
+                    continue
+                raise
+            # What NumPy has computed from a whole number, it has computed in floats.
+            if array.shape and not (convert is _whole and array.numpy_kind):
+                del self._types[:i]
+                return array
+        return None
+
+    def _with(self, convert: Callable[[Number], Any], indices: tuple[Number, ...]) -> Array:
+        array = split(self._function(*map(convert, indices)), "the function's value")
+        if convert in (_double, _integer) and array.numpy_kind in ("", "O"):
+            # A factor such as fac(k) has made mpmath's numbers of floats, which hides their noise.
+            entries = [_double(x) if hasattr(x, "context") else x for x in array.entries]
+            pack = sys.modules["numpy"].array if array.numpy_kind else list
+            return array._replace(entries=pack(entries))
+        return array
