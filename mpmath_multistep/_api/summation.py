@@ -8,15 +8,18 @@ from .._core.estimate import Estimate, Method
 from .._core.numbers import INF
 from .._core.options import Options
 from .._input.keywords import read_options
+from .._input.sizes import listed_powers
 from .._problems.data import from_feed, limit_of_data
 from .._problems.limits import limit_of_sequence
+from .._problems.richardson import MOST_POINTS
+from .._problems.sizes import limit_at_sizes
 from .._problems.sums import Function, sum_over
 from .._result import Result
 from .._sources.axis import integers, read_axis
 from .._sources.feed import Feed
 from .arrays import from_formulas, from_function, from_items
 from .formulas import limit_of_formula, total_of_formula
-from .inputs import is_array_of_formulas, is_formula, is_function
+from .inputs import finite_members, is_array_of_formulas, is_formula, is_function
 from .messages import Kind
 
 
@@ -61,7 +64,14 @@ def sum_series(
 
 
 def extrapolate(
-    sequence: Any, *, m: int | None = None, axis: int | None = None, **options: Any
+    sequence: Any,
+    *,
+    m: int | None = None,
+    sizes: Any = None,
+    step_sizes: Any = None,
+    powers: Any = None,
+    axis: int | None = None,
+    **options: Any,
 ) -> Result:
     """The limit of a sequence, or its antilimit if it diverges, as a :class:`Result`.
 
@@ -74,8 +84,17 @@ def extrapolate(
     >>> result = extrapolate([3 + (-2) ** n for n in range(8)])
     >>> result.value, result.antilimit
     (mpf('3.0'), True)
+
+    For values that were computed at :doc:`given sizes or steps </sizes>`, pass ``sizes``, which
+    tend to infinity, or ``step_sizes``, which tend to 0. ``powers`` are those of 1/size or of the
+    step in the error: a list, or a number p for p, 2p, 3p, ... Without it they are found.
+
+    >>> extrapolate([7 + 3600 // n**2 for n in (2, 3, 5, 12)], sizes=[2, 3, 5, 12], powers=2).value
+    mpf('7.0')
     """
     settings = read_options(m=m, **options)
+    if sizes is not None or step_sizes is not None or powers is not None:
+        return _at_sizes(sequence, sizes, step_sizes, powers, axis, settings)
     if is_formula(sequence):
         _refuse_axis(axis)
         return limit_of_formula(sequence, settings)
@@ -86,6 +105,27 @@ def extrapolate(
         _refuse_axis(axis)
         return from_function(sequence, _limit_of_function, settings, Kind.LIMIT)
     return from_items("sequence", sequence, limit_of_data, settings, Kind.LIMIT, axis)
+
+
+def _at_sizes(
+    values: Any, sizes: Any, step_sizes: Any, powers: Any, axis: int | None, options: Options
+) -> Result:
+    if (sizes is None) == (step_sizes is None):
+        raise TypeError("give either sizes or step_sizes" + " with powers" * (sizes is None))
+    if options.m:
+        raise TypeError("m cannot go with sizes or step_sizes: the ε-table takes no sizes")
+    name = "step_sizes" if sizes is None else "sizes"
+    given = finite_members(name, step_sizes if sizes is None else sizes)
+    listed = None if powers is None else listed_powers(powers, MOST_POINTS)
+    if is_formula(values):
+        values = finite_members("sequence", values)
+    elif is_function(values):
+        values = [values(x) for x in given]
+
+    def job(items: Any, each: Options) -> Estimate:
+        return limit_at_sizes(items, name, given, listed, each)
+
+    return from_items("sequence", values, job, options, Kind.LIMIT, axis)
 
 
 def _refuse_axis(axis: int | None) -> None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from itertools import chain, pairwise
+from itertools import chain
 from typing import Any
 
 from .._api.inputs import finite_members
@@ -12,6 +12,7 @@ from .._core.linear import difference
 from .._core.numbers import Context, Number
 from .._input.fields import Field
 from .._input.reading import read_count, read_m
+from .._transformations.e_algorithm import e_columns
 from ._determinants import Determinants
 from ._field import field_for, quotient
 
@@ -103,17 +104,9 @@ def _transform(
 
 
 def _eliminate(field: Field, rows: list[list[Number]]) -> list[Any]:
-    """Remove each g_i in turn from the first row and the other g's. None marks a breakdown."""
-
-    def step(u: tuple[Number, Number], g: tuple[Number, Number]) -> Number:
-        if any(x is None for x in (*u, *g)) or not (change := g[1] - g[0]):
-            return None
-        return u[0] - g[0] * (u[1] - u[0]) / change
-
-    while len(rows) > 1:
-        g = rows.pop(1)
-        rows = [[*map(step, pairwise(row), pairwise(g))] for row in rows]
-    return _leave(field, rows[0])
+    """Remove from the first row each of the others, which are the g_i."""
+    *_, (column,) = e_columns(rows[:1], rows[1:])
+    return _leave(field, column)
 
 
 def _leave(field: Field, entries: list[Number]) -> list[Any]:
