@@ -14,10 +14,12 @@ if TYPE_CHECKING:
     from ._api.calculus import nsum as nsum
     from ._api.continuation import continue_series
     from ._api.formulas import as_term
+    from ._api.singularities import singularities
     from ._api.summation import extrapolate, sum_series
     from ._api.tables import multistep_shanks, multistep_transform
     from ._approximant import Approximant
     from ._result import ConvergenceWarning, Result
+    from ._singularity import Singularity
 
 __version__ = "0.2.0"
 
@@ -27,6 +29,7 @@ __all__ = [
     "Approximant",
     "ConvergenceWarning",
     "Result",
+    "Singularity",
     "as_term",
     "continue_series",
     "extrapolate",
@@ -36,6 +39,7 @@ __all__ = [
     "multistep_transform",
     "pade_approximant",
     "register",
+    "singularities",
     "sum_series",
     "theory",
     "unregister",
@@ -50,6 +54,8 @@ _HOMES = {
     "_api.continuation": ("continue_series",),
     "_result": ("ConvergenceWarning", "Result"),
     "_api.formulas": ("as_term",),
+    "_api.singularities": ("singularities",),
+    "_singularity": ("Singularity",),
     "_api.summation": ("extrapolate", "sum_series"),
     "_api.tables": ("multistep_shanks", "multistep_transform"),
 }

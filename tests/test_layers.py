@@ -15,7 +15,7 @@ LAYERS = [
     {"_input"},
     {"_transformations", "_storage", "_plots"},
     {"_sources", "_result", "_approximant"},
-    {"_lookahead", "_array_result"},
+    {"_lookahead", "_array_result", "_singularity"},
     {"_errors"},
     {"_tasks"},
     {"_sums"},

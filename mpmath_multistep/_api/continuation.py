@@ -80,9 +80,9 @@ def continue_series(
 
         coeffs = read_coefficients(coeffs, parameters=False)
         if not isinstance(coeffs, list):
-            start = int(coeffs.range[0]) if coeffs.range else 0
+            span = coeffs.range
             return of_formula(
-                coeffs, settings, kind, lambda c, exact: of_function(_padded(c, start), exact)
+                coeffs, settings, kind, lambda c, exact: of_function(padded(c, span), exact)
             )
     if is_function(coeffs):
         return computed(lambda: of_function(coeffs, settings), settings, kind)
@@ -101,11 +101,12 @@ def _read_side(side: Any) -> int:
     return 1 if side == 1 else -1
 
 
-def _padded(c: Function, start: int) -> Function:
-    """The coefficients that are 0 before ``start``."""
+def padded(c: Function, span: tuple[Any, Any] | None) -> Function:
+    """The coefficients that are 0 before the ``span`` of a formula."""
+    start = int(span[0]) if span else 0
 
-    def padded(j: Number) -> Any:
+    def coefficient(j: Number) -> Any:
         return c(j) if j >= start else 0
 
-    vars(padded)["breaks"] = (*getattr(c, "breaks", ()), start)
-    return padded
+    vars(coefficient)["breaks"] = (*getattr(c, "breaks", ()), start)
+    return coefficient

@@ -16,6 +16,7 @@ class Kind(Enum):
     LIMIT = auto()
     POWER_SERIES = auto()
     BOREL_SUM = auto()
+    SINGULARITY = auto()
 
 
 #: ``{term}`` stands for "term", "factor", "member" or "coefficient".
@@ -99,6 +100,7 @@ _SPECIAL_REASONS = {
     (Cause.NEAR_SINGULARITY, Kind.BOREL_SUM): (
         "z is too large for the Borel transform to be continued far enough. Try a looser tol"
     ),
+    (Cause.SLOW, Kind.SINGULARITY): "the approximants agree no better. Try a looser tol",
     (Cause.DIVERGES, Kind.PRODUCT): "it diverges, or tends to 0. Check the formula",
     (Cause.DIVERGES, Kind.LIMIT): "it diverges, so there is no limit. Check the formula",
 }

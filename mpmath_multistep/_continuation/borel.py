@@ -33,7 +33,7 @@ from .._tasks.listed import diverges
 from .coefficients import Coefficients, ComputedCoefficients, ListedCoefficients
 from .mapped import MappedSeries, by_map, from_either_side
 from .quadrature import Integrand, laplace_integral
-from .singularities import rays
+from .rays import rays
 
 #: Bits by which the integral aims to beat the tolerance.
 INTEGRAL_MARGIN = 8

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from contextlib import suppress
 
 from .._core.estimate import Cause, Stop
 from .._core.numbers import INF, Number, size, whole_boost
 from .._core.options import Options
 from .._lookahead.power_law import power_law
-from .._lookahead.survey import survey
+from .._lookahead.survey import DENSE_HORIZON, survey
+from .._lookahead.trend import octave_grid
 from .._sources.data import Data
 from .._sources.feed import Feed
 from .._sources.terms import InfiniteTerm, Restart, Source, Terms
@@ -32,6 +34,8 @@ class Coefficients(ABC):
     options: Options
     #: How many are at hand already. All of these count, however few would do.
     given = 0
+    #: There are no others than those.
+    is_complete = False
     #: Why there are no more, once a request has not been met.
     shortage = Cause.FEW_DATA
     #: Why they are no more precise.
@@ -50,6 +54,10 @@ class Coefficients(ABC):
         """Up to ``count`` coefficients, with the noise that they have of their own."""
 
     @abstractmethod
+    def samples(self, start: int, offset: int, stride: int) -> dict[int, tuple[Number, float]]:
+        """Some later c_{stride·n + offset} with their noise, by n, from index ``start`` on."""
+
+    @abstractmethod
     def settled(self, stride: int, offset: int, z0: Number) -> float:
         """The n from which c_{stride·n + offset}·z₀^n keep to one law, as far as can be seen."""
 
@@ -57,7 +65,7 @@ class Coefficients(ABC):
 class ListedCoefficients(Coefficients):
     def __init__(self, feed: Feed, divisor: Divisor | None = None) -> None:
         self.options, self._feed, self._divisor = feed.options, feed, divisor
-        self.given = len(feed.items)
+        self.given, self.is_complete = len(feed.items), not feed.has_more
 
     def read(self, count: int) -> Data:
         self._feed.read(count)
@@ -69,6 +77,11 @@ class ListedCoefficients(Coefficients):
             values=[x / divisor for x, divisor in zip(data.values, divisors, strict=True)],
             noise=[s - size(divisor) for s, divisor in zip(data.noise, divisors, strict=True)],
         )
+
+    def samples(self, start: int, offset: int, stride: int) -> dict[int, tuple[Number, float]]:
+        """As elsewhere, an iterator confirms a result with twice the items."""
+        c, noise, *_ = self.first(2 * start)
+        return dict(enumerate(zip(c[offset::stride], noise[offset::stride], strict=True)))
 
     def settled(self, stride: int, offset: int, z0: Number) -> float:
         """Only coefficients that no table takes are looked at: it sees the others for itself."""
@@ -121,6 +134,20 @@ class ComputedCoefficients(Coefficients):
             self.shortage = stop.cause
         except InfiniteTerm:
             self.shortage = Cause.FAR_TERMS
+
+    def samples(self, start: int, offset: int, stride: int) -> dict[int, tuple[Number, float]]:
+        """The next ones without a gap, and then a few in each octave, while they are cheap."""
+        terms, prec, first = self._terms, self.options.work.prec, (start - offset) // stride
+        found = {}
+        for n in (*range(first, 2 * first), *octave_grid(first.bit_length(), DENSE_HORIZON)):
+            j = stride * n + offset
+            if j > min(terms.costly_at, terms.reach):
+                break
+            with suppress(Restart):
+                if (x := terms.probe(terms, j)) is not None:
+                    lost = terms.cancelled + max(0, prec - terms.prec)
+                    found[n] = x, max(terms.noise(j, size(x)), size(x) - prec + lost)
+        return found
 
     def settled(self, stride: int, offset: int, z0: Number) -> float:
         whole, options = self._terms.source, self.options

@@ -31,7 +31,7 @@ from .._transformations.conformal import from_disc, mapped_coefficients, to_disc
 from .coefficients import Coefficients, most_coefficients
 from .fraction import PARITY_GAP, ContinuedFraction
 from .poles import MOST_FOR_POLES, has_only_poles, poles_inside
-from .singularities import SEARCHED, Ray
+from .rays import SEARCHED, Ray
 
 #: Bits that each coefficient costs: 2·log₂(1 + √2) in the map, and half as many in the table.
 TABLE_LOSS = math.log2(1 + math.sqrt(2))

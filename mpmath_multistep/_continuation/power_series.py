@@ -22,7 +22,7 @@ from .._sources.terms import Source
 from .coefficients import Coefficients, ComputedCoefficients, ListedCoefficients
 from .mapped import MAP_LOSS, MappedSeries, by_map, from_either_side
 from .poles import has_only_poles
-from .singularities import SEARCHED, rays
+from .rays import SEARCHED, rays
 
 #: If the first terms give fewer bits, the table would need hundreds, at an ever higher precision.
 BRISK_BITS = 20

@@ -9,7 +9,7 @@ from collections.abc import Callable, Sequence
 from enum import Enum, auto
 from typing import NamedTuple
 
-from .numbers import INF, LARGEST_SIZE, Context, Number, size, size_of_sum
+from .numbers import INF, LARGEST_SIZE, Context, Number, size, size_of_pair, size_of_sum
 from .options import Options
 
 #: Gives pairs of a count of terms and the value reached with them. Only a plot needs them, so
@@ -116,6 +116,14 @@ class Estimate(NamedTuple):
         """
         is_vague = self.error > max(small, size(self.value) - SHARED_BITS)
         return self._replace(error=INF) if is_vague else self
+
+    def without_noise(self) -> Estimate:
+        """This estimate without a real or imaginary part that may be nothing but its error."""
+        real = self.value.real
+        for kept in (real, self.value - real) if self.value.imag else ():
+            if (dropped := size(self.value - kept)) <= self.error < INF:
+                return self._replace(value=kept, error=size_of_pair(self.error, dropped))
+        return self._replace(value=self.value if self.value.imag else real)
 
     def unscaled(self, ctx: Context) -> Estimate:
         """This estimate in units of 1, without its traces if that changes it."""

@@ -16,6 +16,10 @@ def evaluate(p: Sequence[Number], z: Number) -> Number:
     return value
 
 
+def coefficient(p: Sequence[Number], i: int) -> Number:
+    return p[i] if i < len(p) else 0
+
+
 def trimmed(p: Sequence[Number]) -> Polynomial:
     """``p`` without zero leading coefficients; the zero polynomial keeps one."""
     return list(p[: max((i for i, x in enumerate(p) if x), default=0) + 1])
@@ -73,3 +77,12 @@ def taylor(p: Sequence[Number], q: Sequence[Number], count: int) -> Polynomial:
             rest = rest - q[i] * c[j - i]
         c.append(rest / q[0])
     return c
+
+
+def shifted(p: Sequence[Number], z: Number) -> Polynomial:
+    """The polynomial p(z + x) in x."""
+    q = list(p)
+    for low in range(len(q) - 1):
+        for i in range(len(q) - 2, low - 1, -1):
+            q[i] += z * q[i + 1]
+    return q

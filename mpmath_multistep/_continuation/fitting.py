@@ -1,0 +1,191 @@
+"""Differential equations that fit the coefficients: an exact one, or a family of approximants.
+
+Whether a number is zero is told by copies of the computation on perturbed coefficients. It is if
+the copies differ from it by nearly as much as it differs from 0.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property, partial
+from operator import add
+from random import Random
+from typing import NamedTuple, TypeVar
+
+from .._core.arithmetic import Arithmetic, on_fastest
+from .._core.estimate import Stop
+from .._core.numbers import INF, Context, Number, is_complex
+from .._errors.run import perturbations
+from .._sources.data import Data
+from .._transformations.equation import Equation
+from .._transformations.laguerre import approximate_roots
+from .._transformations.order_basis import OrderBasis, Row
+from .._transformations.polynomials import trimmed, valuation
+from .._transformations.stepping import Walk
+
+T = TypeVar("T")
+
+#: A number stands out of its noise from so many bits on, and clearly so from so many.
+VISIBLE_BITS = 4
+CLEAR_BITS = 16
+
+#: Exact coefficients are perturbed by so many bits more than their rounding. One copy is then
+#: enough, since it is never that close by chance.
+EXACT_EXCESS = 32
+
+#: An equation is taken to be exact if it predicts so many coefficients that it was not fitted to.
+SPARE = 6
+
+
+class Shape(NamedTuple):
+    order: int
+    has_P: bool
+
+
+class Approximant:
+    """One equation in mpmath's numbers, and the ``copies`` that perturbed coefficients give."""
+
+    def __init__(self, ctx: Context, equation: Equation, copies: Sequence[Equation] = ()) -> None:
+        self.ctx, self.prec, self.equation = ctx, ctx.prec, equation
+        self.copies = [Approximant(ctx, copy) for copy in copies]
+
+    @cached_property
+    def roots(self) -> list[Number]:
+        """The singular points of the equation. Most of them need not be those of the function."""
+        return roots_of(self.ctx, self.equation.Q[-1], self.prec)
+
+    def exponents(self, z: Number, multiplicity: int) -> list[Number]:
+        """Those that a solution may have at a root of this multiplicity, the least first."""
+        r, P = self.equation.order, self.equation.P
+        found = roots_of(self.ctx, self.equation.recentred(z).indicial(z, multiplicity), self.prec)
+        if any(P) and multiplicity > r:
+            found.append(self.ctx.mpf(r - multiplicity))
+        return sorted(found, key=lambda x: x.real)
+
+    def walked(self, job: Callable[[Walk, Arithmetic], T], bits: int, budget: int) -> T | None:
+        """What ``job`` makes of a ``Walk`` from 0; None if that cannot go where it should."""
+
+        def on(arithmetic: Arithmetic) -> T:
+            with arithmetic.at(self.prec):
+                equation, roots = self.equation.converted(arithmetic.enter), self.roots
+                walk = Walk(arithmetic, equation, [*map(arithmetic.enter, roots)], bits, budget)
+                return job(walk, arithmetic)
+
+        try:
+            return on_fastest(self.ctx, on)
+        except (Stop, ZeroDivisionError):
+            return None
+
+
+def roots_of(ctx: Context, p: Sequence[Number], prec: int) -> list[Number]:
+    """The roots of p, as good as ``prec`` bits make them."""
+    zeros = valuation(p := trimmed(p))
+
+    def job(arithmetic: Arithmetic) -> list[Number]:
+        with arithmetic.at(prec):
+            q, is_real = [*map(arithmetic.enter, p[zeros:])], not any(map(is_complex, p))
+            return [*map(arithmetic.leave, approximate_roots(arithmetic, q, prec, is_real))]
+
+    return [ctx.zero] * zeros + on_fastest(ctx, job) if any(p) else []
+
+
+class Run(NamedTuple):
+    """What the equations of one shape make of the coefficients."""
+
+    #: Each makes the next approximant, or None if that is singular at 0.
+    approximants: Sequence[Callable[[], Approximant | None]]
+    #: How many coefficients the last approximant predicts, beyond all doubt from noise.
+    spare: int
+    #: The last index at which the coefficients left an equation that had seemed exact; else 0.
+    last_break: int
+
+    def newest(self) -> Iterator[Approximant]:
+        return filter(None, (make() for make in reversed(self.approximants)))
+
+
+class Fitter:
+    """Fits the first ``count`` of ``data`` at the precision in force. The others are a check."""
+
+    def __init__(self, ctx: Context, data: Data, count: int, is_exact: bool) -> None:
+        self._ctx, self._prec, self._count = ctx, ctx.prec, count
+        noise = [s + EXACT_EXCESS * is_exact for s in data.noise]
+        moves = [perturbations(ctx, noise, Random(seed)) for seed in range(1 if is_exact else 2)]
+        self._series = [data.values, *([*map(add, data.values, x)] for x in moves)]
+
+    def run(self, shape: Shape) -> Run:
+        return on_fastest(self._ctx, partial(self._run, shape))
+
+    def _run(self, shape: Shape, arithmetic: Arithmetic) -> Run:
+        count, total = self._count, len(self._series[0])
+        with arithmetic.at(self._prec):
+            bases = [self._basis(arithmetic, c, shape) for c in self._series]
+            rows, makers = bases[0].rows, []
+            # The best row has stood since this index, and all before it failed at least so clearly.
+            since, weakest, last_break = 0, INF, 0
+            for n in range(total + 1):
+                ranking = sorted(range(len(rows)), key=lambda k: len(rows[k]))
+                if n == since <= count:
+                    best = [basis.rows[ranking[0]] for basis in bases]
+                    makers.append(partial(self._approximant, arithmetic, shape, best, n))
+                if n == total or since >= count:
+                    break
+                residuals, clarity = _residuals(
+                    arithmetic, bases, ranking if n < count else ranking[:1], n
+                )
+                if ranking[0] in residuals:
+                    since, weakest, stood = n + 1, min(weakest, clarity), n - since
+                    last_break = n if stood >= SPARE and weakest > CLEAR_BITS else last_break
+                for i, basis in enumerate(bases if residuals else ()):
+                    basis.advance({k: values[i] for k, values in residuals.items()})
+        if since < count and weakest > CLEAR_BITS:
+            exact = partial(self._approximant, arithmetic, shape, best, count, is_exact=True)
+            return Run([exact], total - since, last_break)
+        return Run(makers, 0, last_break)
+
+    def _basis(self, arithmetic: Arithmetic, values: Sequence[Number], shape: Shape) -> OrderBasis:
+        c, one = [*map(arithmetic.enter, values)], arithmetic.enter(self._ctx.one)
+        series = [[x * n**k for n, x in enumerate(c)] for k in range(shape.order, -1, -1)]
+        return OrderBasis(series + [[-one] + [one * 0] * (len(c) - 1)] * shape.has_P, one)
+
+    def _approximant(
+        self, arithmetic: Arithmetic, shape: Shape, rows: list[Row], n: int, is_exact: bool = False
+    ) -> Approximant | None:
+        width = shape.order + 1 + shape.has_P
+        with arithmetic.at(self._prec):
+            if is_exact:
+                columns = zip(*rows, strict=True)
+                kept = [significance(arithmetic.size, x) > VISIBLE_BITS for x in columns]
+                rows = [[x * is_kept for x, is_kept in zip(row, kept, strict=True)] for row in rows]
+            padded = [[*map(arithmetic.leave, row), *[self._ctx.zero] * width] for row in rows]
+        if not all(row[0] for row in padded):
+            return None
+        equations = [
+            Equation(
+                [trimmed(row[k::width]) for k in range(shape.order, -1, -1)],
+                trimmed(row[width - 1 :: width]) if shape.has_P else [self._ctx.zero],
+                c[:n],
+            )
+            for row, c in zip(padded, self._series, strict=True)
+        ]
+        with self._ctx.workprec(self._prec):
+            return Approximant(self._ctx, equations[0], equations[1:])
+
+
+def _residuals(
+    arithmetic: Arithmetic, bases: list[OrderBasis], ranking: list[int], n: int
+) -> tuple[dict[int, list[Number]], float]:
+    """What the rows leave at z^n in each copy, from the first that fails, and how clearly."""
+    residuals = {k: [basis.residual(basis.rows[k], n) for basis in bases] for k in ranking}
+    for k in ranking:
+        if (clarity := significance(arithmetic.size, residuals[k])) > VISIBLE_BITS:
+            return residuals, clarity
+        del residuals[k]
+    return {}, -INF
+
+
+def significance(size: Callable[[Number], float], values: Sequence[Number]) -> float:
+    """The bits by which the first value exceeds the distance to its perturbed copies."""
+    value, *copies = values
+    if any(x == 0 for x in values):
+        return -INF
+    return size(value) - max(size(x - value) for x in copies)
