@@ -65,13 +65,18 @@ def as_term(obj: Any) -> Callable[..., Any]:
     return term
 
 
-def inner_result(
-    ctx: Context, function: Function, a: Number, b: Number, is_product: bool
-) -> Result:
-    """An infinite sum or product inside a SymPy term; ``NoConvergence`` unless it is right."""
+def inner_result(ctx: Context, function: Any, a: Number, b: Number, is_product: bool) -> Result:
+    """A long sum or product inside a SymPy term; ``NoConvergence`` unless it is right."""
+    from .._problems.splitting import split_sum
+
     options = read_options(ctx=ctx, strict=True)
     over, kind = (product_over, Kind.PRODUCT) if is_product else (sum_over, Kind.SUM)
-    return computed(lambda: over(function, read_axis(options, (a, b)), options), options, kind)
+
+    def estimated() -> Estimate:
+        split = None if is_product else split_sum(function.summand, a, b, options)
+        return split or over(function, read_axis(options, (a, b)), options)
+
+    return computed(estimated, options, kind)
 
 
 def total_of_formula(obj: Any, interval: Any, options: Options) -> Result:
@@ -100,7 +105,20 @@ def _total(formula: Formula, interval: Any, options: Options) -> Result:
     def job(f: Function, exact: Options) -> Estimate:
         return over(f, read_axis(exact, interval or formula.range), exact)
 
-    return of_formula(formula, options, kind, job)
+    return of_formula(formula, options, kind, job, lambda: _split(formula, interval, options))
+
+
+def _split(formula: Formula, interval: Any, options: Options) -> Estimate | None:
+    """The total by binary splitting, where that is possible and pays."""
+    from .._problems.splitting import split_number, split_sum
+    from .._sympy.nodes import Summand
+
+    if formula.is_product or len(formula.variables) > 1:  # a recursion has more
+        return None
+    if formula.is_number_with_sums():
+        return split_number(formula.expr, options)
+    (_, a), (_, b) = read_ends(options.work, interval or formula.range)
+    return split_sum(Summand(formula.expr, formula.variables[0]), a, b, options)
 
 
 def limit_of_formula(obj: Any, options: Options) -> Result:
@@ -126,9 +144,16 @@ def limit_of_formula(obj: Any, options: Options) -> Result:
 
 
 def of_formula(
-    formula: Formula, options: Options, kind: Kind, job: Callable[[Function, Options], Estimate]
+    formula: Formula,
+    options: Options,
+    kind: Kind,
+    job: Callable[[Function, Options], Estimate],
+    shortcut: Callable[[], Estimate | None] = lambda: None,
 ) -> Result:
-    """Run ``job`` on the compiled formula, which is exact at any precision, even for fp."""
+    """Run ``job`` on the compiled formula, which is exact at any precision, even for fp.
+
+    If the ``shortcut`` gives an estimate, nothing is compiled.
+    """
     ctx, has_antilimit = options.work, False
 
     def inner_total(*arguments: Any) -> Number:
@@ -139,7 +164,9 @@ def of_formula(
 
     def estimated() -> Estimate:
         try:
-            estimate = job(formula.compiled(ctx, inner_total), options._replace(ctx=ctx))
+            estimate = shortcut() or job(
+                formula.compiled(ctx, inner_total), options._replace(ctx=ctx)
+            )
         except ctx.NoConvergence:
             return Estimate(ctx.zero, INF, Method.DIRECT, Cause.INNER_SUM)
         return estimate._replace(diverges=estimate.diverges or has_antilimit)

@@ -17,7 +17,7 @@ from .arithmetic import Floats
 from .breaks import Breaks, deciders, with_breaks
 from .compiler import Compiler
 from .exact import exact
-from .inner_totals import outermost
+from .inner_totals import is_long_sum, outermost
 from .nodes import Total
 
 #: An index, or ±inf for an open end.
@@ -73,6 +73,11 @@ class Formula:
             if (upper - n).is_Integer and not total.free_symbols:
                 return _read_total(total)
         return None
+
+    def is_number_with_sums(self) -> bool:
+        """Whether this is a single number, the work for which lies in its sums."""
+        is_single = self.is_total and self.range == (0, 0) and not self.expr.free_symbols
+        return is_single and any(map(is_long_sum, self.expr.atoms(sympy.Sum)))
 
     def members(self, start: int, stop: int) -> list[sympy.Expr]:
         """The exact members from ``start`` up to ``stop``."""

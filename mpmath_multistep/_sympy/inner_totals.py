@@ -10,10 +10,10 @@ import sympy
 from . import jumps
 from .breaks import Breaks, with_breaks
 from .exact import point
-from .nodes import Node, Scope, Values
+from .nodes import Node, Scope, Summand, Values
 from .power_sums import power_sum
 
-#: A longer inner sum is worth a closed form.
+#: A longer inner sum is worth a closed form, or the engine.
 LONG_INNER_SUM = 256
 
 
@@ -25,6 +25,16 @@ def outermost(total: sympy.Sum | sympy.Product) -> tuple[Any, Any, Any, Any]:
     return total.func(total.function, *inner) if inner else total.function, variable, lower, upper
 
 
+def is_long_sum(total: sympy.Sum | sympy.Product) -> bool:
+    """Whether this is a sum without symbols that a plain loop would be slow over, or never end."""
+    _, lower, upper = total.limits[-1]
+    if not isinstance(total, sympy.Sum) or total.free_symbols:
+        return False
+    if lower.is_Integer and upper.is_Integer:
+        return bool(abs(upper - lower) > LONG_INNER_SUM)
+    return bool(lower.is_infinite or upper.is_infinite)
+
+
 def inner_total(compiler: Scope, expr: sympy.Sum | sympy.Product) -> Node:
     """SymPy follows Karr: a reversed range undoes the terms between its limits."""
     term, k, lower, upper = outermost(expr)
@@ -33,7 +43,8 @@ def inner_total(compiler: Scope, expr: sympy.Sum | sympy.Product) -> Node:
     plain = compiler.scope(compiler.variables, plain=True)
     first, last = (plain.settled(x, jumps.integers) for x in (lower, upper))
     span = plain.settled(upper - lower, jumps.integers)
-    inside = compiler.scope((*compiler.variables, k), plain=is_infinite)
+    is_handed_over = is_infinite or is_long_sum(expr)
+    inside = compiler.scope((*compiler.variables, k), plain=is_handed_over)
     body = inside.term(term)
     shortcut = cache(lambda: None if is_product or expr.limits[1:] else _shortcut(compiler, expr))
     breaks = cache(lambda: Breaks(term, k, inside))
@@ -49,9 +60,10 @@ def inner_total(compiler: Scope, expr: sympy.Sum | sympy.Product) -> Node:
         a, b, is_reversed = first(values), last(values), length < -1
         if is_reversed:
             a, b = ctx.fadd(b, 1, exact=True), ctx.fsub(a, 1, exact=True)
-        if is_infinite:
+        if is_handed_over:
             known = breaks().at(point(ctx, compiler.variables, values))
             function = with_breaks(lambda j: body((*values, j)), known)
+            vars(function)["summand"] = Summand(term, k, compiler.variables, values)
             value = arithmetic.rounded(compiler.total(ctx, function, a, b, is_product))
         else:
             value = combine(body((*values, a + j)) for j in range(abs(int(length) + 1)))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import sympy
 
@@ -16,8 +16,17 @@ Values = tuple[Number, ...]
 Node = Callable[[Values], Any]
 
 #: Computes a long or infinite sum or product: (ctx, function, lower, upper, is_product) to its
-#: value.
+#: value. The function carries its ``breaks`` and its ``summand``.
 Total = Callable[[Context, Callable[[Number], Number], Number, Number, bool], Number]
+
+
+class Summand(NamedTuple):
+    """The term of a sum over ``k``, at these values of the variables around the sum."""
+
+    term: sympy.Expr
+    k: sympy.Symbol
+    variables: tuple[sympy.Symbol, ...] = ()
+    values: Values = ()
 
 
 class Scope(Protocol):

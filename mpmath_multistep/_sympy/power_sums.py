@@ -18,6 +18,8 @@ def power_sum(
     for part in sympy.Add.make_args(term.apart(k) if term.is_rational_function(k) else term):
         c, power = part.as_independent(k, as_Add=False)
         base, exponent = power.as_base_exp() if power.has(k) else (k, sympy.S.Zero)
+        if not base.is_polynomial(k):
+            return None
         slope, s = base.diff(k), -exponent
         if not (slope.is_number and slope.is_positive and s.is_number and s.is_real):
             return None

@@ -1,0 +1,81 @@
+"""Cutting the range of a sum into stretches, in each of which one ratio leads from term to term."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import sympy
+
+from .._core.numbers import INF, Context, Number
+from . import jumps
+from .arithmetic import Floats
+from .compiler import Compiler, evaluate
+from .exact import point, substituted
+from .nodes import Summand
+from .ratios import NoRatio, Ratio, gaussian, products
+
+
+class Stretch(NamedTuple):
+    """The terms of one product from j = ``start`` on. Its core is 0 for all of them or for none."""
+
+    ratio: Ratio
+    start: int
+    length: float
+    summand: Summand
+
+    def first(self, ctx: Context) -> Number:
+        """The core at the start, right to the precision."""
+        ratio, (_, k, variables, values) = self.ratio, self.summand
+        index = ratio.step * self.start
+        # mpmath's Γ takes minutes at many digits, where SymPy's exact values mostly do without it.
+        reach = (index, *values, *(x.p // x.q for x in ratio.roots if x.is_Rational))
+        if all(abs(x) <= ctx.prec for x in reach) and (exact := self._exact(index)) is not None:
+            return number(ctx, exact)
+        core = sympy.Mul(*(x**power for x, power in ratio.core))
+        compiler = Compiler(Floats(ctx), (*variables, k), _no_total)
+        return +compiler.settled(core, jumps.origin)((*values, ctx.convert(index)))
+
+    def _exact(self, index: int) -> sympy.Expr | None:
+        at = {**self.ratio.outer, self.ratio.k: sympy.Integer(index)}
+        try:
+            factors = [substituted(x, at, False) ** power for x, power in self.ratio.core]
+        except (OverflowError, ValueError):
+            return None
+        value = sympy.Mul(*factors)
+        if value.has(sympy.zoo, sympy.nan):
+            raise ZeroDivisionError
+        if value.has(sympy.gamma, sympy.factorial):  # Γ(4/3)/Γ(1/3) is rational
+            return sympy.expand_func(value.rewrite(sympy.factorial, sympy.gamma))
+        return value
+
+
+def stretches(ctx: Context, summand: Summand, a: float, b: float) -> Iterator[Stretch]:
+    """Stretches that together hold the sum from a to b, which are integers or infinite."""
+    term, k, variables, values = summand
+    outer = point(ctx, variables, values)
+    if term.has(sympy.Sum, sympy.Product) or any(x.has(sympy.Float) for x in outer.values()):
+        raise NoRatio
+    if a > -INF:
+        halves = [(1, a, b)]
+    else:
+        halves = [(-1, -b, INF)] if b < INF else [(1, 0, INF), (-1, 1, INF)]
+    for factors in products(term, k):
+        for step, lower, upper in halves:
+            ratio = Ratio(factors, k, step, outer)
+            if any(lower <= j <= upper for j in ratio.poles) or not all(
+                map(gaussian, ratio.weight)
+            ):
+                raise NoRatio
+            turns = sorted(j for j in ratio.turns if lower < j <= upper)
+            for start, end in pairwise([lower, *turns, upper + 1]):
+                yield Stretch(ratio, int(start), end - start, summand)
+
+
+def number(ctx: Context, x: sympy.Expr) -> Number:
+    return ctx.fdiv(x.p, x.q) if x.is_Rational else evaluate(ctx, x, _no_total)
+
+
+def _no_total(*_: Any) -> Number:
+    raise NoRatio
