@@ -164,9 +164,11 @@ def of_formula(
 
     def estimated() -> Estimate:
         try:
-            estimate = shortcut() or job(
-                formula.compiled(ctx, inner_total), options._replace(ctx=ctx)
-            )
+            if split := shortcut():
+                return split
+            # A pole on the way changes a sum, but not a limit.
+            f = formula.compiled(ctx, inner_total, poles=kind is not Kind.LIMIT)
+            estimate = job(f, options._replace(ctx=ctx))
         except ctx.NoConvergence:
             return Estimate(ctx.zero, INF, Method.DIRECT, Cause.INNER_SUM)
         return estimate._replace(diverges=estimate.diverges or has_antilimit)

@@ -14,6 +14,7 @@ import sympy
 from .._core.numbers import Context, Number
 from .._sympy.compiler import evaluate
 from .._sympy.exact import exact
+from .._sympy.fourier import fourier_as_sums
 from .totals import convergent_total
 
 __all__ = ["Symbolic", "evaluate_sympy", "is_floating", "symbolic_entry", "sympy"]
@@ -32,6 +33,7 @@ _SMOOTH = sympy.Add, sympy.Mul, sympy.exp, sympy.sin, sympy.cos, sympy.tan, symp
 
 def evaluate_sympy(ctx: Context, x: Any, name: str) -> Number:
     """A SymPy number as an mpf or mpc that is right to the precision of ``ctx``."""
+    x = fourier_as_sums(x)
     if x.free_symbols:
         symbols = ", ".join(sorted(map(str, x.free_symbols)))
         raise ValueError(f"{name} has the free symbol {symbols}; substitute a number")

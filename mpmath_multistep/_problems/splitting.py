@@ -85,8 +85,9 @@ def split_number(expr: Any, options: Options) -> Estimate | None:
 
     def enclosure(bits: int) -> tuple[Estimate, float]:
         found.clear()
+        node = Compiler(balls, (), total, closed_forms=False).compile(expr)
         with ctx.workprec(bits):
-            value, radius = balls.ball(Compiler(balls, (), total).compile(expr)(()))
+            value, radius = balls.ball(node(()))
         if not found or not ctx.isfinite(value):
             raise _Declined
         terms = sum(part.terms for part in found)
@@ -187,7 +188,7 @@ class _Planned:
             if isinstance(top, Gaussian)
             else ctx.mpf(int(top))
         )
-        unit = self.first / int(series.denominator)
+        unit = self.first / series.denominator
         value = above / ctx.mpf(int(bottom)) * unit
         return value, size_of_sum((error + size(unit), size(value) + MARGIN_BITS - ctx.prec))
 

@@ -26,6 +26,9 @@ FUNCTION_LOSS = 4
 #: A function is nearly linear over a ball only if that is this many bits narrower than its scale.
 NARROW_BITS = 8
 
+#: A radius needs no more bits than this, and a long division is slow.
+RADIUS_BITS = 32
+
 
 class Ball(NamedTuple):
     """A number within ``radius`` of ``mid``. It is real if ``mid`` is."""
@@ -118,7 +121,9 @@ class Balls:
         if s and abs(b) <= 2 * s:
             raise Vague
         quotient = a / b
-        return self.rounded(quotient, 2 * (r + s * abs(quotient)) / abs(b))
+        return self.rounded(
+            quotient, self.ctx.fdiv(2 * (r + s * abs(quotient)), abs(b), prec=RADIUS_BITS)
+        )
 
     def sum(self, terms: Iterable[Value]) -> Value:
         return reduce(self.add, terms, Rational(0))

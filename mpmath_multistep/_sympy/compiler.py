@@ -45,15 +45,22 @@ class Compiler:
     """Nodes take mpmath numbers for the variables, and give a number of the ``arithmetic``."""
 
     def __init__(
-        self, arithmetic: Floats | Balls, variables: Sequence[sympy.Symbol], total: Total
+        self,
+        arithmetic: Floats | Balls,
+        variables: Sequence[sympy.Symbol],
+        total: Total,
+        closed_forms: bool = True,
     ) -> None:
+        #: Whether a long sum may be replaced by a closed form, and so not reach ``total``.
+        self.closed_forms = closed_forms
         self.arithmetic: Any = arithmetic
         self.ctx, self.variables, self.total = arithmetic.ctx, tuple(variables), total
         self._is_plain = isinstance(arithmetic, Floats)
 
     def scope(self, variables: Sequence[sympy.Symbol], plain: bool = False) -> Compiler:
         """A like compiler for other variables; in floating point if ``plain``."""
-        return Compiler(Floats(self.ctx) if plain else self.arithmetic, variables, self.total)
+        arithmetic = Floats(self.ctx) if plain else self.arithmetic
+        return Compiler(arithmetic, variables, self.total, self.closed_forms)
 
     def term(self, expr: sympy.Expr) -> Node:
         """Like ``compile``, but finite where SymPy absorbs a pole, as in 1/(1 + Γ(0)) = 0."""
@@ -93,7 +100,7 @@ class Compiler:
         if expr.is_Symbol or expr.is_Integer:
             return self.compile(expr)
         ctx, balls = self.ctx, Balls(self.ctx)
-        enclosure = Compiler(balls, self.variables, self.total).compile(expr)
+        enclosure = Compiler(balls, self.variables, self.total, self.closed_forms).compile(expr)
 
         is_rational = all(map(_is_arithmetic, sympy.preorder_traversal(expr)))
 

@@ -17,6 +17,7 @@ from .arithmetic import Floats
 from .breaks import Breaks, deciders, with_breaks
 from .compiler import Compiler
 from .exact import exact
+from .fourier import fourier_as_sums
 from .inner_totals import is_long_sum, outermost
 from .nodes import Total
 
@@ -39,11 +40,11 @@ class Formula:
     is_total: bool = False
     is_product: bool = False
 
-    def compiled(self, ctx: Context, total: Total) -> Callable[..., Number]:
+    def compiled(self, ctx: Context, total: Total, poles: bool = True) -> Callable[..., Number]:
         """Member n as a function of numbers of ``ctx``, which carries its ``breaks``."""
         compiler = Compiler(Floats(ctx), self.variables, total)
-        breaks = (Breaks(self.expr, n, compiler).at({}) for n in self._indices())
-        return with_breaks(self._member(compiler), chain.from_iterable(breaks))
+        found = [Breaks(self.expr, n, compiler, poles) for n in self._indices()]
+        return with_breaks(self._member(compiler), found, {})
 
     def _indices(self) -> tuple[sympy.Symbol, ...]:
         return self.variables
@@ -164,6 +165,7 @@ def _read(obj: Any) -> Formula:
     if isinstance(obj, SeqBase):
         n = sympy.Dummy("n", integer=True)
         return Formula(exact(_member(obj, n)), (n,), _sequence_range(obj))
+    obj = fourier_as_sums(obj)
     if isinstance(obj, sympy.Lambda):
         return Formula(exact(obj.expr), tuple(obj.variables))
     if isinstance(obj, (sympy.Sum, sympy.Product)) and not _is_partial(obj):

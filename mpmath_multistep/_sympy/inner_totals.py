@@ -46,7 +46,8 @@ def inner_total(compiler: Scope, expr: sympy.Sum | sympy.Product) -> Node:
     is_handed_over = is_infinite or is_long_sum(expr)
     inside = compiler.scope((*compiler.variables, k), plain=is_handed_over)
     body = inside.term(term)
-    shortcut = cache(lambda: None if is_product or expr.limits[1:] else _shortcut(compiler, expr))
+    is_simple = compiler.closed_forms and not (is_product or expr.limits[1:])
+    shortcut = cache(lambda: _shortcut(compiler, expr) if is_simple else None)
     breaks = cache(lambda: Breaks(term, k, inside))
     combine = arithmetic.product if is_product else arithmetic.sum
     undo = arithmetic.div if is_product else arithmetic.sub
@@ -61,8 +62,8 @@ def inner_total(compiler: Scope, expr: sympy.Sum | sympy.Product) -> Node:
         if is_reversed:
             a, b = ctx.fadd(b, 1, exact=True), ctx.fsub(a, 1, exact=True)
         if is_handed_over:
-            known = breaks().at(point(ctx, compiler.variables, values))
-            function = with_breaks(lambda j: body((*values, j)), known)
+            outer = point(ctx, compiler.variables, values)
+            function = with_breaks(lambda j: body((*values, j)), [breaks()], outer)
             vars(function)["summand"] = Summand(term, k, compiler.variables, values)
             value = arithmetic.rounded(compiler.total(ctx, function, a, b, is_product))
         else:

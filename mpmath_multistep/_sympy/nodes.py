@@ -36,6 +36,7 @@ class Scope(Protocol):
     arithmetic: Any
     variables: tuple[sympy.Symbol, ...]
     total: Total
+    closed_forms: bool
 
     def scope(self, variables: Sequence[sympy.Symbol], plain: bool = False) -> Scope: ...
 

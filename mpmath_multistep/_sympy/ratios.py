@@ -87,6 +87,8 @@ class Ratio:
                 raise NoRatio
             self._take(above, power)
             self._take(below, -power)
+            if power < 0:  # 1/(1 + 1/k) has no value at 0
+                self.poles |= Ratio([1 / below], self.k, self.step, self.outer).poles
         elif power > 0:
             self.weight = _times(self.weight, _power(self._polynomial(factor), power))
         else:
@@ -185,6 +187,13 @@ def products(term: sympy.Expr, k: sympy.Symbol) -> list[list[sympy.Expr]]:
     if math.prod(map(len, choices)) > MOST_PRODUCTS:
         raise NoRatio
     return [[x for factors in chosen for x in factors] for chosen in product(*choices)]
+
+
+def is_power_law(factors: list[sympy.Expr]) -> bool:
+    """Whether a product is plainly a rational function, apart from its sign."""
+    return all(
+        _is_rational(x) or not x.free_symbols or (x.is_Pow and x.base == -1) for x in factors
+    )
 
 
 def gaussian(x: sympy.Expr) -> tuple[sympy.Rational, sympy.Rational] | None:

@@ -14,7 +14,7 @@ from .arithmetic import Floats
 from .compiler import Compiler, evaluate
 from .exact import point, substituted
 from .nodes import Summand
-from .ratios import NoRatio, Ratio, gaussian, products
+from .ratios import NoRatio, Ratio, gaussian, is_power_law, products
 
 
 class Stretch(NamedTuple):
@@ -40,15 +40,19 @@ class Stretch(NamedTuple):
     def _exact(self, index: int) -> sympy.Expr | None:
         at = {**self.ratio.outer, self.ratio.k: sympy.Integer(index)}
         try:
-            factors = [substituted(x, at, False) ** power for x, power in self.ratio.core]
+            factors = [_by_gamma(substituted(x, at, False)) ** e for x, e in self.ratio.core]
         except (OverflowError, ValueError):
             return None
         value = sympy.Mul(*factors)
         if value.has(sympy.zoo, sympy.nan):
             raise ZeroDivisionError
-        if value.has(sympy.gamma, sympy.factorial):  # Γ(4/3)/Γ(1/3) is rational
-            return sympy.expand_func(value.rewrite(sympy.factorial, sympy.gamma))
         return value
+
+
+def _by_gamma(x: sympy.Expr) -> sympy.Expr:
+    """``x`` in a form that shows its poles, and in which Γ(4/3) cancels against Γ(1/3)."""
+    kin = sympy.factorial, sympy.beta
+    return sympy.expand_func(x.rewrite(kin, sympy.gamma)) if x.has(sympy.gamma, *kin) else x
 
 
 def stretches(ctx: Context, summand: Summand, a: float, b: float) -> Iterator[Stretch]:
@@ -62,6 +66,8 @@ def stretches(ctx: Context, summand: Summand, a: float, b: float) -> Iterator[St
     else:
         halves = [(-1, -b, INF)] if b < INF else [(1, 0, INF), (-1, 1, INF)]
     for factors in products(term, k):
+        if b - a == INF and is_power_law(factors):  # the commonest slow series leave at once
+            raise NoRatio
         for step, lower, upper in halves:
             ratio = Ratio(factors, k, step, outer)
             if any(lower <= j <= upper for j in ratio.poles) or not all(

@@ -166,7 +166,7 @@ def _whole(
 
     def cleared(c: Sequence[Gaussian]) -> tuple[Polynomial, Number]:
         parts, factor = without_denominators([y for x in c for y in (x.real, x.imag)])
-        return list(map(Gaussian, parts[::2], parts[1::2])), factor
+        return list(map(Gaussian, map(int, parts[::2]), map(int, parts[1::2]))), int(factor)
 
     (both, _), (a, factor) = cleared(p + q), cleared(A)
     return (both[: len(p)], both[len(p) :], a, cleared(B)[0]), factor

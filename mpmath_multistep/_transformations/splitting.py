@@ -12,13 +12,17 @@ from itertools import accumulate, pairwise, repeat
 from operator import add, mul
 from typing import NamedTuple
 
+from .._core.arithmetic import gmpy2
 from .._core.numbers import Number, size_of_pair
 from .._input.fields import Gaussian
 from .hypergeometric import Hypergeometric, integer_size
 from .polynomials import Polynomial, evaluate
 
 #: Up to so many steps are merged level by level, in loops that run in C.
-LEAF_STEPS = 1024
+LEAF_STEPS = 2048
+
+#: Up to this length Python's own integers are quicker than GMP's.
+SHORT_BITS = 200
 
 #: A block has at least so many bits, or the bookkeeping would cost more than its products.
 LEAST_BLOCK_BITS = 2**14
@@ -43,9 +47,8 @@ def split(
 
     ``advance`` is told of each batch of terms that is done.
     """
-    one = series.q[0] ** 0
     # What follows term b, in units of h(b).
-    b, rest = terms - 1, Quotient(series.p[0] * 0, one, series.tail(terms - 1))
+    b, rest = terms - 1, Quotient(series.p[0] * 0, 1, series.tail(terms - 1))
     bits = 0.0
     while b:
         step_bits = max(1, *(integer_size(evaluate(x, b - 1)) for x in (series.p, series.q)))
@@ -96,14 +99,26 @@ def _block(series: Hypergeometric, a: int, b: int, advance: Callable[[int], None
 
 def _leaf(series: Hypergeometric, a: int, b: int) -> Block:
     P, Q = _values(series.p, a, b), _values(series.q, a, b)
-    T = list(map(mul, P, _values(series.a, a + 1, b + 1)))
-    while len(P) > 1:
+    T = P if series.a == [1] else list(map(mul, P, _values(series.a, a + 1, b + 1)))
+    is_short = True
+    while True:
+        if is_short and (len(P) == 1 or Q[0].bit_length() > SHORT_BITS):
+            P, Q, T, is_short = _long(P), _long(Q), _long(T), False
+        if len(P) == 1:
+            return P[0], Q[0], T[0]
         paired = len(P) & -2  # an odd one out waits for the next level
         P1, Q2 = P[::2], Q[1::2]
         T = [*map(add, map(mul, T[::2], Q2), map(mul, P1, T[1::2])), *T[paired:]]
         P = [*map(mul, P1, P[1::2]), *P[paired:]]
         Q = [*map(mul, Q[::2], Q2), *Q[paired:]]
-    return P[0], Q[0], T[0]
+
+
+def _long(values: list[Number]) -> list[Number]:
+    """Integers or Gaussian integers in the type that is quickest for long products."""
+    integer = gmpy2.mpz if gmpy2 else int
+    if isinstance(values[0], Gaussian):
+        return [Gaussian(integer(x.real), integer(x.imag)) for x in values]
+    return list(map(integer, values))
 
 
 def _values(p: Polynomial, a: int, b: int) -> list[Number]:

@@ -116,6 +116,7 @@ def test_divergence_is_reported():
     assert ms.sum_series(Sum(2**k / 3**n, (k, 1, oo), (n, 1, 3))).antilimit
 
 
+@pytest.mark.sweep
 def test_changes_out_of_reach_are_reported():
     late_tail = sp.Piecewise((2**-n, n < 10**6), (1 / n**2, True))
     assert not ms.sum_series(Sum(late_tail, ALL)).converged
