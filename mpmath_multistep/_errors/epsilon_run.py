@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from itertools import accumulate
+from functools import partial
+from itertools import accumulate, takewhile
 from operator import add
 from random import Random
 from statistics import median_low
@@ -25,6 +26,15 @@ CONTRADICTION_BITS = 12
 #: Estimates converge if their error is this many bits below the terms, and if they have closed in
 #: by as many from the second quarter of the table to the last.
 CONVERGING_BITS = 6
+
+#: An exact fit is believed if so many members, and a quarter of all, obey it without being needed.
+SPARE_MEMBERS = 3
+
+#: An estimate that is this many bits closer to the value than a later one marks a pause.
+PAUSE_BITS = 3
+
+#: Added to the error of a value that no further members will test.
+UNTESTED_BITS = 1
 
 
 class EpsilonRun:
@@ -67,9 +77,47 @@ class EpsilonRun:
         return self._table.estimate()
 
     def error(self, gap: int, enough: float = -INF, pile_up: float = 0) -> float:
-        """The size of the value's error. The arguments are those of ``run_error``."""
-        distances = self._table.distances()
-        return run_error(distances, self.m + 1, self.noise, gap=gap, enough=enough, pile_up=pile_up)
+        """The size of the value's error. The arguments are those of ``run_error``.
+
+        Estimates also pause by chance, at a block of the Padé table or near one. A run that is
+        extended until it is good ``enough`` outlasts that, and so does a fit with members to spare.
+        """
+        error_of = partial(run_error, period=self.m + 1, noise=self.noise, gap=gap, pile_up=pile_up)
+        d = self._table.distances()
+        if enough > -INF or (spare := self.spare_members()) >= max(SPARE_MEMBERS, len(d) // 4):
+            return error_of(d, enough=enough)
+        tested, paused = self._tested_distances(), spare or self._paused()
+        error = error_of(tested[: len(d) - paused])
+        return error + UNTESTED_BITS if error > self.noise + JITTER_GROWTH else error
+
+    def _paused(self) -> int:
+        """How many of the newest estimates stand still: those of an order that ends further off."""
+        d, period = self._table.distances(), self.m + 1
+        if len(d) <= 2 * period:
+            return 0
+        return period if max(d[-period], self.noise + JITTER_GROWTH) < d[-1] - PAUSE_BITS else 0
+
+    def spare_members(self) -> int:
+        """How many members obey an exact fit to those before them; 0 if there is no such fit."""
+        d = self._tested_distances()
+        spare = len([*takewhile(lambda x: x <= self.noise + JITTER_GROWTH, reversed(d))])
+        before = d[: len(d) - spare][-self.m - 1 :]
+        is_sudden = max(before, default=INF) > self.noise + JITTER_GROWTH + LEAST_JUMP
+        return spare if is_sudden else 0
+
+    def _tested_distances(self) -> list[float]:
+        """For each earlier estimate, the worse of it and that of its order from the newest members.
+
+        A pause outlasts the members that cause it, but the newest diagonal has left it by then.
+        """
+        table, period = self._table, self.m + 1
+        newest, peaks = table.newest_distances(), [*accumulate(table.steps(), max)]
+        d = list(table.distances())
+        for t in range(min(len(d), period * len(newest))):
+            # In a divergent series the newer estimate is worse by as much as the steps have grown.
+            growth = peaks[-1] - peaks[t] if peaks[t] > -INF else INF
+            d[t] = max(d[t], newest[t // period] - growth)
+        return d
 
     def is_in_kernel(self, scale: float) -> bool:
         """Whether one order took the estimates halfway from ``scale`` to the noise, for good."""
@@ -89,22 +137,22 @@ class EpsilonRun:
         d, t = self._table.distances(), len(self) - 1
         return median_low(d[3 * t // 4 :]) <= median_low(d[t // 4 : t // 2 + 1]) - CONVERGING_BITS
 
-    def ignores_newest(self, steps: Sequence[float], noise: float) -> bool:
-        """Whether the newest members lead elsewhere than the value. ``steps`` are sizes of ΔS.
+    def ignores_newest(self, noise: float) -> bool:
+        """Whether the newest members, the last uncertain by ``noise``, lead away from the value.
 
         Once the estimates have settled, a later change of course can leave them where they are for
         as many members again. An estimate of low order from the newest members does move, and
         then lies further off than the one of that order from the oldest.
         """
-        table, value = self._table, self.value()
+        table, steps = self._table, self._table.steps()
         period, distances = self.m + 1, table.distances()
         floor = max(self.noise, noise)
         orders = min(max(3, len(table) // (2 * period)), (len(distances) - 1) // period + 1)
-        for k, newest in enumerate(table.newest_estimates()[1:orders], 1):
+        for k, newest in enumerate(table.newest_distances()[1:orders], 1):
             t = k * period
             growth = max(0.0, max(steps[-t - 2 :]) - max(steps[: t + 2]))
             expected = max(floor, max(distances[t:]) + growth)
-            if size(newest - value) > expected + CONTRADICTION_BITS:
+            if newest > expected + CONTRADICTION_BITS:
                 return True
         return False
 

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
 from itertools import accumulate, pairwise
-from operator import add
+from operator import add, itemgetter, sub
 from random import Random
 from typing import NamedTuple
 
-from .._core.arithmetic import Arithmetic, on_fastest
+from .._core.arithmetic import DISTANCE_BITS, Arithmetic, on_fastest
 from .._core.estimate import Cause, Estimate, Method, traced
 from .._core.numbers import INF, Context, Number, size, size_of_pair
 from .._transformations.levin_sidi import RICHARDSON, Model, transform
@@ -92,11 +93,7 @@ class LevinSidiRun:
         """``enough`` and ``pile_up`` are as for ``run_error``."""
 
         def run(arithmetic: Arithmetic) -> Fit:
-            def estimates_of(copy: int) -> list[Number]:
-                with arithmetic.at(self._prec):
-                    one = arithmetic.enter(self._ctx.one)
-                    return transform(model, *self._version(arithmetic, copy), nodes, one)
-
+            estimates_of = partial(self._estimates, arithmetic, model, nodes)
             estimates, effects = estimates_of(0), []
             fit = _judged(arithmetic, model, estimates, nodes, -INF, enough, pile_up)
             for copy in range(1, COPIES + 1) if self._noise else ():
@@ -109,6 +106,31 @@ class LevinSidiRun:
             return _judged(arithmetic, model, estimates, nodes, noise, enough, pile_up)
 
         return on_fastest(self._ctx, run)
+
+    def steadiest(self, model: Model, nodes: Sequence[int]) -> tuple[float, float]:
+        """The sizes of the estimate that agrees best with the two before it, and of that doubt.
+
+        This is no error bound, but it takes fewer nodes and is enough for a suspicion.
+        """
+
+        def run(arithmetic: Arithmetic) -> tuple[float, float]:
+            estimates_of = partial(self._estimates, arithmetic, model, nodes)
+            x = estimates_of(0)
+            others = [[x[0], *x], [x[0], x[0], *x]]
+            others += map(estimates_of, range(1, COPIES + 1) if self._noise else ())
+            with arithmetic.at(DISTANCE_BITS):
+                doubts = [arithmetic.sizes([*map(sub, x, other)]) for other in others]
+                pairs = zip(arithmetic.sizes(x), map(max, *doubts), strict=False)
+            return min([*pairs][2:], key=itemgetter(1), default=(-INF, INF))
+
+        return on_fastest(self._ctx, run)
+
+    def _estimates(
+        self, arithmetic: Arithmetic, model: Model, nodes: Sequence[int], copy: int
+    ) -> list[Number]:
+        with arithmetic.at(self._prec):
+            one = arithmetic.enter(self._ctx.one)
+            return transform(model, *self._version(arithmetic, copy), nodes, one)
 
     def _version(self, arithmetic: Arithmetic, copy: int) -> tuple[list[Number], list[Number]]:
         """The terms and their partial sums; for a ``copy`` other than 0, with perturbations."""

@@ -77,8 +77,21 @@ def run_error(
     zero terms. Agreement finer than ``enough`` is not analysed. ``pile_up`` is the bits by which
     the newest terms add up: a slow part that the transformation has missed would do so too.
     """
-    truncation = _truncation_error(distances, period, max(noise, enough), gap, pile_up)
-    return size_of_pair(truncation, noise)
+    t, floor = len(distances), max(noise, enough)
+    if t < 2:
+        return INF
+    # A block in the table repeats an estimate, longer for each zero term, so agreement has to last.
+    lasting = max(2, period * (1 + gap), t // 4)
+    if t > lasting and max(distances[-lasting:]) <= floor:
+        return size_of_pair(max(distances[-lasting:]), noise)
+    d, span = [max(x, floor) for x in distances], min(t, max(period + 1, lasting))
+    rate, least_gain = _rate(d, period, span), _least_gain(d[-span - period :], period)
+    if least_gain > STEEP_STEP:
+        rate = max(rate, least_gain / period)
+    error = _projected(d[-span:], rate) + pile_up * _hidden_share(d, period)
+    if least_gain <= BRISK_STEP:
+        error = max(error, _slow_remainder(_around(d, t // 4), _around(d, t // 2), floor))
+    return size_of_pair(error + SAFETY + max(0, FEW_ESTIMATES - t) / 2, noise)
 
 
 def perturbations(ctx: Context, noise: Iterable[float], random: Random) -> list[Number]:
@@ -100,34 +113,31 @@ def amplified_noise(effects: Iterable[float], input_noise: float) -> float:
     return effect + SAFETY + min(MOST_DOUBT, STALL_SHARE * max(0.0, effect - input_noise))
 
 
-def _truncation_error(
-    distances: Sequence[float], period: int, floor: float, gap: int, pile_up: float
-) -> float:
-    t = len(distances)
-    if t < 2:
-        return INF
-    # A block in the table repeats an estimate, longer for each zero term, so agreement has to last.
-    lasting = max(2, period * (1 + gap), t // 4)
-    if t > lasting and max(distances[-lasting:]) <= floor:
-        return max(distances[-lasting:])
-    d = [max(x, floor) for x in distances]
-    span = min(t, max(period + 1, lasting))
-    anchor = min(t // 2, t - period - 1)
+def _least_gain(d: Sequence[float], period: int) -> float:
+    """The fewest bits that one order has gained."""
+    return min((a - b for a, b in zip(d, d[period:], strict=False)), default=0.0)
+
+
+def _rate(d: Sequence[float], period: int, span: int) -> float:
+    """The bits gained for each member from the middle to either end of the newest ``span``."""
+    anchor = min(len(d) // 2, len(d) - period - 1)
     rates = [
-        (_around(d, anchor) - max(d[-j:][:period])) / (t - j - anchor)
+        (_around(d, anchor) - max(d[-j:][:period])) / (len(d) - j - anchor)
         for j in (period, span)
-        if t - j > anchor >= 0
+        if len(d) - j > anchor >= 0
     ]
-    late = d[-span - period :]
-    least_step = min((a - b for a, b in zip(late, late[period:], strict=False)), default=0.0)
-    rate = max(0.0, min(rates, default=0.0), least_step / period if least_step > STEEP_STEP else 0)
-    error = max(d[-j] - rate * j + min(rate * j / 2, MOST_DOUBT) for j in range(1, span + 1))
-    # Single orders may gain little by chance, so several together decide here.
-    is_brisk = t > 4 * period and d[-4 * period] - max(d[-period:]) > BRISK_GAIN
-    error += pile_up * (BRISK_PILE_UP_SHARE if is_brisk else 1)
-    if least_step <= BRISK_STEP:
-        error = max(error, _slow_remainder(_around(d, t // 4), _around(d, t // 2), floor))
-    return error + SAFETY + max(0, FEW_ESTIMATES - t) / 2
+    return max(0.0, min(rates, default=0.0))
+
+
+def _projected(d: Sequence[float], rate: float) -> float:
+    """The largest of these errors, each credited with the progress that ``rate`` promises since."""
+    return max(x - rate * j + min(rate * j / 2, MOST_DOUBT) for j, x in enumerate(d[::-1], 1))
+
+
+def _hidden_share(d: Sequence[float], period: int) -> float:
+    """The share of the pile-up that counts. Single orders may gain little, so three decide."""
+    is_brisk = len(d) > 4 * period and d[-4 * period] - max(d[-period:]) > BRISK_GAIN
+    return BRISK_PILE_UP_SHARE if is_brisk else 1
 
 
 def _around(d: Sequence[float], i: int) -> float:

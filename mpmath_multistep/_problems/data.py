@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from .._core.estimate import Cause, Estimate, Method, traced
-from .._core.numbers import INF, size
+from .._core.numbers import INF, size, size_of_pair
 from .._core.options import Options
 from .._errors.margins import ZERO_BITS
 from .._errors.run import LEAST_PROGRESS, NEAR_ZERO_BITS, SHARED_BITS
@@ -110,6 +110,8 @@ def from_data(
         return Estimate(options.work.zero, error, Method.DIRECT, Cause.FEW_DATA, terms=count)
     task = Listed(data, options, bits)
     best = solve(task, routes) or task.unknown(Cause.FEW_DATA)
+    if best.cause and task.exact_fit:
+        best = _moved_to(task.exact_fit, best)
     if best.cause and not options.m and task.may_creep(best):
         best = best._replace(error=INF)
     if best.cause is Cause.FEW_DATA and task.diverges and task.needs_precision:
@@ -120,3 +122,10 @@ def from_data(
         terms=count,
         partial_sums=lambda: [(n + 1, task.members[n]) for n in traced(count)],
     )
+
+
+def _moved_to(fit: Estimate, best: Estimate) -> Estimate:
+    """An exact fit is the likeliest value within the error of ``best``, although it is no proof."""
+    if best.method is fit.method or (distance := size(fit.value - best.value)) > best.error:
+        return best
+    return fit._replace(error=size_of_pair(best.error, distance), cause=best.cause)

@@ -62,6 +62,8 @@ class Listed:
         self.least_noise = data.noise[-1] if data.are_members else size_of_sum(data.noise)
         #: Some estimate was held back by our own rounding, and not by the data.
         self.needs_precision = False
+        #: What the ε-table gave, if it fits the newest members exactly without proof of its value.
+        self.exact_fit: Estimate | None = None
 
     def wanted(self, value: Number) -> float:
         """The error to work for. It leaves room for rounding the value."""

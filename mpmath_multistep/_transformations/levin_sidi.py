@@ -27,6 +27,8 @@ class Model(NamedTuple):
     width: int
     #: Makes the ω_k(n) from n and those terms, given as numbers of the field.
     remainders: Callable[[Number, Sequence[Number]], list[Number]]
+    #: Makes from those terms what stands in the place of S_n, if that is not their partial sum.
+    member: Callable[[Sequence[Number]], Number] | None = None
 
 
 def d_model(p: int, highest_power: int | None = None) -> Model:
@@ -46,6 +48,31 @@ def d_model(p: int, highest_power: int | None = None) -> Model:
     return Model(p, p, remainders)
 
 
+def damped_model(p: int) -> Model:
+    """d^(p) for terms that fall geometrically, with ω_k = Δ^k a_n. For p = 1 this is Levin's t."""
+    return Model(p, p, lambda n, a: [difference(a[: k + 1], k)[0] for k in range(p)])
+
+
+def ratio_model(p: int) -> Model:
+    """For terms with a part like λ^n·n^−s and λ near 1, the model whose "limit" is about λ − 1.
+
+    It is their recurrence of order p, solved for Δa_n/a_n. The coefficient of Δa_n is a polynomial
+    in 1/n like the others, so that the model is exact for hypergeometric and algebraic series.
+    """
+
+    def remainders(n: Number, a: Sequence[Number]) -> list[Number]:
+        if a[0] == 0:
+            return [a[0]] * (p + 1)
+        omega, factor = [1 / n], 1 / (n * a[0])
+        for k in range(p):
+            a = difference(a)
+            omega.append(factor * a[0])
+            factor *= n if k else n * n
+        return omega
+
+    return Model(p + 1, p + 1, remainders, lambda a: a[1] / a[0] - 1)
+
+
 LEVIN_T = Model(1, 1, lambda n, a: [a[0]])
 LEVIN_V = Model(1, 2, lambda n, a: [a[0] * a[1] / (a[0] - a[1]) if a[0] != a[1] else a[0] * 0])
 RICHARDSON = Model(1, 1, lambda n, a: [1 / n])
@@ -61,9 +88,9 @@ def transform(
     rows = []
     for i in nodes:
         n = one * (i + 1)
-        omega = model.remainders(n, terms[i : i + model.width])
+        omega = model.remainders(n, a := terms[i : i + model.width])
         if omega.count(0) < model.p:
-            rows.append((sums[i], one / n, *omega))
+            rows.append((model.member(a) if model.member else sums[i], one / n, *omega))
     if not rows:
         return [sums[nodes[-1]]]
     S, t, *omegas = map(list, zip(*rows, strict=True))

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from random import Random
 
 from .._core.arithmetic import RANGE_ERRORS, Arithmetic, MpmathArithmetic, fastest
-from .._core.numbers import Context, Number
+from .._core.linear import difference
+from .._core.numbers import Context, Number, size
 from .epsilon import EpsilonTable, top_column
 
 #: Random bits in a jitter: two members get the same one once in 2^32 times.
@@ -33,6 +34,7 @@ class RunningTable:
         self.m = m
         self.members: list[Number] = []
         self.prec = 0
+        self._steps: list[float] = []
         self._ctx = ctx
         self._jitter = jitter
         self._seed = seed
@@ -79,9 +81,14 @@ class RunningTable:
     def estimate(self, t: int = -1) -> Number:
         return self._arithmetic.leave(self._estimates[t])
 
-    def newest_estimates(self) -> list[Number]:
-        """The estimates on the newest diagonal, from column 0 upwards."""
-        return [self._arithmetic.leave(x) for x in self._diagonal[:: self.m + 1]]
+    def steps(self) -> list[float]:
+        """The size of each difference of consecutive members."""
+        self._steps += map(size, difference(self.members[len(self._steps) :]))
+        return self._steps
+
+    def newest_distances(self) -> list[float]:
+        """The size of the distance from each lower estimate on the newest diagonal to the top."""
+        return self._arithmetic.distances(self._diagonal[:: self.m + 1])
 
     def distances(self) -> list[float]:
         """The size of each earlier estimate's distance from the newest."""

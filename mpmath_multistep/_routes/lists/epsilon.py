@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from ..._core.estimate import Cause, Estimate, Method
-from ..._core.linear import difference
 from ..._core.numbers import INF, size, size_of_pair, size_of_sum
 from ..._core.options import Options
 from ..._errors.breaks import has_late_break
@@ -70,6 +69,8 @@ def _confirmed(task: Listed, ms: Sequence[int], looks_for_breaks: bool) -> Itera
     kept = _newest(task)
     step = max(task.sizes[n] for n in kept[-3:])
     shanks, shanks_run = _checked(task, kept, 1, looks_for_breaks)
+    if shanks.cause and shanks_run.spare_members():
+        task.exact_fit = shanks
     for m in ms:
         if m == 1:
             yield shanks
@@ -110,7 +111,7 @@ def _checked(
     members, newest_noise = [task.members[n] for n in kept], task.data.noise[kept[-1]]
     value, floor = estimate.value, max(run.noise, newest_noise)
     has_break = looks_for_breaks and has_late_break(members, value, floor, task.gap)
-    if run.ignores_newest([size(x) for x in difference(members)], newest_noise):
+    if run.ignores_newest(newest_noise):
         later, later_run = _checked(task, kept[len(kept) // 2 :], m, looks_for_breaks)
         doubt = size_of_pair(later.error, estimate.error) + NOISE_BITS
         if not has_break or size(later.value - value) > doubt:  # the members take a new course
