@@ -86,6 +86,10 @@ class RunningTable:
         self._steps += map(size, difference(self.members[len(self._steps) :]))
         return self._steps
 
+    def newest_estimates(self) -> list[Number]:
+        """The estimates on the newest diagonal, from column 0 upwards."""
+        return [self._arithmetic.leave(x) for x in self._diagonal[:: self.m + 1]]
+
     def newest_distances(self) -> list[float]:
         """The size of the distance from each lower estimate on the newest diagonal to the top."""
         return self._arithmetic.distances(self._diagonal[:: self.m + 1])
