@@ -12,6 +12,7 @@ from typing import Any
 
 from .._core.numbers import Number, is_complex
 from .._input.arrays import Array, split
+from .._input.foreign import is_instance
 
 
 def is_refusal(error: Exception) -> bool:
@@ -52,7 +53,34 @@ def _whole(k: Any) -> Any:
 
 
 def _double(x: Number) -> complex:
-    return complex(x) if is_complex(x) or isinstance(x, complex) else float(x)
+    return complex(x) if is_complex(x) or x.imag else float(x)
+
+
+def _extended(k: Number) -> Any:
+    """The rounding of k·x in a double is noise that grows with k. A long double all but ends it."""
+    numpy, x = sys.modules.get("numpy"), _double(k)
+    return x if numpy is None else numpy.longdouble(1) * x
+
+
+def _in_doubles(array: Array) -> Array:
+    """Entries that were computed in floats, out of any longer type that would hide their noise."""
+    kind, entries = array.numpy_kind, array.entries
+    if kind in ("f", "c"):
+        stored: Any = entries
+        is_long = stored.dtype.char in "gG"
+        return (
+            array._replace(entries=stored.astype(float if kind == "f" else complex))
+            if is_long
+            else array
+        )
+    if kind not in ("", "O"):
+        return array
+    entries = [_double(x) if hasattr(x, "context") or _is_long(x) else x for x in entries]
+    return array._replace(entries=sys.modules["numpy"].array(entries) if kind else entries)
+
+
+def _is_long(x: Any) -> bool:
+    return is_instance(x, "numpy", "longdouble", "clongdouble")
 
 
 def _integer(k: Number) -> complex:
@@ -64,7 +92,13 @@ class AnyIndex:
 
     def __init__(self, function: Callable[..., Any]) -> None:
         self._function = function
-        self._types: list[Callable[[Number], Any]] = [lambda k: k, _whole, _double, _integer]
+        self._types: list[Callable[[Number], Any]] = [
+            lambda k: k,
+            _whole,
+            _extended,
+            _double,
+            _integer,
+        ]
 
     def __call__(self, *indices: Number) -> Array:
         try:
@@ -79,7 +113,7 @@ class AnyIndex:
             try:
                 array = self._with(convert, indices)
             except (TypeError, ValueError) as error:
-                if is_refusal(error):
+                if is_refusal(error) or convert is _extended:
                     continue
                 raise
             # What NumPy has computed from a whole number, it has computed in floats.
@@ -90,9 +124,4 @@ class AnyIndex:
 
     def _with(self, convert: Callable[[Number], Any], indices: tuple[Number, ...]) -> Array:
         array = split(self._function(*map(convert, indices)), "the function's value")
-        if convert in (_double, _integer) and array.numpy_kind in ("", "O"):
-            # A factor such as fac(k) has made mpmath's numbers of floats, which hides their noise.
-            entries = [_double(x) if hasattr(x, "context") else x for x in array.entries]
-            pack = sys.modules["numpy"].array if array.numpy_kind else list
-            return array._replace(entries=pack(entries))
-        return array
+        return _in_doubles(array) if convert in (_extended, _double, _integer) else array

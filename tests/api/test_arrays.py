@@ -45,10 +45,11 @@ def test_a_fourier_series_in_floats(term, dtype, dps):
 
 
 @pytest.mark.sweep
+@pytest.mark.skipif(np.finfo(np.longdouble).nmant < 60, reason="k·x is rounded to a double here")
 def test_a_fourier_series_on_a_grid():
     x = np.linspace(0.03, 3.1, 100)
     result = ms.sum_series(lambda k: np.sin(k * x) / k, [1, inf])
-    assert_entries(result, lambda: [(pi - a) / 2 for a in x], 7)
+    assert_entries(result, lambda: [(pi - a) / 2 for a in x], 12)
 
 
 @pytest.mark.parametrize(
@@ -79,6 +80,21 @@ def test_evaluations_are_shared(convert):
     alone = len(one.calls)
     ms.sum_series(lambda k: [one(k)] * 30, [1, inf])
     assert len(one.calls) - alone < alone + 10
+
+
+def test_functions_that_take_only_some_types_of_index():
+    special = pytest.importorskip("scipy.special")
+    N = np.array(A.tolist(), dtype=float)
+    for term, truths in (
+        (lambda k: special.jv(2 * k, X) * (2 if k else 1), lambda: [1] * 4),
+        (lambda k: np.linalg.matrix_power(N, k) / math.factorial(k), lambda: expm(A)),
+        (
+            lambda k: np.exp(k * np.array([-1, 1j])) / 2**k,
+            lambda: [1 / (1 - exp(z) / 2) for z in (-1, 1j)],
+        ),
+        (lambda k: [np.exp(-k), np.exp(-2 * k)], lambda: [1 / (1 - exp(-a)) for a in (1, 2)]),
+    ):
+        assert_entries(ms.sum_series(term, [0, inf]), truths, 12)
 
 
 def test_a_full_store_changes_nothing(monkeypatch):

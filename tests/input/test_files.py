@@ -164,3 +164,9 @@ def test_a_first_term_that_became_a_label():
     with pytest.warns(UserWarning, match="first term"):
         ms.sum_series(frame.iloc[:, 0])
     assert read(pandas.read_csv(io.StringIO(COLUMN), header=None)) == VALUES
+
+
+def test_a_b_file_goes_straight_into_singularities(tmp_path):
+    (path := tmp_path / "b000108.txt").write_text("# Catalan numbers\n" + b_file(1).read())
+    nearest = ms.singularities(path)[0]
+    assert (nearest.point.value, nearest.exponent.value) == (0.25, 0.5)
