@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import sympy
 
-from .._core.numbers import Context, Number, is_complex
+from .._core.numbers import Context, Number, is_complex, mantissa_bits
 
 #: A ``Ball``, or an exact rational.
 Value = Any
@@ -153,7 +153,9 @@ class Balls:
             # Along its own ray, an argument on a cut stays on the cut.
             step = 2 * radius * (ctx.sign(mid) or 1)
             bits = ctx.prec + max(0, int(ctx.mag(abs(mid) + radius) - ctx.mag(radius)))
-            moved = ctx.fadd(mid, step, prec=min(bits, 2 * EXACT_FACTOR * ctx.prec))
+            # Fewer bits than the argument has could round it onto a pole.
+            most = 2 * EXACT_FACTOR * ctx.prec + mantissa_bits(mid)
+            moved = ctx.fadd(mid, step, prec=min(bits, most))
             other = function(*mids[:i], moved, *mids[i + 1 :])
             value = ctx.mpc(value) if is_complex(other) else value
             error += abs(other - value)

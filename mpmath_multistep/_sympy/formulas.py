@@ -56,7 +56,7 @@ class Formula:
             try:
                 return node(values)
             except ZeroDivisionError as error:
-                place = compiler.place(values)
+                place = compiler.place(values) if self.expr.free_symbols else ""
                 raise ZeroDivisionError(f"{self.expr} has a pole{place}") from error
 
         return member

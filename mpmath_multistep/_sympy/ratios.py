@@ -22,6 +22,9 @@ Coefficients = list[sympy.Expr]
 MOST_DEGREE = 128
 MOST_PRODUCTS = 64
 
+#: Each residue class is a series of its own, so a longer period does not pay.
+MOST_CLASSES = 12
+
 _HALF, _ONE, _ZERO = sympy.S.Half, sympy.S.One, sympy.S.Zero
 
 #: Each function as far as it depends on its arguments: pairs of x and e for factors Γ(x)^e.
@@ -45,15 +48,17 @@ class NoRatio(Exception):
 
 
 class Ratio:
-    """A product as a function of j, where its index is k = ``step``·j.
+    """A product as a function of j, where its index is k = ``step``·j + ``shift``.
 
     It is the polynomial ``weight`` times a core. From j to j + 1 the core gains the factor
     z·Π(j + r)^e·divisor(j)/divisor(j + 1), where ``roots`` gives the e of each r. That holds unless
     j + 1 is one of the ``turns``, at which some Γ enters or leaves its poles.
     """
 
-    def __init__(self, factors: list[sympy.Expr], k: sympy.Symbol, step: int, outer: Point) -> None:
-        self.k, self.step, self.outer = k, step, outer
+    def __init__(
+        self, factors: list[sympy.Expr], k: sympy.Symbol, step: int, shift: int, outer: Point
+    ) -> None:
+        self.k, self.step, self.shift, self.outer = k, step, shift, outer
         self.weight: Coefficients = [_ONE]
         self.divisor: Coefficients = [_ONE]
         self.z = _ONE
@@ -88,7 +93,7 @@ class Ratio:
             self._take(above, power)
             self._take(below, -power)
             if power < 0:  # 1/(1 + 1/k) has no value at 0
-                self.poles |= Ratio([1 / below], self.k, self.step, self.outer).poles
+                self.poles |= Ratio([1 / below], self.k, self.step, self.shift, self.outer).poles
         elif power > 0:
             self.weight = _times(self.weight, _power(self._polynomial(factor), power))
         else:
@@ -155,7 +160,7 @@ class Ratio:
         if self.k not in expr.free_symbols:
             return [self._number(expr)]
         if expr.is_Symbol:
-            return [_ZERO, sympy.Integer(self.step)]
+            return [sympy.Integer(self.shift), sympy.Integer(self.step)]
         if expr.is_Pow and expr.exp.is_Integer and expr.exp > 0:
             return _power(self._polynomial(expr.base), int(expr.exp))
         if not (expr.is_Add or expr.is_Mul):
@@ -187,6 +192,23 @@ def products(term: sympy.Expr, k: sympy.Symbol) -> list[list[sympy.Expr]]:
     if math.prod(map(len, choices)) > MOST_PRODUCTS:
         raise NoRatio
     return [[x for factors in chosen for x in factors] for chosen in product(*choices)]
+
+
+def period(factors: list[sympy.Expr], k: sympy.Symbol) -> int:
+    """The stride at which Γ(k/2), k!!, 2^(k/2) and cos(πk/3) have a rational ratio."""
+    slopes = []
+    for factor in factors:
+        f = factor.base if factor.is_Pow and factor.exp.is_Integer else factor
+        if f.func is sympy.factorial2:
+            slopes.append(f.args[0].coeff(k) / 2)
+        elif f.func in _GAMMAS:
+            slopes += [x.coeff(k) for x in f.args]
+        elif f.func in (sympy.sin, sympy.cos, sympy.exp):
+            slopes.append(f.args[0].coeff(k) / sympy.pi / (sympy.I if f.func is sympy.exp else 1))
+        elif f.is_Pow and f.base.is_Rational:
+            slopes.append(f.exp.coeff(k))
+    stride = math.lcm(*(x.q for x in slopes if x.is_Rational))
+    return stride if stride <= MOST_CLASSES else 1
 
 
 def is_power_law(factors: list[sympy.Expr]) -> bool:

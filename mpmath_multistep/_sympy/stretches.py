@@ -14,7 +14,7 @@ from .arithmetic import Floats
 from .compiler import Compiler, evaluate
 from .exact import point, substituted
 from .nodes import Summand
-from .ratios import NoRatio, Ratio, gaussian, is_power_law, products
+from .ratios import NoRatio, Ratio, gaussian, is_power_law, period, products
 
 
 class Stretch(NamedTuple):
@@ -28,7 +28,7 @@ class Stretch(NamedTuple):
     def first(self, ctx: Context) -> Number:
         """The core at the start, right to the precision."""
         ratio, (_, k, variables, values) = self.ratio, self.summand
-        index = ratio.step * self.start
+        index = ratio.step * self.start + ratio.shift
         # mpmath's Γ takes minutes at many digits, where SymPy's exact values mostly do without it.
         reach = (index, *values, *(x.p // x.q for x in ratio.roots if x.is_Rational))
         if all(abs(x) <= ctx.prec for x in reach) and (exact := self._exact(index)) is not None:
@@ -61,22 +61,26 @@ def stretches(ctx: Context, summand: Summand, a: float, b: float) -> Iterator[St
     outer = point(ctx, variables, values)
     if term.has(sympy.Sum, sympy.Product) or any(x.has(sympy.Float) for x in outer.values()):
         raise NoRatio
-    if a > -INF:
-        halves = [(1, a, b)]
-    else:
-        halves = [(-1, -b, INF)] if b < INF else [(1, 0, INF), (-1, 1, INF)]
     for factors in products(term, k):
         if b - a == INF and is_power_law(factors):  # the commonest slow series leave at once
             raise NoRatio
-        for step, lower, upper in halves:
-            ratio = Ratio(factors, k, step, outer)
-            if any(lower <= j <= upper for j in ratio.poles) or not all(
-                map(gaussian, ratio.weight)
-            ):
+        for step, shift, length in _progressions(a, b, period(factors, k)):
+            ratio = Ratio(factors, k, step, shift, outer)
+            if any(0 <= j < length for j in ratio.poles) or not all(map(gaussian, ratio.weight)):
                 raise NoRatio
-            turns = sorted(j for j in ratio.turns if lower < j <= upper)
-            for start, end in pairwise([lower, *turns, upper + 1]):
+            turns = sorted(j for j in ratio.turns if 0 < j < length)
+            for start, end in pairwise([0, *turns, length]):
                 yield Stretch(ratio, int(start), end - start, summand)
+
+
+def _progressions(a: float, b: float, stride: int) -> list[tuple[int, int, float]]:
+    """The step, the first index and the length of each residue class in the range."""
+    if a == -INF and b == INF:
+        return _progressions(0, b, stride) + _progressions(a, -1, stride)
+    if a == -INF:
+        return [(-stride, int(b) - r, INF) for r in range(stride)]
+    firsts = (int(a) + r for r in range(stride))
+    return [(stride, k, INF if b == INF else (b - k) // stride + 1) for k in firsts if k <= b]
 
 
 def number(ctx: Context, x: sympy.Expr) -> Number:

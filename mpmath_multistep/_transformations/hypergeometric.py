@@ -25,6 +25,9 @@ SPARE_TERMS = 2**-8
 #: Next to a number that is so many times larger, an index is lost in a difference of floats.
 DOMINANT = 2**24
 
+#: Up to this length Python's own integers are quicker than GMP's.
+SHORT_BITS = 200
+
 _ZERO, _ONE = Gaussian(rational(0), rational(0)), Gaussian(rational(1), rational(0))
 
 
@@ -68,13 +71,11 @@ class Hypergeometric:
         self.is_geometric = len(p) == len(q) == 1
         self.is_positive = is_real and z.real > 0 and all(x.real > 0 for x in (*alphas, *betas))
         self._z = integer_size(p[-1]) - integer_size(q[-1])
-        self._roots = [
-            (sign, complex(x.real, x.imag)) for sign, xs in ((1, alphas), (-1, betas)) for x in xs
-        ]
+        self._roots = [(sign, _Root.of(x)) for sign, xs in ((1, alphas), (-1, betas)) for x in xs]
 
     def size(self, n: int) -> float:
         """About log₂|h(n)|. It only steers the work, and no error rests on it."""
-        rising = sum(sign * _log_rising(x, n) for sign, x in self._roots) / math.log(2)
+        rising = sum(sign * x.rising_size(n) for sign, x in self._roots)
         divisor = integer_size(evaluate(self._b, n)) - integer_size(self._b[0])
         return n * self._z + rising - divisor
 
@@ -166,15 +167,32 @@ def _whole(
 
     def cleared(c: Sequence[Gaussian]) -> tuple[Polynomial, Number]:
         parts, factor = without_denominators([y for x in c for y in (x.real, x.imag)])
-        return list(map(Gaussian, map(int, parts[::2]), map(int, parts[1::2]))), int(factor)
+        parts = [int(x) if x.bit_length() < SHORT_BITS else x for x in parts]
+        return list(map(Gaussian, parts[::2], parts[1::2])), int(factor)
 
     (both, _), (a, factor) = cleared(p + q), cleared(A)
     return (both[: len(p)], both[len(p) :], a, cleared(B)[0]), factor
 
 
-def _log_rising(x: complex, n: int) -> float:
-    """About log|x(x + 1)···(x + n − 1)|, as the integral of log|x + t| from −½ to n − ½."""
-    if abs(x) > DOMINANT * (n + 1):
-        return n * math.log(abs(x))
-    start, end = ((w * cmath.log(w) - w).real if w else 0.0 for w in (x - 0.5, x + n - 0.5))
-    return end - start
+class _Root(NamedTuple):
+    """A parameter x in floats, with what those may lose: how near x + ``nearest`` is to 0."""
+
+    x: complex
+    nearest: int
+    #: The bits by which that factor is smaller than an integral over its neighbourhood says.
+    dip: float
+
+    @classmethod
+    def of(cls, x: Gaussian) -> _Root:
+        nearest = int((1 - 2 * x.real) // 2)
+        square = (x.real + nearest) ** 2 + x.imag**2
+        gap = (integer_size(square.numerator) - integer_size(square.denominator)) / 2
+        return cls(complex(x.real, x.imag), nearest, min(0, gap + math.log2(2 * math.e)))
+
+    def rising_size(self, n: int) -> float:
+        """About log₂|(x)ₙ|, as the integral of log₂|x + t| from −½ to n − ½."""
+        x = self.x
+        if abs(x) > DOMINANT * (n + 1):
+            return n * math.log2(abs(x))
+        start, end = ((w * cmath.log(w) - w).real if w else 0.0 for w in (x - 0.5, x + n - 0.5))
+        return (end - start) / math.log(2) + (self.dip if 0 <= self.nearest < n else 0)

@@ -9,20 +9,17 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from itertools import accumulate, pairwise, repeat
-from operator import add, mul
-from typing import NamedTuple
+from operator import add, itemgetter, mul, sub
+from typing import Any, NamedTuple
 
 from .._core.arithmetic import gmpy2
 from .._core.numbers import Number, size_of_pair
 from .._input.fields import Gaussian
-from .hypergeometric import Hypergeometric, integer_size
+from .hypergeometric import SHORT_BITS, Hypergeometric, integer_size
 from .polynomials import Polynomial, evaluate
 
 #: Up to so many steps are merged level by level, in loops that run in C.
 LEAF_STEPS = 2048
-
-#: Up to this length Python's own integers are quicker than GMP's.
-SHORT_BITS = 200
 
 #: A block has at least so many bits, or the bookkeeping would cost more than its products.
 LEAST_BLOCK_BITS = 2**14
@@ -73,12 +70,7 @@ def _shortened(x: Quotient, bits: float) -> Quotient:
     excess = int(length - whole - bits)
     if excess <= 0:
         return x
-    top = x.numerator
-    top = (
-        Gaussian(top.real >> excess, top.imag >> excess)
-        if isinstance(top, Gaussian)
-        else top >> excess
-    )
+    top = _by_parts(lambda part: part >> excess, x.numerator)
     # The numerator moves by less than √2, and the denominator by less than 1.
     return Quotient(
         top, x.denominator >> excess, size_of_pair(x.error, whole + 2 - (length - excess))
@@ -99,30 +91,55 @@ def _block(series: Hypergeometric, a: int, b: int, advance: Callable[[int], None
 
 def _leaf(series: Hypergeometric, a: int, b: int) -> Block:
     P, Q = _values(series.p, a, b), _values(series.q, a, b)
-    T = P if series.a == [1] else list(map(mul, P, _values(series.a, a + 1, b + 1)))
-    is_short = True
-    while True:
-        if is_short and (len(P) == 1 or Q[0].bit_length() > SHORT_BITS):
-            P, Q, T, is_short = _long(P), _long(Q), _long(T), False
-        if len(P) == 1:
-            return P[0], Q[0], T[0]
-        paired = len(P) & -2  # an odd one out waits for the next level
-        P1, Q2 = P[::2], Q[1::2]
-        T = [*map(add, map(mul, T[::2], Q2), map(mul, P1, T[1::2])), *T[paired:]]
-        P = [*map(mul, P1, P[1::2]), *P[paired:]]
-        Q = [*map(mul, Q[::2], Q2), *Q[paired:]]
+    T = P if series.a == [1] else P * _values(series.a, a + 1, b + 1)
+    while len(Q) > 1 and Q[0].bit_length() < SHORT_BITS:
+        P, Q, T = _merged(P, Q, T)
+    if gmpy2:
+        P, Q, T = (_by_parts(lambda c: _Column(map(gmpy2.mpz, c)), x) for x in (P, Q, T))
+    while len(Q) > 1:
+        P, Q, T = _merged(P, Q, T)
+    return _by_parts(itemgetter(0), P), Q[0], _by_parts(itemgetter(0), T)
 
 
-def _long(values: list[Number]) -> list[Number]:
-    """Integers or Gaussian integers in the type that is quickest for long products."""
-    integer = gmpy2.mpz if gmpy2 else int
-    if isinstance(values[0], Gaussian):
-        return [Gaussian(integer(x.real), integer(x.imag)) for x in values]
-    return list(map(integer, values))
+def _merged(P: Any, Q: Any, T: Any) -> Block:
+    """Columns of blocks, merged in pairs. An odd one out is paired with an empty block."""
+    if len(Q) % 2:
+        P, Q, T = _padded(P, 1), _padded(Q, 1), _padded(T, 0)
+    (P1, Q1, T1), (P2, Q2, T2) = ([_every_other(x, first) for x in (P, Q, T)] for first in (0, 1))
+    return P1 * P2, Q1 * Q2, _by_parts(Q2.__mul__, T1) + P1 * T2
 
 
-def _values(p: Polynomial, a: int, b: int) -> list[Number]:
-    """p(a), ..., p(b − 1), by summing its differences."""
+class _Column(list):  # type: ignore[type-arg]
+    """Integers with arithmetic entry by entry. Two of them are the parts of a ``Gaussian``."""
+
+    def __add__(self, other: Any) -> _Column:
+        return _Column(map(add, self, other))
+
+    def __sub__(self, other: Any) -> _Column:
+        return _Column(map(sub, self, other))
+
+    def __mul__(self, other: Any) -> _Column:
+        return _Column(map(mul, self, other))
+
+
+def _by_parts(function: Callable[[Any], Any], x: Any) -> Any:
+    return Gaussian(function(x.real), function(x.imag)) if isinstance(x, Gaussian) else function(x)
+
+
+def _every_other(x: Any, first: int) -> Any:
+    return _by_parts(lambda column: _Column(column[first::2]), x)
+
+
+def _padded(x: Any, last: int) -> Any:
+    if isinstance(x, Gaussian):
+        return Gaussian(_padded(x.real, last), _padded(x.imag, 0))
+    return _Column([*x, last])
+
+
+def _values(p: Polynomial, a: int, b: int) -> Any:
+    """The column p(a), ..., p(b − 1), by summing its differences."""
+    if isinstance(p[0], Gaussian):
+        return Gaussian(_values([x.real for x in p], a, b), _values([x.imag for x in p], a, b))
     row = [evaluate(p, n) for n in range(a, min(b, a + len(p)))]
     differences = []
     while row:
@@ -131,4 +148,4 @@ def _values(p: Polynomial, a: int, b: int) -> list[Number]:
     values: Iterable[Number] = repeat(differences.pop(), b - a - len(differences))
     for first in reversed(differences):
         values = accumulate(values, initial=first)
-    return list(values)
+    return _Column(values)

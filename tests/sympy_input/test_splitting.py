@@ -59,7 +59,16 @@ SPLIT = {
     "cancellation between sums": (E - Sum(1/factorial(k), (k, 0, 300)),
                                   lambda: mp.hyp1f1(1, 302, 1) / mp.factorial(301)),
     "a late revival": (Sum(300**k/rf(-S(601)/2, k), ALL), lambda: mp.hyp1f1(1, -300.5, 300)),
-    "nearly a pole": (Sum(1/rf(-60 + S(10)**-200, k), ALL), lambda: near_pole()),
+    "nearly a pole": (Sum(1/rf(-60 + S(10)**-200, k), ALL), lambda: near_pole(60, 200)),
+    "a pole missed by 10^-2000": (Sum(1/rf(-300 + S(10)**-2000, k), ALL),
+                                  lambda: near_pole(300, 2000)),
+    "half steps of gamma": (Sum(1/gamma(k/2 + 1), ALL), lambda: mp.e * mp.erfc(-1)),
+    "both double factorials": (Sum(1/sp.factorial2(k), ALL),
+                               lambda: mp.exp(0.5) * (1 + mp.sqrt(mp.pi/2) * mp.erf(mp.sqrt(0.5)))),
+    "a root as the base": (Sum(2**(k/2)/factorial(-k), (k, -oo, 0)), lambda: mp.exp(mp.sqrt(0.5))),
+    "a period": (Sum(sp.sin(pi*k/3)/factorial(k), ALL),
+                 lambda: mp.exp(0.5) * mp.sin(mp.sqrt(0.75))),
+    "a period in a short range": (Sum(k*sp.cos(pi*k/2), (k, 2, 4)), lambda: 2),
     "a sequence": (sp.SeqFormula(1/factorial(2*k), ALL), lambda: mp.cosh(1)),
 }
 IRRATIONAL = {
@@ -71,10 +80,10 @@ IRRATIONAL = {
 # fmt: on
 
 
-def near_pole():
-    with mp.extradps(250):
-        b = mpf(10) ** -200 - 60
-        return 1 + mp.fsum(1 / x for x in accumulate((b + i for i in range(900)), mul))
+def near_pole(index, digits):
+    with mp.extradps(digits + 50):
+        b = mpf(10) ** -digits - index
+        return 1 + mp.fsum(1 / x for x in accumulate((b + i for i in range(1500)), mul))
 
 
 @pytest.mark.parametrize("dps", [15, 700])
