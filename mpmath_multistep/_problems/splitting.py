@@ -21,7 +21,7 @@ from .._sympy.compiler import Compiler
 from .._sympy.nodes import Summand
 from .._sympy.ratios import NoRatio, gaussian
 from .._sympy.stretches import Stretch, number, stretches
-from .._transformations.hypergeometric import Hypergeometric, shifted
+from .._transformations.hypergeometric import Hypergeometric, integer_size, shifted
 from .._transformations.splitting import split
 
 #: An operation is a step of one coefficient of the ratio. For a slow series the engine takes the
@@ -40,7 +40,7 @@ ROUNDING_BITS = 64
 #: An irrational parameter of a size beyond this is too long as a fraction.
 LARGEST_PARAMETER = 2**16
 
-#: For so many bits below the largest part: an estimate, and the bits by which the terms rise.
+#: For so many bits below the largest part: an estimate, and by how many bits it may cancel.
 Enclosure = Callable[[int], tuple[Estimate, float]]
 
 
@@ -52,8 +52,10 @@ class _Declined(Exception):
 _LEFT_TO_ENGINE = (_Declined, NoRatio, ArithmeticError)
 
 
-def split_sum(summand: Summand, a: Number, b: Number, options: Options) -> Estimate | None:
-    """The sum from a to b."""
+def split_sum(
+    summand: Summand, a: Number, b: Number, options: Options, final_bits: int = 0
+) -> Estimate | None:
+    """The sum from a to b. A trial for a later sum to ``final_bits`` pays if that one does."""
     ctx = options.work
     if options.m or a > b or a == INF or b == -INF:
         return None
@@ -64,7 +66,8 @@ def split_sum(summand: Summand, a: Number, b: Number, options: Options) -> Estim
         parts = list(stretches(ctx, summand, *ends))
         # As in the engine, maxterms does not cut a finite range short.
         most = options.maxterms if options.has_maxterms and b - a == INF else INF
-        return _refined(lambda bits: _added(parts, bits, most, options), options)
+        judged = options._replace(bits=max(options.bits, final_bits))
+        return _refined(lambda bits: _added(parts, bits, most, judged), options)
     except _LEFT_TO_ENGINE:
         return None
 
@@ -77,7 +80,7 @@ def split_number(expr: Any, options: Options) -> Estimate | None:
     def total(_: Context, f: Any, a: Number, b: Number, is_product: bool) -> Number:
         bits = ctx.prec
         exact = options._replace(prec=bits, bits=bits, tol=-INF, rtol=-bits, full_precision=-bits)
-        part = None if is_product else split_sum(f.summand, a, b, exact)
+        part = None if is_product else split_sum(f.summand, a, b, exact, options.bits)
         if not part or part.cause or (part.is_zero and part.error > -INF):
             raise _Declined
         found.append(part)
@@ -104,18 +107,18 @@ def _refined(enclosure: Enclosure, options: Options) -> Estimate:
     is_trial = options.bits > TRIAL_ABOVE or options.tol > -INF
     bits = (min(TRIAL_BITS, options.bits) if is_trial else options.bits) + MARGIN_BITS
     while True:
-        estimate, rise = enclosure(bits)
+        estimate, cancellation = enclosure(bits)
         shortfall = estimate.shortfall(options) + MARGIN_BITS / 2
         if shortfall <= 0:
             return estimate._replace(is_zero=not estimate.value)
         if size(estimate.value) > estimate.error + 1:
             wanted = bits + shortfall + MARGIN_BITS
-        else:  # Terms that rise by so many bits, like those of exp(−x), leave as many below 1.
-            depth = options.prec + 3 * rise + ZERO_BITS
+        else:
+            depth = options.prec + 1.5 * cancellation + ZERO_BITS
             if bits >= depth:
                 zero, error = options.work.zero, estimate.error + 2
                 return estimate._replace(value=zero, error=error, is_zero=True)
-            wanted = min(depth, max(3 * bits, bits + 2.25 * rise))
+            wanted = min(depth, max(3 * bits, bits + 1.125 * cancellation))
         if bits >= options.maxprec:
             return estimate._replace(cause=Cause.MAXPREC)
         bits = min(math.ceil(wanted), options.maxprec)
@@ -127,7 +130,6 @@ def _added(
     ctx = options.work
     with ctx.workprec(bits + ROUNDING_BITS):
         planned = [x for part in parts if (x := _Planned(ctx, part, bits)).first]
-        rise = max((x.cut.rise for x in planned), default=0)
         terms = sum(x.cut.terms for x in planned)
         if max((x.cut.terms for x in planned), default=0) > most_terms:
             raise _Declined
@@ -144,7 +146,11 @@ def _added(
         sums = [x.total(bits, advance) for x in planned]
         value, error = ctx.fsum(x for x, _ in sums), size_of_sum(error for _, error in sums)
     method = Method.SPLITTING if is_exact else Method.DIRECT
-    return Estimate(value, error, method, terms=int(terms)), rise
+    # Terms that rise by so many bits, like those of exp(−x), leave as many below 1. And a finite
+    # sum that is not 0 can be as small as 1 over its denominator.
+    rise = max((x.cut.rise for x in planned), default=0)
+    denominator = min(sum(x.denominator_size() for x in planned), options.maxprec / 2)
+    return Estimate(value, error, method, terms=int(terms)), max(2 * rise, denominator)
 
 
 def _pays(planned: list[_Planned], bits: float) -> bool:
@@ -191,6 +197,13 @@ class _Planned:
         unit = self.first / series.denominator
         value = above / ctx.mpf(int(bottom)) * unit
         return value, size_of_sum((error + size(unit), size(value) + MARGIN_BITS - ctx.prec))
+
+    def denominator_size(self) -> float:
+        """About the size of the common denominator, if every term is added; otherwise 0."""
+        n = int(self.cut.terms)
+        if n < self.series.length:
+            return 0
+        return n * max(integer_size(x) + i * math.log2(n) for i, x in enumerate(self.series.q))
 
     def _root(self, r: Any) -> Gaussian:
         """A rounded r keeps its distance from the nearest integer, and so that of each j + r."""

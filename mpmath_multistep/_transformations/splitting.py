@@ -19,7 +19,7 @@ from .hypergeometric import SHORT_BITS, Hypergeometric, integer_size
 from .polynomials import Polynomial, evaluate
 
 #: Up to so many steps are merged level by level, in loops that run in C.
-LEAF_STEPS = 2048
+LEAF_STEPS = 8192
 
 #: A block has at least so many bits, or the bookkeeping would cost more than its products.
 LEAST_BLOCK_BITS = 2**14

@@ -58,6 +58,8 @@ SPLIT = {
     "cancellation": (Sum((-1000)**k/factorial(k), ALL), lambda: mp.exp(-1000)),
     "cancellation between sums": (E - Sum(1/factorial(k), (k, 0, 300)),
                                   lambda: mp.hyp1f1(1, 302, 1) / mp.factorial(301)),
+    "a high difference": (Sum((-1)**k*binomial(30, k)/(k + 10**100), (k, 0, 30)),
+                          lambda: mp.factorial(30) / mp.fprod(10**100 + i for i in range(31))),
     "a late revival": (Sum(300**k/rf(-S(601)/2, k), ALL), lambda: mp.hyp1f1(1, -300.5, 300)),
     "nearly a pole": (Sum(1/rf(-60 + S(10)**-200, k), ALL), lambda: near_pole(60, 200)),
     "a pole missed by 10^-2000": (Sum(1/rf(-300 + S(10)**-2000, k), ALL),
@@ -115,6 +117,7 @@ def test_many_blocks(name):
     [
         Sum((k - 1) / factorial(k), ALL),
         Sum((-1) ** k * binomial(50, k), ALL),
+        Sum((-1) ** k * binomial(3000, k), ALL),
         Sum((-1) ** k * pi ** (2 * k + 1) / factorial(2 * k + 1), ALL),
         Sum(1 / factorial(k), (k, -oo, -1)),
         E - sp.E,
