@@ -24,6 +24,13 @@ NOISE_BITS = 6
 #: Bits of the elimination beyond twice the data's. Its own rounding then stays far below theirs.
 GUARD_BITS = 64
 
+#: The highest degree of a denominator that comes from an elimination, whose memory grows with the
+#: cube of the degree and reaches some hundreds of megabytes here.
+HIGHEST_DEGREE = 500
+
+#: A Padé denominator of a higher degree must be exact, and may hold this many digits in all.
+MOST_DIGITS = 3_000_000
+
 #: Makes a numerator and a denominator from the coefficients and the 1 of an exact field.
 Quotient = Callable[[Sequence[Number], Number], tuple[Polynomial, Polynomial]]
 
@@ -41,6 +48,8 @@ def pade_approximant(
     in their last place. That can cost digits where the exact approximant is ill-conditioned;
     ``tol=0`` turns it off.
 
+    An M above 500 takes exact coefficients, and a denominator of at most 3 million digits in all.
+
     >>> from mpmath import mpf, nprint
     >>> r = pade_approximant([mpf(3) ** -j + mpf(-7) ** -j for j in range(17)], 8, 8)
     >>> nprint(r.poles())
@@ -56,13 +65,19 @@ def multistep_approximant(
     """e_{k,m}(S_n(z)) as a rational function, for the partial sums S_n(z) of Σ c_j z^j.
 
     It takes c_0 .. c_{n+(m+1)k} and agrees with the series through z^(n+2k). For m = 1 it is the
-    Padé approximant [n+k/k]. ``coeffs`` and ``tol`` are as for :func:`pade_approximant`.
+    Padé approximant [n+k/k]. ``coeffs`` and ``tol`` are as for :func:`pade_approximant`. For m > 1
+    the denominator can have the degree k + (m − 1)k(k + 1)/2, which must not exceed 500.
 
     >>> from sympy import Rational, Symbol
     >>> multistep_approximant([Rational(1, j + 1) for j in range(4)], 1, 2).as_expr(Symbol("z"))
     (z**2/6 - 5*z/6 + 1)/(z**2/2 - 4*z/3 + 1)
     """
     k, m, n = read_count("k", k), read_m(m), read_count("n", n)
+    if m > 1 and (degree := k + (m - 1) * k * (k + 1) // 2) > HIGHEST_DEGREE:
+        raise ValueError(
+            f"k = {k} and m = {m} give a denominator of degree up to {degree}, and the limit is "
+            f"{HIGHEST_DEGREE}. Lower k, or take m = 1"
+        )
 
     def quotient(c: Sequence[Number], one: Number) -> tuple[Polynomial, Polynomial]:
         return multistep_quotient(c, k, m, n, one)
@@ -88,10 +103,15 @@ def _approximant(
         is_exact = field is not None or (
             tol is None and all(isinstance(x, numbers.Rational) for x in items)
         )
+        if M > HIGHEST_DEGREE and not is_exact:
+            raise ValueError(
+                f"the denominator has degree {M}, and the limit for floating coefficients is "
+                f"{HIGHEST_DEGREE}. Lower the degree, or give exact coefficients (int, Fraction)"
+            )
         if field is None:
             field, items = dyadic_field(work, values), values
-        work.prec += 4 * count
-        noise = max(noise, GUARD_BITS / 2 + 4 * count - work.prec)
+        noise = max(noise, GUARD_BITS / 2 - work.prec)
+        work.prec += 4 * (count if quotient else min(count, 2 * M + 1))
 
         # Data that fit [L/M] to the last are in the kernel, where a quotient is noise over noise.
         pole_order, pair = 0, None if is_exact else floating_pade(work, values, L, M, noise)
@@ -99,7 +119,8 @@ def _approximant(
             one = field.enter(work.one if is_rounded else 1)
             c = [field.enter(x) for x in items]
             if is_exact:
-                p, q = cancelled(*quotient(c, one)) if quotient else exact_pade(c, L, M, one)
+                most = MOST_DIGITS if M > HIGHEST_DEGREE else INF
+                p, q = cancelled(*quotient(c, one)) if quotient else exact_pade(c, L, M, one, most)
                 pair = _leave(field, p), _leave(field, q)
             elif quotient:
                 c, L, M, pole_order = _as_series(*quotient(c, one))

@@ -5,11 +5,12 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
-from itertools import accumulate, pairwise
+from itertools import accumulate
 from operator import add, itemgetter, sub
 from random import Random
 from typing import NamedTuple
 
+from .._core import chunks
 from .._core.arithmetic import DISTANCE_BITS, Arithmetic, on_fastest
 from .._core.estimate import Cause, Estimate, Method, traced
 from .._core.numbers import INF, Context, Number, size, size_of_pair
@@ -56,6 +57,8 @@ LARGEST_GROWTH = 3
 #: The nodes are this much more than predicted, since falling just short doubles the cost.
 SPARE_NODES = 1.08
 
+_Version = tuple[Sequence[Number], Sequence[Number]]
+
 
 class Fit(NamedTuple):
     """The outcome of one run."""
@@ -87,7 +90,7 @@ class LevinSidiRun:
     ) -> None:
         self._ctx, self._terms, self._prec = ctx, terms, prec
         self._noise, self._accumulates = noise, accumulates
-        self._versions: dict[tuple[type, int], tuple[list[Number], list[Number]]] = {}
+        self._versions: dict[tuple[type, int], _Version] = {}
 
     def fit(self, model: Model, nodes: Sequence[int], enough: float, pile_up: float = 0) -> Fit:
         """``enough`` and ``pile_up`` are as for ``run_error``."""
@@ -132,17 +135,22 @@ class LevinSidiRun:
             one = arithmetic.enter(self._ctx.one)
             return transform(model, *self._version(arithmetic, copy), nodes, one)
 
-    def _version(self, arithmetic: Arithmetic, copy: int) -> tuple[list[Number], list[Number]]:
+    def _version(self, arithmetic: Arithmetic, copy: int) -> _Version:
         """The terms and their partial sums; for a ``copy`` other than 0, with perturbations."""
+
+        def moves(start: int, stop: int) -> list[Number]:
+            random = Random(copy + start)
+            return arithmetic.rounded(perturbations(self._ctx, self._noise[start:stop], random))
+
         if (key := (type(arithmetic), copy)) not in self._versions:
+            count = len(self._terms)
             if copy:
-                moves = arithmetic.rounded(perturbations(self._ctx, self._noise, Random(copy)))
-                if not self._accumulates:
-                    moves = [b - a for a, b in pairwise([0, *moves])]
-                terms = list(map(add, self._version(arithmetic, 0)[0], moves))
+                plain, moved = self._version(arithmetic, 0)[0], chunks.in_chunks(count, moves)
+                moved = moved if self._accumulates else chunks.steps(moved)
+                terms = chunks.in_chunks(count, lambda i, j: [*map(add, plain[i:j], moved[i:j])])
             else:
-                terms = arithmetic.rounded(self._terms)
-            self._versions[key] = terms, list(accumulate(terms))
+                terms = chunks.in_chunks(count, lambda i, j: arithmetic.rounded(self._terms[i:j]))
+            self._versions[key] = terms, chunks.partial_sums(terms)
         return self._versions[key]
 
 

@@ -42,62 +42,89 @@ def from_feed(feed: Feed, shape: Callable[[Data], Data] = lambda data: data) -> 
     options = feed.options
     while feed.has_more and len(feed.items) < DENSE_HORIZON and not any(feed.data().values):
         feed.read(2 * len(feed.items))
-    estimate = from_reader(lambda: shape(feed.data()), options)
-    confirmations = refutations = 0
-    while feed.has_more and refutations < MOST_REFUTATIONS:
+    estimate, record = from_reader(lambda: shape(feed.data()), options), _Record(options)
+    while feed.has_more and record.refutations < MOST_REFUTATIONS:
         options.report(estimate.terms, estimate.value, estimate.error)
         feed.read(2 * len(feed.items))
         earlier, estimate = estimate, from_reader(lambda: shape(feed.data()), options)
-        shortfall, has_moved = estimate.shortfall(options), not estimate.agrees_with(earlier)
-        was_met = earlier.shortfall(options) <= 0
-        refutations += was_met and has_moved
-        confirmations = confirmations + 1 if was_met and shortfall <= 0 and not has_moved else 0
-        # A step that has come once may come again, as those of ⌊log k⌋ do.
-        is_confirmed = confirmations > (LASTING_DOUBLINGS if refutations else 0)
-        if is_confirmed or estimate.is_zero or estimate.cause is Cause.DIVERGES:
+        record.note(earlier, estimate)
+        if record.is_confirmed or estimate.is_zero or estimate.cause is Cause.DIVERGES:
             return estimate
-        has_stalled = shortfall > 0 and estimate.error >= earlier.error - LEAST_PROGRESS
-        is_spent = estimate.cause is Cause.DATA_PRECISION and not has_moved
-        if has_stalled and (is_spent or len(feed.items) >= PATIENCE_ITEMS):
-            estimate = earlier if earlier.error < estimate.error and not has_moved else estimate
+        if _has_stalled(earlier, estimate, options):
+            if earlier.error < estimate.error and estimate.agrees_with(earlier):
+                estimate = earlier
             if estimate.cause is Cause.FEW_DATA and feed.has_more:
                 estimate = estimate._replace(cause=Cause.SLOW)
             break
-    if refutations > 1 or (refutations and not confirmations):
-        return estimate._replace(error=INF, cause=Cause.IRREGULAR)
-    return estimate
+    return estimate._replace(error=INF, cause=Cause.IRREGULAR) if record.is_bad else estimate
+
+
+class _Record:
+    """How values that met the tolerance have fared when the items were doubled."""
+
+    def __init__(self, options: Options) -> None:
+        self._options = options
+        self.refutations = self._confirmations = 0
+
+    def note(self, earlier: Estimate, newer: Estimate) -> None:
+        was_met, is_met = (x.shortfall(self._options) <= 0 for x in (earlier, newer))
+        agrees = newer.agrees_with(earlier)
+        self.refutations += was_met and not agrees
+        self._confirmations = self._confirmations + 1 if was_met and is_met and agrees else 0
+
+    @property
+    def is_confirmed(self) -> bool:
+        # A step that has come once may come again, as those of ⌊log k⌋ do.
+        return self._confirmations > (LASTING_DOUBLINGS if self.refutations else 0)
+
+    @property
+    def is_bad(self) -> bool:
+        """One refutation is forgiven if the next value has held since."""
+        return self.refutations > min(1, self._confirmations)
+
+
+def _has_stalled(earlier: Estimate, newer: Estimate, options: Options) -> bool:
+    """Whether twice the items have gained nothing, and still more are unlikely to."""
+    if newer.shortfall(options) <= 0 or newer.error < earlier.error - LEAST_PROGRESS:
+        return False
+    is_noisy = newer.cause is Cause.DATA_PRECISION and newer.agrees_with(earlier)
+    return is_noisy or newer.terms >= PATIENCE_ITEMS
 
 
 def from_reader(
     read: Callable[[], Data], options: Options, routes: Sequence[Route] = ROUTES
 ) -> Estimate:
     """Extrapolate what ``read`` gives, at a higher precision if our own rounding is the limit."""
-    ctx, bits = options.work, options.prec + DATA_GUARD_BITS
+    bits = options.prec + DATA_GUARD_BITS
     while True:
-        # The d-transformation may lose more bits than it gains.
-        ctx.prec = min(3 * bits, bits + options.maxprec)
-        data = read()
-        sizes = [s for s in map(size, data.values) if s > -INF] or [0.0]
-        growth = math.ceil(min(max(sizes) - sizes[0], options.maxprec))
-        if growth > DATA_GUARD_BITS / 2:  # growing data must be good to the last bit of the first
-            ctx.prec += growth
-            data = read()
+        data, scale = _read_to(bits, read, options)
         estimate = from_data(data, options, bits, routes)
-        vague = max(sizes[0] - NEAR_ZERO_BITS, size(estimate.value) - SHARED_BITS)
+        vague = max(scale - NEAR_ZERO_BITS, size(estimate.value) - SHARED_BITS)
         if estimate.diverges and estimate.cause and estimate.error > vague:
             estimate = estimate._replace(error=INF)
-
-        is_exact = max(data.noise) < sizes[0] - bits
-        if not is_exact or estimate.cause is not Cause.DATA_PRECISION:
+        if estimate.cause is not Cause.DATA_PRECISION or max(data.noise) >= scale - bits:
             return estimate
         if bits >= min(options.prec + ZERO_BITS, options.maxprec):
-            is_zero = size(estimate.value) <= estimate.error < sizes[0] - bits / 2
-            if is_zero:
-                return estimate._replace(value=ctx.zero, is_zero=True)
+            if size(estimate.value) <= estimate.error < scale - bits / 2:
+                return estimate._replace(value=options.work.zero, is_zero=True)
             return estimate._replace(
                 cause=Cause.MAXPREC if bits >= options.maxprec else Cause.FEW_DATA
             )
         bits *= 3
+
+
+def _read_to(bits: int, read: Callable[[], Data], options: Options) -> tuple[Data, float]:
+    """Data that are good to ``bits`` below the first that is not 0, and the size of that one."""
+    ctx = options.work
+    # The d-transformation may lose more bits than it gains.
+    ctx.prec = min(3 * bits, bits + options.maxprec)
+    data = read()
+    sizes = [s for s in map(size, data.values) if s > -INF] or [0.0]
+    growth = math.ceil(min(max(sizes) - sizes[0], options.maxprec))
+    if growth > DATA_GUARD_BITS / 2:
+        ctx.prec += growth
+        data = read()
+    return data, sizes[0]
 
 
 def from_data(
@@ -112,7 +139,7 @@ def from_data(
     best = solve(task, routes) or task.unknown(Cause.FEW_DATA)
     if best.cause and task.exact_fit:
         best = _moved_to(task.exact_fit, best)
-    if best.cause and not options.m and task.may_creep(best):
+    if best.cause and not options.m and task.is_unbounded(best):
         best = best._replace(error=INF)
     if best.cause is Cause.FEW_DATA and task.diverges and task.needs_precision:
         best = best._replace(cause=Cause.DATA_PRECISION)

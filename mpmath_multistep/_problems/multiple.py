@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import math
+from bisect import bisect_right
 from collections.abc import Sequence
 from contextlib import suppress
-from typing import Any
 
 from .._core.estimate import Cause, Estimate, Method, Stop
 from .._core.numbers import INF, Number, size, size_of_sum
@@ -28,8 +28,9 @@ from .function import LEAST_MARGIN, evaluate
 from .rows import by_rows
 from .sums import Function
 
-#: The shells of a first trial, and the fewest that are added for another.
+#: The shells of a first trial, the fewest that can give a value, and the fewest that are added.
 FIRST_SHELLS = 10
+FEWEST_SHELLS = 5
 LEAST_SHELLS = 4
 
 #: If the ε-table gains this many bits for each shell, and they hold fewer terms than this, more
@@ -47,37 +48,43 @@ def sum_over_lattice(f: Function, axes: Sequence[Axis], options: Options) -> Est
         return Estimate(ctx.zero, -INF, Method.DIRECT)
     refuse_long_range(math.prod(int(x.length) for x in axes if x.length < INF), options)
     lattice = Lattice(ctx, f, axes)
+    most = _most_shells(lattice, options)
     index_bits = max(axis.start_bits for axis in axes)
-
-    def on_diagonal(n: int) -> Any:
-        return f(*(axis.at(int(min(n, axis.length - 1))) for axis in axes))
-
-    precision = hidden_precision(on_diagonal, max(axis.length for axis in axes), options)
+    length = max(axis.length for axis in axes)
+    found = filter(None, (hidden_precision(line, length, options) for line in lattice.lines()))
+    precision = min(found, key=lambda x: x.bits, default=None)
 
     if not lattice.infinite:
-        everything = list(lattice.shell(0))
         source = Source(
-            lambda n: f(*everything[n]),
-            lambda n: _name(everything[n]),
+            lambda n: f(*lattice.point(n)),
+            lambda n: _name(lattice.point(n)),
             precision,
             index_bits=index_bits,
         )
-        return sum_finite(source, len(everything), options)
+        return sum_finite(source, lattice.width, options)
     if len(lattice.infinite) == 1:  # every shell costs the same
-        source = Source(
-            lambda n: ctx.fsum(lattice.values(lattice.shell(n))),
-            _shell_name,
-            precision,
-            index_bits=index_bits,
-        )
-        return evaluate(source, options)
+        source = Source(lattice.total, _shell_name, precision, index_bits=index_bits)
+        return evaluate(source, options._replace(maxterms=min(most, options.maxterms)))
     try:
-        shells = _Shells(lattice, precision, index_bits, options).summed()
+        shells = _Shells(lattice, precision, index_bits, options).summed(most)
     except InfiniteTerm as infinite:
         return Estimate(infinite.value, -INF, Method.DIRECT)
     if len(axes) == 2 and shells.cause in (Cause.SLOW, Cause.MAXTERMS) and not precision:
         return by_rows(f, axes, shells, options)
     return shells
+
+
+def _most_shells(lattice: Lattice, options: Options) -> int:
+    """Unless the user says otherwise, they hold no more terms than the longest finite range."""
+    if options.has_maxterms or not lattice.infinite:
+        return options.maxterms
+    most = bisect_right(range(1, LONGEST_RANGE + 1), LONGEST_RANGE, key=lattice.count)
+    if most < (least := FEWEST_SHELLS if len(lattice.infinite) > 1 else FIRST_TERMS):
+        raise ValueError(
+            f"this sum takes more than the limit of {LONGEST_RANGE:,} terms: its first {least} "
+            f"shells hold {lattice.count(least):,}. Give maxterms, the number of shells, to go on"
+        )
+    return most
 
 
 def _name(point: Point) -> str:
@@ -111,43 +118,48 @@ class _Shells:
         self._sums: list[Number] = []
         self._noise: list[float] = []
 
-    def summed(self) -> Estimate:
-        options = self._options
+    def summed(self, most: int) -> Estimate:
+        """The sum from up to ``most`` shells, which reach past any change that can be foreseen."""
         try:
             plan = self._look_ahead()
         except Stop as stop:
-            return Estimate(options.work.zero, INF, Method.DIRECT, stop.cause)
-        most = options.maxterms if options.has_maxterms else self._affordable()
+            return Estimate(self._options.work.zero, INF, Method.DIRECT, stop.cause)
         peak = self._peak_between_corners(plan)
         settled = max(plan.settled, peak)
-        if settled + FIRST_SHELLS / 2 > most:
+        if settled + FEWEST_SHELLS > most:
             cause = Cause.LATE_CHANGE if settled < INF else Cause.IRREGULAR
             return self._from_first(min(most, FIRST_SHELLS))._replace(error=INF, cause=cause)
+        count = min(most, FIRST_SHELLS + 2 * settled, max(plan.end, 2 * peak) + FEWEST_SHELLS)
+        onset = plan.onset if plan.end == INF else 0
+        return self._worded(self._extended(int(count), most, onset))
 
-        count = int(
-            min(most, FIRST_SHELLS + 2 * settled, max(plan.end, 2 * peak) + FIRST_SHELLS / 2)
-        )
-        history: list[Estimate] = []
+    def _extended(self, count: int, most: int, onset: float) -> Estimate:
+        """Add shells for as long as that pays. They follow a power of n only from ``onset`` on."""
+        options, history = self._options, list[Estimate]()
         while True:
             estimate = self._from_first(count)
-            if estimate.method in _FROM_A_LAW and plan.end == INF and plan.onset > count / 2:
-                cause = Cause.LATE_CHANGE if plan.onset > most / 2 else Cause.FEW_DATA
+            if estimate.method in _FROM_A_LAW and onset > count / 2:
+                cause = Cause.LATE_CHANGE if onset > most / 2 else Cause.FEW_DATA
                 estimate = estimate._replace(error=INF, cause=cause)
             options.report(count, estimate.value, estimate.error)
             shortfall = estimate.shortfall(options) + LEAST_MARGIN / 2
             if shortfall <= 0 or estimate.is_zero or estimate.cause in _FINAL:
-                return self._worded(estimate)
-            half = next((x for x in reversed(history) if x.terms <= count // 2), None)
-            is_stuck = half is not None and not estimate.error < half.error - LEAST_PROGRESS
-            if count >= most or (is_stuck and count >= PATIENCE_SHELLS):
-                cause = Cause.SLOW if is_stuck else Cause.MAXTERMS
-                return self._worded(estimate._replace(cause=cause))
+                return estimate
+            if count >= min(most, PATIENCE_SHELLS) and _is_stuck(estimate, history):
+                return estimate._replace(cause=Cause.SLOW)
+            if count >= most:
+                return estimate._replace(cause=Cause.MAXTERMS)
             history.append(estimate)
-            rate = _rate(estimate)
-            more = shortfall / rate + 1 if rate > 0 else INF
-            is_cheap = rate >= BRISK_SHELL_RATE and self._lattice.count(2 * count) < CHEAP_TERMS
-            more = min(more, 2 * count if is_cheap else count / 2)
-            count = int(min(most, count + max(LEAST_SHELLS, more)))
+            count = min(most, count + self._more(estimate, shortfall))
+
+    def _more(self, estimate: Estimate, shortfall: float) -> int:
+        """The further shells that the rate so far calls for, as far as it can be trusted."""
+        count, rate = estimate.terms, _rate(estimate)
+        trusted = 2 * count if self._is_cheap(estimate, 2 * count) else count / 2
+        return int(max(LEAST_SHELLS, min(shortfall / rate + 1 if rate > 0 else INF, trusted)))
+
+    def _is_cheap(self, estimate: Estimate, count: int) -> bool:
+        return _rate(estimate) >= BRISK_SHELL_RATE and self._lattice.count(count) < CHEAP_TERMS
 
     def _worded(self, estimate: Estimate) -> Estimate:
         precision = self._corners.precision
@@ -175,13 +187,6 @@ class _Shells:
         usual = max(0.0, excesses[0][1], excesses[-1][1]) if excesses else 0
         return max((n for n, excess in excesses if excess > usual + ROUGH_RISE), default=0)
 
-    def _affordable(self) -> int:
-        """How many shells hold no more terms than the longest finite range."""
-        lattice = self._lattice
-        return max(
-            FIRST_TERMS, int((LONGEST_RANGE / lattice.count(1)) ** (1 / len(lattice.infinite)))
-        )
-
     def _from_first(self, count: int) -> Estimate:
         options = self._options
         tighter = options._replace(
@@ -190,31 +195,38 @@ class _Shells:
             full_precision=options.full_precision - LEAST_MARGIN,
         )
         estimate = from_reader(lambda: self._data(count), tighter, _TABLE_ROUTES)
-        is_cheap = _rate(estimate) >= BRISK_SHELL_RATE and self._lattice.count(count) < CHEAP_TERMS
-        if is_cheap or not estimate.cause or options.m:
+        if self._is_cheap(estimate, count) or not estimate.cause or options.m:
             return estimate
         return from_reader(lambda: self._data(count), tighter, _SHELL_ROUTES)
 
     def _data(self, count: int) -> Data:
-        ctx, corners = self._options.work, self._corners
-        prec = ctx.prec
-        if prec > self._prec:
-            self._prec, self._sums, self._noise = prec + GUARD_BITS, [], []
-        for n in range(len(self._sums), count):
-            ctx.prec = self._prec + corners.cancelled
-            values = self._lattice.values(self._lattice.shell(n))
-            total = ctx.fsum(values)
-            if not ctx.isfinite(total):
-                raise (
-                    ValueError(f"{_shell_name(n)} is NaN")
-                    if ctx.isnan(total)
-                    else InfiniteTerm(total)
-                )
-            self._sums.append(total)
-            magnitude = size_of_sum(map(size, values)) if corners.precision else -INF
-            self._noise.append(corners.noise(n, magnitude))
-        ctx.prec = prec
+        ctx = self._options.work
+        if ctx.prec > self._prec:
+            self._prec, self._sums, self._noise = ctx.prec + GUARD_BITS, [], []
+        with ctx.workprec(self._prec + self._corners.cancelled):
+            for n in range(len(self._sums), count):
+                self._add_shell(n)
         return Data(self._sums[:count], self._noise[:count])
+
+    def _add_shell(self, n: int) -> None:
+        ctx, corners = self._options.work, self._corners
+        total, magnitude = ctx.zero, -INF
+        for values in self._lattice.batches(n):
+            total += ctx.fsum(values)
+            if corners.precision and ctx.isfinite(total):
+                magnitude = size_of_sum((magnitude, *map(size, values)))
+        if ctx.isnan(total):
+            raise ValueError(f"{_shell_name(n)} is NaN")
+        if ctx.isinf(total):
+            raise InfiniteTerm(total)
+        self._sums.append(total)
+        self._noise.append(corners.noise(n, magnitude))
+
+
+def _is_stuck(estimate: Estimate, history: Sequence[Estimate]) -> bool:
+    """Whether half as many shells did about as well."""
+    half = next((x for x in reversed(history) if x.terms <= estimate.terms // 2), None)
+    return half is not None and not estimate.error < half.error - LEAST_PROGRESS
 
 
 def _rate(estimate: Estimate) -> float:

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
+from .._core.chunks import in_chunks
 from .._core.numbers import Number, sum_of_infinities
 from .._core.options import Options
 from .._input.containers import is_collection, iterate
@@ -58,15 +59,21 @@ class Feed:
     def data(self, count: int | None = None) -> Data:
         """The first items at the current precision."""
         options, items = self.options, self.items[:count]
-        values = read_all(options.work, items, self.name)
-        exponent = scaling_exponent(options.work, next(filter(None, values), 1))
-        if exponent:
-            values = [x * options.work.ldexp(1, -exponent) for x in values]
+        ctx, prec, exponent = options.work, options.work.prec, 0
+
+        def read(start: int, stop: int) -> list[Number]:
+            with ctx.workprec(prec):
+                values = read_all(ctx, items[start:stop], self.name, start)
+                return [x * ctx.ldexp(1, -exponent) for x in values] if exponent else values
+
+        values = in_chunks(len(items), read)
+        if exponent := scaling_exponent(ctx, next(filter(None, values), 1)):
+            values = in_chunks(len(items), read)
         noise = uncertainties(items, values, exponent, options.prec, options.data_bits)
         return Data(values, noise, exponent)
 
     def infinite_sum(self) -> Number | None:
         """The sum of the infinite items, if there are any."""
         ctx = self.options.work
-        values = [read_number(ctx, x, f"{self.name}[{i}]") for i, x in enumerate(self.items)]
+        values = (read_number(ctx, x, f"{self.name}[{i}]") for i, x in enumerate(self.items))
         return sum_of_infinities(ctx, values, self.name)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from itertools import chain, permutations, product, starmap
+from itertools import chain, islice, permutations, product, starmap
 from typing import Any
 
 from .._core.numbers import INF, Context, Number
@@ -12,6 +12,9 @@ from .._input.reading import read_number
 from .axis import Axis
 
 Point = tuple[Number, ...]
+
+#: So many terms of a shell are held at a time.
+BATCH = 4096
 
 
 class Lattice:
@@ -26,10 +29,36 @@ class Lattice:
             for axis in axes
         ]
 
+    @property
+    def width(self) -> int:
+        """The number of combinations of the finite indices."""
+        return math.prod(int(axis.length) for axis in self._axes if axis.length < INF)
+
     def count(self, shells: int) -> int:
         """The number of terms in so many first shells, at most."""
         sides = (shells * (1 + self._axes[i].is_two_sided) for i in self.infinite)
-        return math.prod(sides) * math.prod(map(len, self._origin))
+        return math.prod(sides) * self.width
+
+    def point(self, n: int) -> Point:
+        """Point n of shell 0, which is the whole of a finite lattice."""
+        point = []
+        for indices in reversed(self._origin):
+            n, position = divmod(n, len(indices))
+            point.append(indices[position])
+        return tuple(point[::-1])
+
+    def lines(self) -> list[Callable[[int], Any]]:
+        """The terms along the diagonal, where they are often special, and on either side of it."""
+
+        def along(slopes: Sequence[int], sign: int) -> Callable[[int], Any]:
+            def index(axis: Axis, n: int) -> Number:
+                return axis.at(sign * n if axis.is_two_sided else int(n % axis.length))
+
+            pairs = [*zip(self._axes, slopes, strict=True)]
+            return lambda n: self._f(*(index(axis, n + i * (n + 1) // 2) for axis, i in pairs))
+
+        slopes = range(len(self._axes))
+        return [along([0] * len(slopes), 1), along(slopes, 1), along(slopes[::-1], -1)]
 
     def shell(self, n: int) -> Iterator[Point]:
         """Face i of the shell has position n on infinite axis i, and less on those before it."""
@@ -63,6 +92,16 @@ class Lattice:
         ctx, plain = self._ctx, (self._ctx.mpf, self._ctx.mpc)
         values = [self._f(*point) for point in points]
         return [x if type(x) in plain else read_number(ctx, x, "a term") for x in values]
+
+    def batches(self, n: int) -> Iterator[list[Number]]:
+        """The terms of shell n, a few at a time."""
+        points = self.shell(n)
+        while batch := self.values(islice(points, BATCH)):
+            yield batch
+
+    def total(self, n: int) -> Number:
+        """The sum of shell n."""
+        return self._ctx.fsum(map(self._ctx.fsum, self.batches(n)))
 
     def _up_to(self, i: int, stop: int) -> list[Number]:
         return [k for n in range(stop) for k in self._axes[i].indices(n)]

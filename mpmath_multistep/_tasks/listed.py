@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from itertools import accumulate, pairwise
+from functools import partial
+from itertools import pairwise
 
+from .._core import chunks
 from .._core.estimate import Cause, Estimate, Method
 from .._core.linear import difference
 from .._core.numbers import INF, Number, size, size_of_pair, size_of_sum
@@ -38,12 +40,14 @@ class Listed:
 
     def __init__(self, data: Data, options: Options, bits: int) -> None:
         self.data, self.options, self.bits = data, options, bits
-        values, ctx = list(data.values), options.work
-        self.members = values if data.are_members else list(accumulate(values))
-        self.terms = [values[0], *difference(values)] if data.are_members else values
+        values, ctx = data.values, options.work
+        self.prec: int = ctx.prec
+        #: Gives a block in which the context has this precision again.
+        self.at_prec = at = partial(ctx.workprec, self.prec)
+        self.members = values if data.are_members else chunks.partial_sums(values, at)
+        self.terms = chunks.steps(values, at) if data.are_members else values
         #: The sizes of the terms.
         self.sizes = steps = [size(x) for x in self.terms]
-        self.prec: int = ctx.prec
         self.diverges = diverges(steps[1:], data.noise[-1])
         rising = (*steps[: steps.index(max(steps)) + 1], size(self.members[-1]))
         # The members are no better than our own rounding of the largest, which adds up along them.
@@ -53,17 +57,25 @@ class Listed:
         self.is_exact = max(data.noise) < self.jitter - bits
         #: The positions of the members that are used, and the longest run of repeats among them.
         self.kept, self.gap = _informative(steps, data.noise, bits)
+        self.kept_members = chunks.picked(self.members, self.kept)
         #: The size of the remainder if the members creep on like a power of n; else −inf.
-        self.slow_tail = _power_law_tail([self.members[n] for n in self.kept])
+        self.slow_tail = _power_law_tail(self.kept_members)
         self.has_waves = not is_monotone([steps[n] for n in self.kept[len(self.kept) // 2 :]])
         #: Bits by which steps like the newest add up. Those of the estimates may do so too.
-        self.pile_up = _pile_up([self.members[n] for n in self.kept])
+        self.pile_up = self._pile_up()
         #: The size of the noise in the last member, which no transformation can get below.
         self.least_noise = data.noise[-1] if data.are_members else size_of_sum(data.noise)
         #: Some estimate was held back by our own rounding, and not by the data.
         self.needs_precision = False
         #: What the ε-table gave, if it fits the newest members exactly without proof of its value.
         self.exact_fit: Estimate | None = None
+
+    def _pile_up(self) -> float:
+        first, *later = self.kept[-max(3, len(self.kept) // 4 + 1) :]
+        step = max((self.sizes[n] for n in later), default=-INF)
+        if step == -INF:
+            return 0
+        return max(0.0, size(self.members[later[-1]] - self.members[first]) + 1 - step)
 
     def wanted(self, value: Number) -> float:
         """The error to work for. It leaves room for rounding the value."""
@@ -81,22 +93,21 @@ class Listed:
         is_met = error <= self.wanted(estimate.value)
         return estimate._replace(error=error, cause=None if is_met else cause)
 
-    def may_creep(self, best: Estimate) -> bool:
-        """Whether ``best`` hardly knows the remainder, and the steps give it no bound either.
-
-        They give none if they are slow to fall, or small only because they are passing through 0.
-        """
+    def is_unbounded(self, best: Estimate) -> bool:
+        """Whether ``best`` hardly knows the remainder, and the steps give it no bound either."""
         is_vague = best.error > size(best.value - self.members[-1]) - CONVERGING_BITS
-        if not is_vague or self.pile_up <= 1 or self.is_spent(best):
+        return is_vague and not self.is_spent(best) and self._steps_may_creep()
+
+    def _steps_may_creep(self) -> bool:
+        """Whether steps that add up are slow to fall, or small only on their way through 0."""
+        newer = self.kept[len(self.kept) // 4 :]
+        if self.pile_up <= 1 or self.gap or len(newer) < FEWEST_FOR_LAW:
             return False
-        s = [self.sizes[n] for n in self.kept[len(self.kept) // 4 :]]
-        if len(s) < FEWEST_FOR_LAW or self.gap:
-            return False
-        bends = difference(s, 2)
-        has_dip = bends[0] > 0 > bends[-1] or (max(bends) > 1 and min(bends) < 0)
-        signs = [is_negative(self.terms[n]) for n in self.kept[-len(s) :]]
-        is_slow = s[-1] - s[len(s) // 3] > CREEPING_EXPONENT and not self.has_waves
-        return is_slow or (has_dip and sum(a != b for a, b in pairwise(signs)) <= 1)
+        s = [self.sizes[n] for n in newer]
+        if s[-1] - s[len(s) // 3] > CREEPING_EXPONENT and not self.has_waves:
+            return True
+        signs = [is_negative(self.terms[n]) for n in newer]
+        return _has_dip(s) and sum(a != b for a, b in pairwise(signs)) <= 1
 
     def is_spent(self, best: Estimate) -> bool:
         """Whether the noise of the data leaves little for another route to gain."""
@@ -115,10 +126,10 @@ def diverges(steps: Sequence[float], noise: float) -> bool:
     return late > max(early - LEAST_SHRINKING, noise + NOISE_BITS)
 
 
-def _pile_up(members: Sequence[Number]) -> float:
-    newest = members[-max(3, len(members) // 4 + 1) :]
-    step = max(map(size, difference(newest)), default=-INF)
-    return max(0.0, size(newest[-1] - newest[0]) + 1 - step) if step > -INF else 0
+def _has_dip(sizes: Sequence[float]) -> bool:
+    """Whether the sizes bend down towards a zero, or have turned sharply at one."""
+    bends = difference(sizes, 2)
+    return bool(bends[0] > 0 > bends[-1] or (max(bends) > 1 and min(bends) < 0))
 
 
 def _power_law_tail(members: Sequence[Number]) -> float:

@@ -13,10 +13,11 @@ from functools import cache
 from itertools import pairwise
 from operator import add, mul, sub
 from random import Random
+from typing import Any
 
 from .._core.arithmetic import Arithmetic, on_fastest
 from .._core.linear import PivotedColumns
-from .._core.numbers import INF, Context, Number, size
+from .._core.numbers import BITS_PER_DIGIT, INF, Context, Number, size
 from .._input.fields import without_denominators
 from .polynomials import Polynomial, trimmed, valuation
 from .recurrence import Recurrence, field_step, integer_step, shortest_recurrence
@@ -34,11 +35,23 @@ NEGLIGIBLE_BITS = 8
 Pair = tuple[Polynomial, Polynomial]
 
 
-def exact_pade(c: Sequence[Number], L: int, M: int, one: Number) -> Pair:
-    scale, first, step = one, one, field_step
+def exact_pade(c: Sequence[Number], L: int, M: int, one: Number, most_digits: float = INF) -> Pair:
+    """A rational denominator on the way may hold ``most_digits`` in all its coefficients."""
+
+    def limited_step(*arguments: Any) -> Polynomial:
+        q = integer_step(*arguments)
+        if sum(x.bit_length() for x in q) > most_digits * BITS_PER_DIGIT:
+            raise ValueError(
+                f"the exact denominator passes the limit of {most_digits:,} digits at degree "
+                f"{len(q) - 1} of {M}. Lower the degree"
+            )
+        return q
+
+    scale, first = one, one
+    step: Callable[..., Polynomial] = field_step
     if isinstance(one, numbers.Rational):  # fractions would spend their time on gcds
         c, scale = without_denominators(c)
-        first, step = one.numerator, integer_step
+        first, step = one.numerator, limited_step
     q = shortest_recurrence(_diagonal(c, L, M), first, step).q
     p = [_product_coefficient(q, c, j) for j in range(L - M + len(q))]
     unit = one * q[0]

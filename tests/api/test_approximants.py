@@ -317,3 +317,24 @@ def test_noise_in_the_last_coefficient_adds_no_pole(L):
     mp.dps = 60
     r = ms.pade_approximant([mp.cos(pi * j / 2) / (j + 1) for j in range(L + 4)], L, 3)
     assert_roots(r.poles(), lambda: [s * mp.sqrt(mpf(L + 3) / (L + 1)) for s in (1j, -1j)])
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda c: ms.pade_approximant(c, 1000, 1000),
+        lambda c: ms.multistep_approximant(c, 1000, 1),
+        lambda c: ms.multistep_approximant([Fraction(x) for x in c], 600, 2),
+    ],
+)
+def test_a_degree_beyond_the_limit_is_refused(make):
+    with pytest.raises(ValueError, match=r"limit .*500"):
+        make([1 / (j + 1) for j in range(2001)])
+
+
+def test_exact_coefficients_may_have_any_degree_while_the_numbers_stay_short(monkeypatch):
+    monkeypatch.setattr("mpmath_multistep._api.approximation.MOST_DIGITS", 1000)
+    double_pole = ms.pade_approximant([Fraction(j + 1) for j in range(2001)], 1000, 1000)
+    assert double_pole.denominator == [1, -2, 1]
+    with pytest.raises(ValueError, match="limit of 1,000 digits"):
+        ms.pade_approximant([Fraction(1, j + 1) for j in range(2001)], 1000, 1000)

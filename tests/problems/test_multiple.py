@@ -92,3 +92,61 @@ def test_a_peak_beyond_the_shells_is_flagged():
 def test_one_infinite_range_is_sampled_far_ahead():
     result = ms.nsum(lambda j, k: j / (k * k + 10**8), [1, 2], [1, inf], full_output=True)
     assert_converged(result, lambda: 3 * mp.psi(0, mp.mpc(1, 10**4)).imag / 10**4)
+
+
+@pytest.mark.parametrize(
+    ("f", "truth"),
+    [
+        (
+            lambda j, k: math.cos(j - k) / 2 ** (j + k),
+            lambda: 1 / abs(2 - exp(1j)) ** 2,
+        ),
+        (
+            lambda j, k: (math.exp(k - j) if j > k else 0) / 2 ** (j + k),
+            lambda: 1 / (3 * (2 * exp(1) - 1)),
+        ),
+        (
+            lambda j, k: (math.exp(j - k) if j < k else 0) / 2 ** (j + k),
+            lambda: 1 / (3 * (2 * exp(1) - 1)),
+        ),
+    ],
+)
+def test_doubles_off_the_diagonal_are_noticed(f, truth):
+    mp.dps = 40
+    result = summed(f, FROM_1, FROM_1)
+    assert "floats" in result.message
+    assert 12 <= result.digits <= 16
+    assert_covers(result, truth)
+
+
+def test_doubles_in_a_finite_double_sum_are_noticed():
+    mp.dps = 40
+    result = summed(lambda j, k: math.cos(j - k) / 2 ** (j + k), [1, 20], [1, 20])
+    assert "floats" in result.message
+    assert_covers(result, lambda: abs(sum((exp(1j) / 2) ** j for j in range(1, 21))) ** 2)
+
+
+def test_every_point_of_a_finite_lattice_counts_once():
+    assert ms.nsum(lambda i, j, k: i * 10**j * 2**k, [1, 3], [0, 1], [2, 5]) == 6 * 11 * 60
+
+
+def test_the_limit_on_terms_holds_for_a_sixfold_sum(monkeypatch):
+    monkeypatch.setattr("mpmath_multistep._problems.multiple.LONGEST_RANGE", 6**6)
+    result = summed(lambda *k: 1 / math.prod(k) ** 2, *[FROM_1] * 6)
+    assert (result.converged, result.terms) == (False, 6)
+    assert_covers(result, lambda: zeta(2) ** 6)
+
+
+@pytest.mark.parametrize(
+    "intervals",
+    [
+        [FROM_1] * 9,
+        [ALL] * 7,
+        [[1, 10**5], FROM_1],
+        [[1, 300], FROM_1, [1, 300], FROM_1],
+        [[1, 11]] * 6,
+    ],
+)
+def test_too_many_terms_are_refused_at_once(intervals):
+    with pytest.raises(ValueError, match="maxterms"):
+        ms.nsum(lambda *k: pytest.fail("a term was evaluated"), *intervals)

@@ -106,7 +106,7 @@ def _run(task: Listed, kept: Sequence[int], m: int) -> tuple[Estimate, EpsilonRu
 def _checked(
     task: Listed, kept: Sequence[int], m: int, looks_for_breaks: bool
 ) -> tuple[Estimate, EpsilonRun]:
-    """The table's estimate, with an error that allows for the ways in which a list can fool it."""
+    """The table's estimate on the course that the newest members take."""
     estimate, run = _run(task, kept, m)
     members, newest_noise = [task.members[n] for n in kept], task.data.noise[kept[-1]]
     value, floor = estimate.value, max(run.noise, newest_noise)
@@ -114,17 +114,22 @@ def _checked(
     if run.ignores_newest(newest_noise):
         later, later_run = _checked(task, kept[len(kept) // 2 :], m, looks_for_breaks)
         doubt = size_of_pair(later.error, estimate.error) + NOISE_BITS
-        if not has_break or size(later.value - value) > doubt:  # the members take a new course
+        if not has_break or size(later.value - value) > doubt:
             return later, later_run
-    if has_break:
+    if has_break:  # too late for the new course to show
         errors = estimate.error, size(members[-1] - value) + 1, *(task.sizes[n] for n in kept[-3:])
         return estimate._replace(error=size_of_sum(errors), cause=Cause.BREAK), run
-    largest = max(map(size, members))
-    if size(value) > largest + (largest - task.jitter) / 2:
-        # This is what the jitter makes of an infinite estimate, as that of 1, 2, 3, ...
-        return task.unknown(Cause.DIVERGES if m == 1 else Cause.FEW_DATA), run
+    return _unless_made_by_noise(task, estimate, run, max(map(size, members))), run
+
+
+def _unless_made_by_noise(
+    task: Listed, estimate: Estimate, run: EpsilonRun, largest: float
+) -> Estimate:
+    """Noise makes an infinite estimate finite, and brings those of creeping members to a halt."""
+    if size(estimate.value) > largest + (largest - task.jitter) / 2:  # as for 1, 2, 3, ...
+        return task.unknown(Cause.DIVERGES if run.m == 1 else Cause.FEW_DATA)
     tail = task.slow_tail
     if estimate.error < min(tail, run.noise + STALLED_BITS):
         error = tail if tail == INF else min(tail, estimate.error + STALLED_BITS)
-        estimate = task.judged(estimate._replace(error=error), run.noise)
-    return estimate, run
+        return task.judged(estimate._replace(error=error), run.noise)
+    return estimate

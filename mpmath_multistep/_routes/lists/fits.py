@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from functools import partial
-from itertools import pairwise
+from itertools import islice, pairwise
 
-from ..._core.linear import difference
-from ..._core.numbers import INF
+from ..._core import chunks
+from ..._core.numbers import INF, Number
 from ..._errors.levin_sidi_run import (
     BRISK_RATE,
     SPREAD,
@@ -18,11 +18,15 @@ from ..._errors.levin_sidi_run import (
     trial_nodes,
 )
 from ..._errors.margins import GUARD_BITS
+from ..._errors.remainders import approach
 from ..._errors.run import AMPLE_BITS
 from ..._lookahead.survey import is_negative
 from ..._sums.stretch import MOST_NODES
 from ..._tasks.listed import Listed
 from ..._transformations.levin_sidi import RICHARDSON, Model, spread_nodes
+
+#: About so many members are enough to show how the remainders fall.
+SAMPLED_MEMBERS = 2048
 
 
 class Fits:
@@ -30,11 +34,11 @@ class Fits:
 
     def __init__(self, task: Listed) -> None:
         self._task, data = task, task.data
-        self.terms, noise = task.terms, data.noise
+        self.terms, self._members, noise = task.terms, task.members, data.noise
         if task.gap == 0 and len(task.kept) * 2 <= len(task.terms) + 2:
-            members = [task.members[n] for n in task.kept]
-            self.terms, noise = [members[0], *difference(members)], [noise[n] for n in task.kept]
-        signs = [is_negative(x) for x in self.terms[int(data.are_members) :]]
+            self._members, noise = task.kept_members, [noise[n] for n in task.kept]
+            self.terms = chunks.steps(self._members, task.at_prec)
+        signs = [is_negative(x) for x in islice(self.terms, int(data.are_members), None)]
         flips = [a != b for a, b in pairwise(signs)]
         #: The position of the last change in the pattern of the signs.
         self._last_zero = max((n for n, flip in enumerate(flips) if flip != flips[-1]), default=0)
@@ -44,6 +48,13 @@ class Fits:
             prec = min(prec, int(max(task.sizes) - least_noise) + GUARD_BITS)
         noise = () if task.is_exact else noise
         self.run = LevinSidiRun(task.options.work, self.terms, prec, noise, not data.are_members)
+
+    def lead_to(self, value: Number) -> bool:
+        """Whether the members approach ``value``. A sample of a long list shows that as well."""
+        task, terms = self._task, self.terms
+        if (stride := len(terms) // SAMPLED_MEMBERS | 1) > 1:  # an odd one keeps alternating signs
+            terms = chunks.steps(self._members[(len(terms) - 1) % stride :: stride])
+        return approach(task.options.work, terms, value, task.prec)
 
     def trial(self, model: Model) -> Fit:
         return self._fit(model, trial_nodes(model) if self._task.is_exact else short_nodes(model))

@@ -17,7 +17,6 @@ from ..._errors.levin_sidi_run import (
     bears_out,
     by_rising_order,
 )
-from ..._errors.remainders import approach
 from ..._errors.run import AMPLE_BITS
 from ..._lookahead.survey import is_negative
 from ..._tasks.listed import Listed
@@ -30,6 +29,7 @@ from ..._transformations.levin_sidi import (
     damped_model,
 )
 from .damping import Damping
+from .epsilon import longest_table
 from .fits import Fits
 
 #: With fewer nodes than this for each order, and as many again, agreement is mere chance.
@@ -105,10 +105,11 @@ def _converging(
 def _is_approached(task: Listed, fits: Fits, estimate: Estimate) -> bool:
     """Whether the members, up to the newest, are on their way to this value."""
     if task.pile_up <= 1:  # the newest terms may have gone unheeded
-        members, floor = [task.members[n] for n in task.kept], max(estimate.error, task.least_noise)
+        members = task.kept_members[-longest_table(task.options) :]
+        floor = max(estimate.error, task.least_noise)
         if has_late_break(members, estimate.value, floor, task.gap):
             return False
-    return task.diverges or approach(task.options.work, fits.terms, estimate.value, task.prec)
+    return task.diverges or fits.lead_to(estimate.value)
 
 
 def _judged(task: Listed, fit: Fit) -> Estimate:
