@@ -64,16 +64,17 @@ _REASONS = {
         "z lies on a branch cut, where the function has two values. Choose one with side=1 or "
         "side=-1"
     ),
-    Cause.NO_SIDES: (
-        "z seems to lie on a branch cut, but side cannot reach it: there are singularities on "
-        "other rays, or the {term}s are too few or settle too late. Try a z off this ray"
+    Cause.OTHER_BRANCH: (
+        "the ε-table may have settled on another branch than the one that the straight line from 0 "
+        "reaches. Leave m open, or supply more {term}s"
     ),
+    Cause.AT_SINGULARITY: "z is a singular point, at which the function has no finite limit",
     Cause.NEAR_SINGULARITY: (
         "z is too near a singularity, or too far out, for the estimates to settle. Try a looser tol"
     ),
     Cause.BOREL_NODES: (
-        "the Borel transform cannot be continued along the whole path of integration. Check alpha; "
-        "if the transform has a branch point there, try a z off this ray"
+        "the Borel transform cannot be continued along the whole path of integration. Check that "
+        "the coefficients grow no faster than gamma(alpha·j + beta)"
     ),
     Cause.BOREL_PATH: (
         "the Borel transform is singular on or near the path of integration, so the series is not "

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from .._core.estimate import Estimate, Method
 from .._core.numbers import INF, Number, size
-from .approximants import QUORUM, SPREAD_BITS, consensus
+from .consensus import QUORUM, SPREAD_BITS, consensus
 from .fitting import Approximant
 
 #: Bits added to the errors. Weaker powers and logarithms at the same point mislead all approximants

@@ -2,24 +2,27 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Sequence
 from functools import cached_property
 from itertools import islice
-from statistics import median
-from typing import NamedTuple
 
-from .._core.arithmetic import Arithmetic, on_fastest
-from .._core.numbers import INF, Number, size, size_of_pair
+from .._core.numbers import size
 from .._core.progress import Bar
+from .._lookahead.survey import DENSE_HORIZON
 from .._problems.data import DATA_GUARD_BITS
 from .._sources.data import Data
+from .agreed_points import SingularPoint, agreed_points
 from .coefficients import Coefficients
-from .fitting import CLEAR_BITS, EXACT_EXCESS, SPARE, Approximant, Fitter, Run, Shape
+from .exact_points import exact_points
+from .fitting import EXACT_EXCESS, SPARE, Approximant, Fitter, Run, Shape
+from .late_breaks import first_jump, first_miss
+from .patterns import pattern, seem_factorial, without_rounded_zeros
 
 #: The coefficients of g that are asked of a function first, and the most that are ever fitted.
 FIRST_FITTED = 64
 MOST_FITTED = 128
+
+#: For a series in z^stride, up to so many times as many coefficients are read.
+WIDEST_STRIDE = 8
 
 #: Bits that each fitted coefficient may cost.
 FIT_LOSS = 6
@@ -31,15 +34,6 @@ SHAPES = (Shape(0, True), *(Shape(r, has_P) for r in range(1, 7) for has_P in (F
 #: one for which the coefficients suffice.
 FAMILY_SHAPES = 9
 FAMILY_ORDER = 5
-
-#: Approximants agree on a number if one of them is near so many others. The error is so many bits
-#: more than their spread, which was up to 2 bits too small in trials.
-QUORUM = 6
-SPREAD_BITS = 4
-
-#: A rounded zero, such as sin(πj), lies within so many bits of the noise of so many neighbours.
-ZERO_SLACK = 8
-NEIGHBOURS = 4
 
 
 class Approximants:
@@ -57,8 +51,9 @@ class Approximants:
         self.prec = min(bits + 2 * DATA_GUARD_BITS + FIT_LOSS * fitted, self.options.maxprec)
         with self.ctx.workprec(self.prec):
             g = self._read(count)
-            if takes_newest:
-                g = Data(g.values[-MOST_FITTED:], g.noise[-MOST_FITTED:])
+            if takes_newest and (dropped := len(g.values) - MOST_FITTED) > 0:
+                g = Data(g.values[dropped:], g.noise[dropped:])
+                self.offset += self.stride * dropped
             self.is_real = not any(x.imag for x in g.values)
             self.g = g._replace(values=[x.real for x in g.values]) if self.is_real else g
             self.count = min(len(g.values), MOST_FITTED)
@@ -74,10 +69,9 @@ class Approximants:
         asked = max(count, self.coefficients.given)
         while True:
             read = self.coefficients.first(asked)
-            data = _without_rounded_zeros(read)
-            present = [j for j, x in enumerate(data.values) if x] or [0]
-            self.offset, self.stride = present[0], math.gcd(*(j - present[0] for j in present)) or 1
-            needed = self.offset + min(self.stride, NEIGHBOURS) * count
+            data = without_rounded_zeros(read)
+            self.offset, self.stride = pattern(data.values)
+            needed = self.offset + min(self.stride, WIDEST_STRIDE) * count
             if len(read.values) < asked or needed <= asked:
                 break
             asked = needed
@@ -113,33 +107,33 @@ class Approximants:
     @cached_property
     def last_break(self) -> int:
         """An index of f at which the coefficients leave an equation, too late for a fit; or 0."""
-        if self._exact_run:
-            n = self._far_break(self._candidate) if self._candidate and self.has_more else 0
-        else:
-            n = max((run.last_break for run in self._runs.values()), default=0)
+        n = 0
+        if self._candidate and self.has_more:
+            with self.ctx.workprec(self.prec):
+                samples = self.coefficients.samples(self.terms, self.offset, self.stride)
+                n = first_miss(self._candidate, samples)
+        elif not self._exact_run and self._runs:
+            n = max(run.last_break for run in self._runs.values())
+            if len(self.g.values) > self.count and (
+                last := next(self.run(SHAPES[-1]).newest(), None)
+            ):
+                n = max(n, first_jump(last, self.g, self.count))
         return self.offset + self.stride * n if 2 * n > self.count else 0
 
-    def _far_break(self, exact: Approximant) -> int:
-        """Where a sample of a function's later coefficients is not what ``exact`` predicts."""
+    @cached_property
+    def onset(self) -> float:
+        """The index of g from which a function's coefficients keep to one law, going by sizes."""
+        if not self.has_more:
+            return 0
+        points = self.exact.roots if self.exact else [x.point.value for x in self.singular_points]
         with self.ctx.workprec(self.prec):
-            samples = self.coefficients.samples(self.terms, self.offset, self.stride)
+            radius = min(points, key=abs, default=self.ctx.one)
+            return self.coefficients.settled(self.stride, self.offset, radius)
 
-        def job(arithmetic: Arithmetic) -> list[list[Number]]:
-            with arithmetic.at(self.prec):
-                count, one = max(samples, default=0) + 1, arithmetic.enter(self.ctx.one)
-                equations = (x.equation.converted(arithmetic.enter) for x in (exact, *exact.copies))
-                series = ([jet[0] for jet in islice(x.about_origin(one), count)] for x in equations)
-                return [[arithmetic.leave(c[n]) for n in samples] for c in series]
-
-        try:
-            predicted, *copies = on_fastest(self.ctx, job)
-        except ZeroDivisionError:  # the equation leaves a later coefficient open
-            return max(samples)
-        for i, (n, (value, noise)) in enumerate(samples.items()):
-            doubt = max(noise, *(size(copy[i] - predicted[i]) for copy in copies))
-            if size(value - predicted[i]) > doubt + CLEAR_BITS:
-                return n
-        return 0
+    @property
+    def is_settled(self) -> bool:
+        """Whether any change of law comes early enough for the fit, or the samples, to see it."""
+        return not self.last_break and self.onset <= (DENSE_HORIZON if self.exact else self.count)
 
     @cached_property
     def family(self) -> list[Approximant]:
@@ -155,39 +149,22 @@ class Approximants:
         return [x for run in runs for x in islice(run.newest(), 2)]
 
     @property
-    def is_singular_at_origin(self) -> bool:
-        """Whether there is an exact equation, but one of a series that converges nowhere."""
-        return self._exact_run is not None and self._candidate is None
+    def is_spent(self) -> bool:
+        """Whether noise has kept most shapes from using all the coefficients."""
+        return not self.is_exact and 2 * sum(x.is_spent for x in self._runs.values()) > len(
+            self._runs
+        )
 
+    @cached_property
+    def singular_points(self) -> list[SingularPoint]:
+        """Those of g, the nearest to 0 first."""
+        with self.ctx.workprec(self.prec):
+            points = exact_points(self.exact) if self.exact else agreed_points(self.family)
+            return sorted(points, key=lambda x: abs(x.point.value))
 
-class Consensus(NamedTuple):
-    value: Number
-    error: float
-    #: The position of the value that is nearest to a quorum of others.
-    centre: int
-
-
-def consensus(values: Sequence[Number]) -> Consensus:
-    """The median of the tightest cluster. Single approximants, and whole shapes, can be far off."""
-    if len(values) <= QUORUM:
-        return Consensus(values[0], INF, 0)
-    spread, centre = min(
-        (sorted(size(x - y) for y in values)[QUORUM], i) for i, x in enumerate(values)
-    )
-    near = [x for x in values if size(x - values[centre]) <= spread + SPREAD_BITS]
-    real, imag = median(x.real for x in near), median(x.imag for x in near)
-    value = real + 1j * imag if imag else real
-    return Consensus(
-        value, size_of_pair(spread + SPREAD_BITS, size(value - values[centre])), centre
-    )
-
-
-def _without_rounded_zeros(data: Data) -> Data:
-    values, noise = list(data.values), list(data.noise)
-    for j, x in enumerate(data.values):
-        after = max(data.noise[j + 1 : j + 1 + NEIGHBOURS], default=-INF)
-        before = max(data.noise[max(0, j - NEIGHBOURS) : j], default=after)
-        if x and size(x) < min(before, after) + ZERO_SLACK:
-            values[j], noise[j] = x * 0, max(noise[j], size(x) + 1)
-    end = None if values == data.values else -NEIGHBOURS  # the last ones cannot be judged
-    return data._replace(values=values[:end], noise=noise[:end])
+    @cached_property
+    def grows_factorially(self) -> bool:
+        if self._exact_run:  # the equation is then singular at 0
+            return self._candidate is None
+        # Slow waves can mimic that growth, but then the approximants find the points behind them.
+        return seem_factorial(self.g) and not self.singular_points

@@ -15,7 +15,7 @@ from .._core.numbers import INF, Number, from_size, size
 from .._transformations.polynomials import coefficient
 from .._transformations.stepping import Walk
 from .agreed_points import SingularPoint
-from .approximants import SPREAD_BITS
+from .consensus import SPREAD_BITS
 from .fitting import VISIBLE_BITS, Approximant, significance
 from .sector import detour, free_sector, logarithms
 

@@ -10,11 +10,12 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property, partial
 from operator import add
 from random import Random
+from statistics import median
 from typing import NamedTuple, TypeVar
 
 from .._core.arithmetic import Arithmetic, on_fastest
 from .._core.estimate import Stop
-from .._core.numbers import INF, Context, Number, is_complex
+from .._core.numbers import INF, Context, Number, is_complex, size
 from .._errors.run import perturbations
 from .._sources.data import Data
 from .._transformations.equation import Equation
@@ -98,6 +99,8 @@ class Run(NamedTuple):
     spare: int
     #: The last index at which the coefficients left an equation that had seemed exact; else 0.
     last_break: int
+    #: The last coefficients were predicted within their noise.
+    is_spent: bool = False
 
     def newest(self) -> Iterator[Approximant]:
         return filter(None, (make() for make in reversed(self.approximants)))
@@ -110,6 +113,9 @@ class Fitter:
         self._ctx, self._prec, self._count = ctx, ctx.prec, count
         noise = [s + EXACT_EXCESS * is_exact for s in data.noise]
         moves = [perturbations(ctx, noise, Random(seed)) for seed in range(1 if is_exact else 2)]
+        # Approximants that merely converge fast also end in the noise, but they use it all up.
+        bits = [size(x) - s for x, s in zip(data.values, noise, strict=True) if x]
+        self._unused = max(CLEAR_BITS, median(bits or [0]) / 2)
         self._series = [data.values, *([*map(add, data.values, x)] for x in moves)]
 
     def run(self, shape: Shape) -> Run:
@@ -133,14 +139,15 @@ class Fitter:
                     arithmetic, bases, ranking if n < count else ranking[:1], n
                 )
                 if ranking[0] in residuals:
-                    since, weakest, stood = n + 1, min(weakest, clarity), n - since
-                    last_break = n if stood >= SPARE and weakest > CLEAR_BITS else last_break
+                    if n - since >= SPARE and weakest > self._unused and clarity > CLEAR_BITS:
+                        last_break = n
+                    since, weakest = n + 1, min(weakest, clarity)
                 for i, basis in enumerate(bases if residuals else ()):
                     basis.advance({k: values[i] for k, values in residuals.items()})
-        if since < count and weakest > CLEAR_BITS:
+        if since < count and weakest > self._unused:
             exact = partial(self._approximant, arithmetic, shape, best, count, is_exact=True)
             return Run([exact], total - since, last_break)
-        return Run(makers, 0, last_break)
+        return Run(makers, 0, last_break, since < count)
 
     def _basis(self, arithmetic: Arithmetic, values: Sequence[Number], shape: Shape) -> OrderBasis:
         c, one = [*map(arithmetic.enter, values)], arithmetic.enter(self._ctx.one)
@@ -183,9 +190,9 @@ def _residuals(
     return {}, -INF
 
 
-def significance(size: Callable[[Number], float], values: Sequence[Number]) -> float:
+def significance(size_of: Callable[[Number], float], values: Sequence[Number]) -> float:
     """The bits by which the first value exceeds the distance to its perturbed copies."""
     value, *copies = values
     if any(x == 0 for x in values):
         return -INF
-    return size(value) - max(size(x - value) for x in copies)
+    return size_of(value) - max(size_of(x - value) for x in copies)

@@ -18,9 +18,6 @@ from .._transformations.running import passing_precision
 #: So many further convergents are taken between two looks at the error, as a share of those taken.
 BATCH_SHARE = 1 / 4
 
-#: A series in w can be all but even or odd, as that of log(1 − z) is. Its estimates then repeat.
-PARITY_GAP = 1
-
 
 class ContinuedFraction:
     """The fraction of ``b``, whose first coefficients have the size ``scale``.
@@ -37,7 +34,7 @@ class ContinuedFraction:
                 values = [arithmetic.enter(x) for x in b.values]
                 for seed, sizes in enumerate(([jitter] * len(noise), *[noise] * COPIES)):
                     moves = map(arithmetic.enter, perturbations(ctx, sizes, Random(seed)))
-                    fractions.append(continued_fraction(list(map(add, values, moves))))
+                    fractions.append([*continued_fraction([*map(add, values, moves)])])
             # A divisor near 0 leaves a large a_n, which cancels against its neighbours.
             self._prec = bits + 2 * int(max([0, *arithmetic.sizes(fractions[0][1:])]))
             with arithmetic.at(self._prec):
@@ -46,7 +43,7 @@ class ContinuedFraction:
         self._arithmetic, self._fractions = on_fastest(ctx, job)
         self._floor = scale - bits
 
-    def at(self, w: Number, aim: float, least: int) -> Estimate:
+    def at(self, w: Number, aim: float, least: int, gap: int) -> Estimate:
         """The first value, after ``least`` convergents, whose error is at most of size ``aim``."""
         arithmetic, (a, *copies) = self._arithmetic, self._fractions
         with arithmetic.at(self._prec):
@@ -54,7 +51,7 @@ class ContinuedFraction:
             stream = convergents(a, w)
             values = [*islice(stream, least)]
             while True:
-                error = run_error(arithmetic.distances(values), 2, self._floor, gap=PARITY_GAP)
+                error = run_error(arithmetic.distances(values), 2, self._floor, gap=gap)
                 if error <= aim or len(values) == len(a):
                     break
                 values += islice(stream, int(BATCH_SHARE * len(values)) + 1)

@@ -19,7 +19,7 @@ from operator import gt, mul
 
 from .._core.arithmetic import DISTANCE_BITS, Arithmetic, on_fastest
 from .._core.estimate import Cause, Estimate, Method
-from .._core.numbers import INF, Number, is_complex, size, size_of_pair, size_of_sum
+from .._core.numbers import INF, Number, is_complex, size, size_of_sum
 from .._core.options import Options
 from .._errors.epsilon_run import EpsilonRun, confirmed
 from .._errors.margins import SHORT_WINDOW
@@ -28,10 +28,12 @@ from .._problems.data import DATA_GUARD_BITS
 from .._sources.data import Data
 from .._sources.terms import TERM_SLACK
 from .._transformations.conformal import from_disc, mapped_coefficients, to_disc
+from .approximants import FIRST_FITTED, Approximants
 from .coefficients import Coefficients, most_coefficients
-from .fraction import PARITY_GAP, ContinuedFraction
+from .fraction import ContinuedFraction
 from .poles import MOST_FOR_POLES, has_only_poles, poles_inside
-from .rays import SEARCHED, Ray
+from .rays import Ray
+from .sides import ROUNDING_ROOM
 
 #: Bits that each coefficient costs: 2·log₂(1 + √2) in the map, and half as many in the table.
 TABLE_LOSS = math.log2(1 + math.sqrt(2))
@@ -45,11 +47,11 @@ PATIENCE = 256
 SPARE = 1.15
 MOST_GROWTH = 6
 
-#: Bits by which a value aims to beat the tolerance, which leaves room for rounding it.
-ROUNDING_ROOM = 2
-
 #: Poles beyond this share of a radius are on the circle, as those on the cut are up to rounding.
 RIM = 1 - 2**-20
+
+#: Without a map, poles count out to this multiple of the radius of convergence.
+FARTHEST_POLE = 2.0**20
 
 #: Outside this radius lie the w of the points that are close beside the cut, or very far out.
 INNER_RADIUS = 0.9
@@ -66,6 +68,8 @@ class MappedSeries:
 
     def __init__(self, data: Data, ray: Ray, options: Options, least: int) -> None:
         self._least, self._bits = least, options.bits + DATA_GUARD_BITS
+        if not ray.is_mapped:  # w is then large, and the bits that the map would cost go there
+            self._bits += math.ceil(MAP_LOSS * len(data.values) / ray.stride)
         ctx = self._ctx = options.work
         self.ray, self.exponent = ray, data.exponent
         self._m, self._prec, self._z0 = options.m or 1, ctx.prec, ray.start(ctx)
@@ -88,10 +92,15 @@ class MappedSeries:
         self._sections = {
             r: Data(b.values[: self.length], b.noise[: self.length]) for r, b in sections.items()
         }
+        # A series in w can be all but even or odd, as that of log(1 − z) is. Its estimates repeat.
+        self._gap = int(ray.is_mapped or not all(all(b.values) for b in sections.values()))
         #: Noise has made some of the coefficients useless.
         self.is_cut_short = self.length < len(data.values) // ray.stride
 
     def _mapped(self, section: Data) -> Data:
+        if not self.ray.is_mapped:
+            return section.times_powers(self._z0)
+
         def job(arithmetic: Arithmetic) -> Data:
             with arithmetic.at(self._prec):
                 c = [arithmetic.enter(x) for x in section.values]
@@ -113,17 +122,19 @@ class MappedSeries:
         """Whether no branch point shows in |w| < radius."""
         return all(has_only_poles(self._ctx, b, RIM * radius) for b in self._sections.values())
 
-    def poles(self) -> list[Number]:
-        """The values of z^stride at the poles off the cut, good to the precision of floats."""
-        length = min(self.length, MOST_FOR_POLES)
-        found = (poles_inside(self._ctx, b, RIM, length) for b in self._sections.values())
-        return [self._z0 * from_disc(w) for poles in found for w in poles]
+    def poles(self, earlier: int) -> list[Number]:
+        """The z^stride at the poles off the cut, of an approximant so many degrees ``earlier``."""
+        length = max(min(self.length, MOST_FOR_POLES) - 2 * earlier, min(self.length, 3))
+        radius = RIM if (is_mapped := self.ray.is_mapped) else FARTHEST_POLE
+        found = (poles_inside(self._ctx, b, radius, length) for b in self._sections.values())
+        return [self._z0 * (from_disc(w) if is_mapped else w) for poles in found for w in poles]
 
     def at(self, z: Number, side: int = 0, aim: float = -INF) -> Estimate:
         """The value at z ≠ 0. One of many values has an ``aim``, the size of a sufficient error."""
         ctx = self._ctx
         ctx.prec = self._prec
-        w = to_disc(ctx, z**self.ray.stride / self._z0, side)
+        w = z**self.ray.stride / self._z0
+        w = to_disc(ctx, w, side) if self.ray.is_mapped else w
         parts = [(z**r, self._summed(r, w, aim - r * size(z))) for r in self._sections]
         factor, first = parts[0]
 
@@ -138,7 +149,7 @@ class MappedSeries:
 
     def _summed(self, r: int, w: Number, aim: float) -> Estimate:
         if self._m == 1 and aim > -INF:
-            return self._fractions[r].at(w, aim, self._least)
+            return self._fractions[r].at(w, aim, self._least, self._gap)
         shanks, run = self._table(r, w, aim, 1)
         if self._m == 1:
             return shanks
@@ -165,7 +176,7 @@ class MappedSeries:
         for stop in (*(range(self._least, length, BATCH) if aim > -INF else ()), length):
             start = len(run)
             run.extend([*islice(members, stop - start)], noise[start:stop], accumulates=True)
-            if (error := run.error(PARITY_GAP)) <= aim:
+            if (error := run.error(self._gap)) <= aim:
                 break
         trace = run.trace(range(1, length + 1))
         return Estimate(run.value(), error, Method.CONFORMAL, None, m, estimates=trace), run
@@ -193,14 +204,14 @@ def _useful(b: Data, scale: float) -> int:
 
 
 def by_map(
-    coefficients: Coefficients,
+    fit: Approximants,
     candidates: Iterable[Ray],
     holds: Callable[[MappedSeries], bool],
     value_of: Callable[[MappedSeries], Estimate],
 ) -> Estimate | None:
     """What ``value_of`` makes of the series after the first map that ``holds``."""
     for ray in candidates:
-        outcome = _refined(coefficients, ray, holds, value_of)
+        outcome = _refined(fit, ray, holds, value_of)
         if not isinstance(outcome, MappedSeries):
             return outcome
         # Another map cannot mend a branch point beside the cut, but it could overlook it.
@@ -210,7 +221,7 @@ def by_map(
 
 
 def _refined(
-    coefficients: Coefficients,
+    fit: Approximants,
     ray: Ray,
     holds: Callable[[MappedSeries], bool],
     value_of: Callable[[MappedSeries], Estimate],
@@ -219,17 +230,18 @@ def _refined(
 
     None means that the coefficients are too few, or change too late, for any map.
     """
-    options, stride = coefficients.options, ray.stride
-    most = most_coefficients(options)
-    count = min(max(SEARCHED, coefficients.given // stride), most)
+    coefficients, options, stride = fit.coefficients, fit.options, ray.stride
+    most = FIRST_FITTED if fit.grows_factorially else most_coefficients(options)
+    count = min(max(FIRST_FITTED, coefficients.given // stride), most)
     least, best = None, None
     while True:
         data = _precise_enough(coefficients, ray, count)
         imprecision = Cause.MAXPREC if options.work.prec >= options.maxprec else None
-        series = MappedSeries(data, ray, options, least or SEARCHED)
-        if series.length < SHORT_WINDOW:
+        series = MappedSeries(data, ray, options, least or FIRST_FITTED)
+        if series.length < (SHORT_WINDOW if ray.is_mapped else 2):
             return None
-        has_more = series.length == count < most
+        is_all = coefficients.is_complete and coefficients.given < stride * (count + 1)
+        has_more = series.length == count < most and not is_all
         if not holds(series):
             # Near w = ±1 a pole may pass through the disc, so a map that has held is tried again.
             if not has_more or (count * stride >= PATIENCE and best is None):
@@ -239,14 +251,17 @@ def _refined(
         if least is None:
             # A change in the coefficients counts once as many have come after it as before.
             onset = max(
-                [0, *(coefficients.settled(stride, r, ray.singularity) for r in series.offsets)]
+                [
+                    fit.last_break / stride,
+                    *(coefficients.settled(stride, r, ray.singularity) for r in series.offsets),
+                ]
             )
             if 2 * onset > most:
                 return None
-            if (least := max(SEARCHED, math.ceil(2 * onset))) > count:
+            if (least := max(FIRST_FITTED, math.ceil(2 * onset))) > count:
                 count = least
                 continue
-        elif series.length < least and least > SEARCHED:
+        elif series.length < least and least > FIRST_FITTED:
             return None
 
         estimate = value_of(series)._replace(exponent=data.exponent)
@@ -256,7 +271,9 @@ def _refined(
             return estimate
         has_stalled = best is not None and count >= PATIENCE and estimate.error >= best.error
         if has_stalled or not has_more:
-            cause = coefficients.shortage if series.length < count else Cause.NEAR_SINGULARITY
+            cause = (
+                coefficients.shortage if is_all or series.length < count else Cause.NEAR_SINGULARITY
+            )
             return estimate._replace(
                 cause=(imprecision or coefficients.imprecision) if series.is_cut_short else cause
             )
@@ -277,15 +294,3 @@ def _precise_enough(coefficients: Coefficients, ray: Ray, count: int) -> Data:
         return data
     ctx.prec = min(bits + math.ceil(growth), options.maxprec)
     return coefficients.first(count * ray.stride)
-
-
-def from_either_side(above: Estimate, below: Estimate | None, options: Options) -> Estimate:
-    """The mean of the values on the two sides of a cut; None stands for the conjugate."""
-    if below is None:
-        mean, jump, error = above.value.real, size(above.value.imag) + 1, above.error
-    else:
-        mean, jump = (above.value + below.value) / 2, size(above.value - below.value)
-        error = max(above.error, below.error)
-    estimate = above._replace(value=mean, error=size_of_pair(error, jump), estimates=tuple)
-    has_jump = jump > error + 1 and estimate.shortfall(options) > -ROUNDING_ROOM
-    return estimate._replace(cause=Cause.ON_CUT) if has_jump else estimate

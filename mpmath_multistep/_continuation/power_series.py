@@ -1,34 +1,35 @@
-"""The value of Σ c_j z^j: from its terms if they give it, and else through a conformal map."""
+"""The value of Σ c_j z^j on the branch that the straight line from 0 reaches.
+
+The terms give it if they can. Outside the disc their value is checked for its branch.
+"""
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable
-from functools import cache
-from itertools import chain, takewhile
+from itertools import count, takewhile
 from typing import Any
 
 from .._core.estimate import Cause, Estimate, Method, Stop
-from .._core.numbers import INF, size, size_of_pair
+from .._core.numbers import INF, Number, size, size_of_sum
 from .._core.options import Options
-from .._errors.epsilon_run import CONVERGING_BITS
+from .._errors.run import LEAST_JUMP, LEAST_PROGRESS
 from .._problems.data import DATA_GUARD_BITS, from_data, from_feed
 from .._problems.finite import sum_finite
 from .._problems.function import evaluate
 from .._routes import QUICK_ROUTES
 from .._sources.axis import exactly
+from .._sources.data import Data
 from .._sources.feed import FIRST_ITEMS, Feed
 from .._sources.terms import Source
-from .coefficients import Coefficients, ComputedCoefficients, ListedCoefficients
-from .mapped import MAP_LOSS, MappedSeries, by_map, from_either_side
-from .poles import has_only_poles
-from .rays import SEARCHED, rays
+from .arcs import worst_on_the_way
+from .coefficients import Coefficients, ComputedCoefficients, ListedCoefficients, most_coefficients
+from .continued import Continued, better
 
 #: If the first terms give fewer bits, the table would need hundreds, at an ever higher precision.
 BRISK_BITS = 20
 
-#: A branch point within this multiple of |z| may bend the cut of the plain table past z.
-JUST_BEYOND = 1.125
+#: What the terms say about the coefficients themselves holds for any way of continuing them.
+_FAULTS = (Cause.BREAK, Cause.UNREPEATABLE, Cause.UNDERFLOW)
 
 
 class PowerSeries:
@@ -36,15 +37,26 @@ class PowerSeries:
 
     def __init__(self, z: Any, side: int, options: Options) -> None:
         self._z, self._side, self._options = exactly(options.work, z, "z"), side, options
-        self._is_on_cut = self._is_behind_branch_point = False
 
     def of_function(self, source: Source) -> Estimate:
         options = self._options
         if not self._z():
             return sum_finite(source, 1, options)
-        terms = source._replace(finish=lambda j, c: c * self._z() ** j)
+        seen: dict[int, Number] = {}
+
+        def term(j: int, c: Number) -> Number:
+            t = c * self._z() ** j
+            if j < most:
+                seen[j] = t
+            return t
+
+        def used() -> Data:
+            values = [seen[j] for j in takewhile(seen.__contains__, count())]
+            return Data(values, [-INF] * len(values))
+
+        most, terms = most_coefficients(options), source._replace(finish=term)
         coefficients = ComputedCoefficients(source, options)
-        return self._best(coefficients, lambda: evaluate(terms, options), is_dear=True)
+        return self._best(coefficients, lambda: evaluate(terms, options), used, is_dear=True)
 
     def of_feed(self, feed: Feed) -> Estimate:
         if not self._z():
@@ -52,99 +64,88 @@ class PowerSeries:
             c, noise, exponent, _ = feed.data()
             cause = Cause.DATA_PRECISION
             return Estimate(c[0], noise[0], Method.DIRECT, cause, exponent=exponent, terms=1)
+        latest: list[Data] = []
+
+        def terms(data: Data) -> Data:
+            latest[:] = [data.times_powers(self._z())]
+            return latest[0]
+
+        is_dear = len(feed.items) > FIRST_ITEMS or feed.has_more
         best = self._best(
-            ListedCoefficients(feed),
-            lambda: from_feed(feed, lambda data: data.times_powers(self._z())),
-            is_dear=len(feed.items) > FIRST_ITEMS or feed.has_more,
+            ListedCoefficients(feed), lambda: from_feed(feed, terms), lambda: latest[0], is_dear
         )
-        return best._replace(terms=len(feed.items)) if best.method is Method.CONFORMAL else best
+        return best._replace(terms=best.terms or len(feed.items))
 
     def _best(
-        self, coefficients: Coefficients, of_terms: Callable[[], Estimate], is_dear: bool
+        self,
+        coefficients: Coefficients,
+        of_terms: Callable[[], Estimate],
+        used: Callable[[], Data],
+        is_dear: bool,
     ) -> Estimate:
         """The terms come first, unless they promise little and more of them are dear."""
-        mapped = cache(lambda: self._mapped(coefficients))
-        first = mapped() if is_dear and self._crawls(coefficients) else None
-        if first and (self._is_met(first) or (self._is_on_cut and first.error < INF)):
+        continued = Continued(coefficients, self._z, self._side)
+        first = continued.best if is_dear and self._crawls(coefficients) else None
+        if first and (self._is_met(first) or self._overrules(first, continued)):
             return first._replace(diverges=True)
-        plain = of_terms()
-        # Between several branch points the cuts of the plain table bend, whatever side is wanted.
-        if self._is_met(plain) and not (self._side and plain.diverges):
+        plain = self._on_its_branch(of_terms(), used(), continued)
+        if plain.diverges and continued.last_break >= len(used().values):
+            plain = plain._replace(error=INF, cause=Cause.LATE_CHANGE, detail="", is_zero=False)
+        if self._is_met(plain) or self._is_spent(plain, used()) or plain.cause in _FAULTS:
             return plain
-        return self._better(plain, mapped())
+        if (other := continued.best) is None:
+            return plain
+        other = other._replace(diverges=plain.diverges)
+        ctx = self._options.work
+        old, new = plain.unscaled(ctx), other.unscaled(ctx)
+        # Near a singular point the terms can mislead all their transformations alike.
+        is_far_ahead = new.error < old.error - LEAST_JUMP
+        is_as_good = (
+            old.error < new.error and old.agrees_with(new) and new.cause is not Cause.ON_CUT
+        )
+        if is_far_ahead or (self._overrules(other, continued) and not is_as_good):
+            return other
+        return better(plain, other, ctx) or plain
 
     def _is_met(self, estimate: Estimate) -> bool:
         return estimate.is_zero or estimate.shortfall(self._options) < 0
 
-    def _crawls(self, coefficients: Coefficients, count: int = FIRST_ITEMS) -> bool:
+    def _is_spent(self, estimate: Estimate, terms: Data) -> bool:
+        """Whether the error is about that of the first terms themselves, which nothing can mend."""
+        return estimate.error < size_of_sum(terms.noise[:2]) + LEAST_PROGRESS
+
+    def _overrules(self, estimate: Estimate, continued: Continued) -> bool:
+        """Whether the table has nothing to add: z is on a cut, or the equation is known."""
+        is_sure = estimate.method is Method.EQUATION or continued.is_on_cut
+        is_final = estimate.cause in (Cause.ON_CUT, Cause.AT_SINGULARITY)
+        return is_final or (is_sure and estimate.error < INF)
+
+    def _crawls(self, coefficients: Coefficients) -> bool:
         """Whether the first terms grow, and the ε-table gets few digits from them."""
-        options, bits = self._options, DATA_GUARD_BITS * count // FIRST_ITEMS
+        options, bits = self._options, DATA_GUARD_BITS
         with options.work.workprec(min(3 * bits, options.maxprec)):
-            terms = coefficients.read(count).times_powers(self._z())
+            terms = coefficients.read(FIRST_ITEMS).times_powers(self._z())
             first = from_data(terms, options._replace(m=1), bits, QUICK_ROUTES)
         return first.diverges and first.error > size(first.value) - BRISK_BITS
 
-    def _mapped(self, coefficients: Coefficients) -> Estimate | None:
-        options = self._options
-        with options.work.workprec(2 * options.prec + DATA_GUARD_BITS):
-            z = self._z()
-            is_meromorphic = cache(lambda: self._is_meromorphic(coefficients))
-            candidates = (
-                ray
-                for ray in takewhile(lambda ray: not ray.starts_at(z), rays(coefficients))
-                if not (ray.holds(z) and is_meromorphic())  # a multiple pole passes for a cut
-            )
-            if (nearest := next(candidates, None)) is None:
-                return None
-            self._is_behind_branch_point = nearest.holds(z) and not nearest.is_pole
-            mapped = by_map(
-                coefficients,
-                chain([nearest], candidates),
-                lambda x: x.has_only_poles(x.radius(z)),
-                self._value,
-            )
-        if mapped is None or mapped.cause is Cause.ON_CUT:
-            return mapped
-        return mapped if self._is_met(mapped) else mapped.unless_vague()
-
-    def _is_meromorphic(self, coefficients: Coefficients) -> bool:
-        """Whether the function shows nothing but poles, out to a little beyond z."""
-        ctx, count = self._options.work, 2 * SEARCHED
-        # Noisy coefficients fit a few poles in any case, but then the table does not converge.
-        if self._crawls(coefficients, count):
-            return False
-        with ctx.workprec(min(ctx.prec + math.ceil(MAP_LOSS * count), self._options.maxprec)):
-            # This puts z at 1/2, well away from the points ±1 at which poles are excused.
-            scaled = coefficients.first(count).times_powers(2 * self._z())
-            return has_only_poles(ctx, scaled, JUST_BEYOND / 2)
-
-    def _better(self, plain: Estimate, mapped: Estimate | None) -> Estimate:
-        if mapped is None:
-            if self._side and self._is_behind_branch_point:
-                return plain._replace(error=INF, cause=Cause.NO_SIDES, detail="", is_zero=False)
+    def _on_its_branch(self, plain: Estimate, terms: Data, continued: Continued) -> Estimate:
+        """``plain``, flagged if it may be behind an arc, unless the approximants clear it."""
+        ctx = self._options.work
+        if not plain.diverges or plain.error == INF or not terms.values:
             return plain
-        mapped = mapped._replace(diverges=plain.diverges)
-        old, new = plain.unscaled(self._options.work), mapped.unscaled(self._options.work)
-        distance = size(old.value - new.value)
-        has_conflict = distance > size_of_pair(old.error, new.error) + CONVERGING_BITS
-        if self._is_met(plain) and not (has_conflict and self._is_on_cut):
+        error = (plain if terms.exponent else plain.unscaled(ctx)).error
+        floor = size(next(filter(None, terms.values), ctx.one)) - ctx.prec
+        worst = worst_on_the_way(ctx, terms, error if error > -INF else floor)
+        if worst is None or continued.fit.grows_factorially:
             return plain
-        if self._is_on_cut:
-            return mapped
-        if has_conflict:  # off the cut both tend to one branch, so one of them is misled
-            return old.covering(new).unless_vague()
-        return mapped if new.error < old.error else plain
-
-    def _value(self, series: MappedSeries) -> Estimate:
-        z = self._z()
-        self._is_on_cut = series.ray.holds(z)
-        if not self._is_on_cut:
-            return series.at(z)
-        if self._side:
-            return series.at(z, self._side)
-        below = None if series.is_real and not z.imag else series.at(z, -1)
-        above = series.at(z, 1)._replace(exponent=series.exponent)
-        return from_either_side(above, below, self._options)
+        flagged = plain._replace(error=INF, cause=Cause.OTHER_BRANCH, detail="", is_zero=False)
+        witness = continued.by_approximants
+        if witness is None or witness.cause is Cause.ON_CUT:
+            return flagged
+        a, b = plain.unscaled(ctx), witness.unscaled(ctx)
+        # The two branches differ by at least as much as the approximants do between them.
+        is_sharp = witness.error <= max(worst, error) + LEAST_PROGRESS
+        return plain if is_sharp and witness.error < INF and a.agrees_with(b) else flagged
 
 
 def counted(job: Callable[[Source], Estimate], source: Source, options: Options) -> Estimate:

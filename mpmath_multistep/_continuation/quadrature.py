@@ -31,6 +31,15 @@ LEAST_T = 8
 LARGEST_T = 2000
 
 
+def node_error(B: Estimate) -> float:
+    """Without a bound, go by how far the estimates wander, generously."""
+    if B.error < INF:
+        return B.error
+    estimates = B.estimates()
+    later = estimates[len(estimates) // 2 : -1]
+    return max((size(x - B.value) for _, x in later), default=INF) + NODE_MARGIN
+
+
 class _Nodes:
     def __init__(self, ctx: Context, B: Integrand, beta: Number, aim: float, angle: float) -> None:
         self._ctx, self._B, self._beta, self._aim = ctx, B, beta, aim
@@ -50,12 +59,7 @@ class _Nodes:
         weight = ctx.exp(-t) * t**self._beta * (1 + ctx.exp(-u))
         with ctx.workprec(ctx.prec):
             B = self._B(t, self.floor - size(weight))
-        error = B.error
-        if error == INF:  # go by how far the estimates wander, generously
-            estimates = B.estimates()
-            later = estimates[len(estimates) // 2 : -1]
-            error = max((size(x - B.value) for _, x in later), default=INF) + NODE_MARGIN
-        if error == INF:
+        if (error := node_error(B)) == INF:
             raise Stop(Cause.BOREL_NODES)
         self.values.append(weight * B.value)
         self.errors.append(size(weight) + error)
@@ -89,13 +93,13 @@ def laplace_integral(
                 nodes.add(i * h)
             earlier, value = value, h * ctx.fsum(nodes.values)
             earlier_change, change = change, size(value - earlier)
-            node_error = size(h) + size_of_sum(nodes.errors)
+            from_nodes = size(h) + size_of_sum(nodes.errors)
             # The next halving should gain twice what the last one did; count on half of it.
             gain = earlier_change - change
             rule_error = change - gain / 2 if NODE_MARGIN < gain < INF else change
-            if level > 1 and rule_error <= max(aim, node_error):
+            if level > 1 and rule_error <= max(aim, from_nodes):
                 break
-            in_reach = change - max(0, gain) * (2 << HALVINGS - level) <= max(aim, node_error)
+            in_reach = change - max(0, gain) * (2 << HALVINGS - level) <= max(aim, from_nodes)
             if level == HALVINGS or (level >= PATIENT_HALVINGS and not in_reach):
                 # A pole on the path moves the sum by an erratic multiple of its residue.
                 rule_error = rule_error if gain > NODE_MARGIN else max(change, earlier_change) + 4
@@ -103,13 +107,13 @@ def laplace_integral(
                 break
     except Stop as stop:
         return Estimate(h * ctx.fsum(nodes.values), INF, Method.BOREL, stop.cause)
-    if node_error == -INF and not any(nodes.values):
+    if from_nodes == -INF and not any(nodes.values):
         return Estimate(value, -INF, Method.BOREL)
-    if cause is None and node_error > aim:
+    if cause is None and from_nodes > aim:
         cause = Cause.BOREL_NODES
     return Estimate(
         value,
-        size_of_sum((rule_error, node_error, nodes.floor + NODE_MARGIN / 2)),
+        size_of_sum((rule_error, from_nodes, nodes.floor + NODE_MARGIN / 2)),
         Method.BOREL,
         cause,
     )

@@ -2,47 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from statistics import linear_regression
+import math
 
 from .._core.estimate import Cause, Estimate
 from .._core.numbers import Context, size
-from .._sources.data import Data
-from .agreed_points import SingularPoint, agreed_points
-from .approximants import FIRST_FITTED, MOST_FITTED, QUORUM, Approximants
+from .._lookahead.survey import DENSE_HORIZON
+from .agreed_points import SingularPoint
+from .approximants import FIRST_FITTED, MOST_FITTED, Approximants
 from .coefficients import Coefficients
-from .exact_points import exact_points
-
-#: Coefficients that grow like j!^α count as factorial from this α on.
-LEAST_ALPHA = 0.3
-
-#: So many coefficients that are not 0 show how they grow.
-FEWEST_FOR_GROWTH = 8
-
-
-def singular_points(fit: Approximants) -> Iterable[SingularPoint]:
-    """Those of g, the nearest to 0 first. The precision of ``fit`` is to be in force."""
-    if fit.exact:
-        return exact_points(fit.exact)
-    return sorted(agreed_points(fit.family), key=lambda x: abs(x.point.value))
-
-
-def grows_factorially(fit: Approximants) -> bool:
-    if fit.exact or fit.is_singular_at_origin:
-        return not fit.exact
-    # Slow waves can mimic that growth, but then the approximants find the points behind them.
-    return _alpha(fit.g) > LEAST_ALPHA and not agreed_points(fit.family)
-
-
-def _alpha(data: Data) -> float:
-    """The α of a factor j!^α in the coefficients."""
-    points = [(j, size(x)) for j, x in enumerate(data.values) if x]
-    if (n := len(points)) < FEWEST_FOR_GROWTH:
-        return 0
-    octaves = (points[end // 2 - 1 : end] for end in (n // 4, n // 2, n))
-    first, second, last = (linear_regression(*zip(*x, strict=True)).slope for x in octaves)
-    # Each doubling of j adds α to the slope. A power of j adds half as much as the time before.
-    return min(last - second, 2 * (last - second) - (second - first))
+from .consensus import QUORUM
 
 
 def find_singularities(coefficients: Coefficients) -> list[SingularPoint]:
@@ -50,18 +18,20 @@ def find_singularities(coefficients: Coefficients) -> list[SingularPoint]:
     options, ctx = coefficients.options, coefficients.options.work
     fit = Approximants(coefficients, FIRST_FITTED, options.bits)
     has_others = fit.has_more or len(fit.g.values) > fit.count
-    if has_others and not (fit.exact or fit.is_singular_at_origin):
-        count = max(MOST_FITTED, 2 * fit.last_break)
+    if has_others and not (fit.grows_factorially or (fit.exact and fit.is_settled)):
+        # A change in a function's coefficients counts once as many have come after it as before.
+        change = min(max(fit.last_break / fit.stride, fit.onset), DENSE_HORIZON)
+        count = max(MOST_FITTED, math.ceil(2 * change))
         fit = Approximants(coefficients, count, options.bits, takes_newest=True)
     ctx.prec = fit.prec
-    if grows_factorially(fit):
+    if fit.grows_factorially:
         raise ValueError(
             "the coefficients grow like a factorial, so the series converges nowhere. Divide them "
             "by j! for the singularities of its Borel transform"
         )
-    if fit.last_break:
+    if not fit.is_settled:
         raise ValueError(
-            "the later coefficients break with an equation that the earlier ones satisfy. Check "
+            "the later coefficients break with the law that the earlier ones follow. Check "
             "them, or supply more"
         )
     if not fit.exact and len(fit.family) <= QUORUM:
@@ -72,7 +42,7 @@ def find_singularities(coefficients: Coefficients) -> list[SingularPoint]:
     cause = Cause.SLOW if cause is Cause.FEW_DATA and fit.has_more else cause
     found = [
         (z.without_noise(), _or_zero(exponent.without_noise(), options.bits))
-        for point, exponent in singular_points(fit)
+        for point, exponent in fit.singular_points
         for z in _radicals(ctx, point.without_noise(), fit.stride)
     ]
     return [SingularPoint(*(x._replace(cause=cause, terms=fit.terms) for x in xs)) for xs in found]

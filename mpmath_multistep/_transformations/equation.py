@@ -44,6 +44,15 @@ class Equation(NamedTuple):
             history = jet + history[: len(earlier)]
             yield jet
 
+    def balances(self, start: int) -> Iterator[list[Number]]:
+        """For each power of z from ``start`` on, beyond P, the products that should add up to 0."""
+        weights = _interleaved(self.Q)
+        history: list[Number] = []
+        for n, x in enumerate(self.c):
+            history = [x * n**k for k in range(len(self.Q))] + history[: len(weights)]
+            if n >= start:
+                yield [*map(mul, weights, history)]
+
     def recentred(self, z: Number) -> Equation:
         """The same polynomials in powers of the distance from z."""
         return Equation([shifted(q, z) for q in self.Q], shifted(self.P, z), ())

@@ -1,0 +1,160 @@
+"""The value of a power series where its terms do not give it.
+
+An exact differential equation comes first. Then comes the conformal map, which serves one cut and
+can afford hundreds of coefficients, and last a family of differential approximants.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from functools import cached_property
+from itertools import takewhile
+
+from .._core.estimate import Cause, Estimate
+from .._core.numbers import INF, Context, Number, size, size_of_pair
+from .._errors.epsilon_run import CONVERGING_BITS
+from .._errors.margins import MARGIN_BITS, ZERO_BITS
+from .._problems.data import DATA_GUARD_BITS
+from .along_line import Line
+from .approximants import FIRST_FITTED, MOST_FITTED, Approximants
+from .coefficients import Coefficients
+from .mapped import MappedSeries, by_map
+from .rays import rays
+from .sides import ROUNDING_ROOM, from_either_side
+
+#: A value that an equation cancels by so many bits more than the precision is reported as 0.
+EQUATION_ZERO_BITS = 256
+
+
+class Continued:
+    """``z`` gives the point at the precision in force."""
+
+    def __init__(self, coefficients: Coefficients, z: Callable[[], Number], side: int) -> None:
+        self._coefficients, self._z, self._side = coefficients, z, side
+        self._options, self._ctx = coefficients.options, coefficients.options.work
+        #: The map has found z on the cut of a branch point.
+        self.is_on_cut = False
+
+    @cached_property
+    def fit(self) -> Approximants:
+        return Approximants(self._coefficients, FIRST_FITTED, self._options.bits)
+
+    @property
+    def last_break(self) -> int:
+        """An index at which the coefficients have been found to leave their equation, or 0."""
+        return self.fit.last_break if "fit" in vars(self) else 0
+
+    @cached_property
+    def best(self) -> Estimate | None:
+        """With a fixed m, only the table after the map counts."""
+        if self.fit.grows_factorially:
+            return None
+        if self._options.m:
+            return self._mapped()
+        if self.fit.exact and (exact := self.by_approximants) and _is_final(exact):
+            return exact
+        mapped = self._mapped()
+        if mapped and (self._is_met(mapped) or mapped.cause is Cause.ON_CUT):
+            return mapped
+        return better(mapped, self.by_approximants, self._ctx)
+
+    @cached_property
+    def by_approximants(self) -> Estimate | None:
+        estimate = self._by_equation() if self.fit.exact else self._by_family(self.fit)
+        is_short = estimate is None or not (
+            self._is_met(estimate) or estimate.cause is Cause.ON_CUT
+        )
+        if is_short and self.fit.has_more and self.fit.is_exact and not self.fit.exact:
+            self.fit = Approximants(self._coefficients, MOST_FITTED, self._options.bits)
+            more = self._by_equation() if self.fit.exact else self._by_family(self.fit)
+            return more and better(estimate, more, self._ctx)
+        return estimate
+
+    def _is_met(self, estimate: Estimate) -> bool:
+        return estimate.is_zero or estimate.shortfall(self._options) < -ROUNDING_ROOM
+
+    def _by_equation(self) -> Estimate | None:
+        """The walk is repeated with more bits for as long as cancellation is what limits it."""
+        options, fit, bits = self._options, self.fit, self._options.bits + MARGIN_BITS
+        if not fit.is_settled:
+            return None
+        while True:
+            with self._ctx.workprec(fit.prec):
+                estimate = Line(fit, self._z(), self._side).value(bits)
+                scale = size(fit.g.values[0]) + fit.offset * size(self._z())
+            options.report(fit.terms, estimate.value, estimate.error)
+            if estimate.cause or self._is_met(estimate):
+                return estimate
+            if not fit.is_exact or bits >= min(options.prec + ZERO_BITS, options.maxprec):
+                return self._bounded(estimate._replace(cause=self._coefficients.imprecision))
+            if size(estimate.value) <= estimate.error < scale - options.prec - EQUATION_ZERO_BITS:
+                return estimate._replace(
+                    value=self._ctx.zero, error=estimate.error + 1, is_zero=True
+                )
+            has_digits = size(estimate.value) > estimate.error + 1
+            bits += (
+                math.ceil(estimate.shortfall(options)) + MARGIN_BITS
+                if has_digits
+                else max(bits, EQUATION_ZERO_BITS)
+            )
+            if not (fit := Approximants(self._coefficients, fit.count, bits)).exact:
+                return None
+
+    def _by_family(self, fit: Approximants) -> Estimate | None:
+        if not (fit.family and fit.is_settled):
+            return None
+        with self._ctx.workprec(fit.prec):
+            estimate = Line(fit, self._z(), self._side).value(self._options.bits + MARGIN_BITS)
+        self._options.report(fit.terms, estimate.value, estimate.error)
+        if estimate.cause or self._is_met(estimate):
+            return estimate
+        shortage = Cause.NEAR_SINGULARITY if fit.has_more else self._coefficients.shortage
+        is_noisy = fit.is_spent
+        return self._bounded(
+            estimate._replace(cause=self._coefficients.imprecision if is_noisy else shortage)
+        )
+
+    def _bounded(self, estimate: Estimate) -> Estimate:
+        return estimate if estimate.shortfall(self._options) < 0 else estimate.unless_vague()
+
+    def _mapped(self) -> Estimate | None:
+        with self._ctx.workprec(2 * self._options.prec + DATA_GUARD_BITS):
+            z = self._z()
+            mapped = by_map(
+                self.fit,
+                takewhile(lambda ray: not ray.starts_at(z), rays(self.fit)),
+                lambda x: x.has_only_poles(x.radius(z)),
+                self._mapped_value,
+            )
+        return mapped if mapped is None or mapped.cause is Cause.ON_CUT else self._bounded(mapped)
+
+    def _mapped_value(self, series: MappedSeries) -> Estimate:
+        z = self._z()
+        self.is_on_cut = series.ray.holds(z) and not series.ray.is_pole
+        if not series.ray.holds(z):
+            return series.at(z)
+        if self._side:
+            return series.at(z, self._side)
+        below = None if series.is_real and not z.imag else series.at(z, -1)
+        above = series.at(z, 1)._replace(exponent=series.exponent)
+        return from_either_side(above, below, self._options)
+
+
+def _is_final(estimate: Estimate) -> bool:
+    return estimate.error < INF or estimate.cause is Cause.AT_SINGULARITY
+
+
+def better(old: Estimate | None, new: Estimate | None, ctx: Context) -> Estimate | None:
+    """The one with the smaller error. Both tend to one branch, so in a conflict neither stands."""
+    if old is None or new is None:
+        return old or new
+    a, b = old.unscaled(ctx), new.unscaled(ctx)
+    if size(a.value - b.value) > size_of_pair(a.error, b.error) + CONVERGING_BITS:
+        best, other = (b, a) if b.error < a.error else (a, b)
+        return (
+            best.covering(other)
+            .unless_vague()
+            ._replace(cause=best.cause or other.cause or Cause.SLOW, is_zero=False)
+        )
+    return new if b.error < a.error or new.cause is Cause.ON_CUT else old
