@@ -114,9 +114,8 @@ class Approximants:
                 n = first_miss(self._candidate, samples)
         elif not self._exact_run and self._runs:
             n = max(run.last_break for run in self._runs.values())
-            if len(self.g.values) > self.count and (
-                last := next(self.run(SHAPES[-1]).newest(), None)
-            ):
+            is_long = len(self.g.values) > self.count
+            if is_long and (last := next(self.run(SHAPES[-1]).newest(), None)):
                 n = max(n, first_jump(last, self.g, self.count))
         return self.offset + self.stride * n if 2 * n > self.count else 0
 

@@ -30,7 +30,7 @@ def without_rounded_zeros(data: Data) -> Data:
     values, noise = list(data.values), list(data.noise)
     for j, x in enumerate(data.values):
         after = max(data.noise[j + 1 : j + 1 + NEIGHBOURS], default=-INF)
-        before = max(data.noise[max(0, j - NEIGHBOURS) : j], default=after)
+        before = max(data.noise[max(0, j - NEIGHBOURS) : j], default=-INF)
         if x and size(x) < min(before, after) + ZERO_SLACK:
             values[j], noise[j] = x * 0, max(noise[j], size(x) + 1)
     end = None if values == data.values else -NEIGHBOURS  # the last ones cannot be judged

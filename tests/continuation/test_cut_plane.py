@@ -57,7 +57,10 @@ def test_the_logarithm_in_the_whole_plane(z, side, dps):
     mp.dps = dps
     result = ms.continue_series(log_coefficient, z, side=side)
     assert_converged(result, log_truth(z, side))
-    assert (result.method, result.antilimit) == (MAPPED, True)
+    assert (result.method, result.antilimit) == ("differential equation", True)
+    mapped = ms.continue_series(log_coefficient, z, side=side, m=1)
+    assert_converged(mapped, log_truth(z, side))
+    assert (mapped.method, mapped.antilimit) == (MAPPED, True)
 
 
 @pytest.mark.parametrize(("z", "side", "digits"), [(1000, None, 16), (-3, 1, 40), (-3, -1, 40)])
@@ -180,15 +183,16 @@ def test_two_values_that_contradict_each_other_bound_nothing():
     assert_covers(result, lambda: -log(10**6 + 1))
 
 
-def test_side_says_when_it_cannot_reach_a_cut():
+def test_side_reaches_one_of_three_cuts():
     def coefficient(j):
         return (1 + 2 * (mpc(1, 2) ** -j).real) / (j + 1)
 
     with mp.workdps(100):
         coeffs = [coefficient(mpf(j)) for j in range(60)]
-    result = ms.continue_series(coeffs, 9, side=1)
-    assert result.digits == 0
-    assert "side cannot reach" in result.message
+    assert_converged(
+        ms.continue_series(coeffs, 9, side=1),
+        lambda: -mp.fsum(x * log(1 - beside(9, 1) / x) for x in (1, mpc(1, 2), mpc(1, -2))) / 9,
+    )
 
 
 def test_a_change_in_the_coefficients_is_not_mapped_away():
