@@ -1,10 +1,14 @@
 import os
 
 import pytest
-from hypothesis import settings
+from hypothesis import Phase, settings
 from mpmath import mp
 
-settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
+# Shrinking a failing sum would take many minutes.
+phases = (Phase.explicit, Phase.generate)
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, max_examples=40, phases=phases
+)
 settings.load_profile("seeded")
 os.environ.setdefault("MPLBACKEND", "Agg")
 

@@ -20,6 +20,7 @@ from .._problems.multiple import sum_over_lattice
 from .._problems.sums import Function, product_over, sum_over
 from .._result import ConvergenceWarning, Result
 from .._sources.axis import Axis, read_axis
+from .._sources.failures import is_from_signal
 from .._sources.index_types import is_refusal
 from .._sources.precision import probing
 from .._sources.terms import FIRST_TERMS
@@ -223,11 +224,13 @@ def _ignoring(f: Function, neutral: int, axes: list[Axis]) -> Function:
         try:
             return f(*k)
         except (ArithmeticError, ValueError) as error:
+            if is_from_signal(error):
+                raise
             if is_endless and isinstance(error, OverflowError) and abs(k[0] - start) >= FIRST_TERMS:
                 raise
             if is_refusal(error):  # the term can be computed, with another type of index
                 raise
             return neutral
 
-    vars(safe)["breaks"] = getattr(f, "breaks", ())
+    vars(safe).update({x: getattr(f, x) for x in ("breaks", "has_all_breaks") if hasattr(f, x)})
     return safe

@@ -13,14 +13,15 @@ from .._core.numbers import Number, is_complex
 from .._core.options import Options
 from .._input.keywords import read_options
 from .._input.reading import read_finite
+from .._lookahead.noise import with_float_precision
 from .._problems.sums import Function, source_of
 from .._result import Result
 from .._sources.axis import integers
 from .._sources.feed import Feed
+from .arrays import from_function, from_items
 from .formulas import of_formula
 from .inputs import is_formula, is_function
 from .messages import Kind
-from .verdict import computed
 
 
 def continue_series(
@@ -73,6 +74,8 @@ def continue_series(
 
     def of_function(c: Function, settings: Options) -> Estimate:
         source = source_of(c, integers(settings, 0), settings, "coefficient")
+        if not is_origin:  # there only the first counts
+            source = with_float_precision(source, settings)
         return counted(problem(settings).of_function, source, settings)
 
     if is_formula(coeffs):
@@ -85,10 +88,12 @@ def continue_series(
                 coeffs, settings, kind, lambda c, exact: of_function(padded(c, span), exact)
             )
     if is_function(coeffs):
-        return computed(lambda: of_function(coeffs, settings), settings, kind)
-    return computed(
-        lambda: problem(settings).of_feed(Feed("coeffs", coeffs, settings)), settings, kind
-    )
+        return from_function(coeffs, of_function, settings, kind)
+
+    def of_items(items: Any, each: Options) -> Estimate:
+        return problem(each).of_feed(Feed("coeffs", items, each))
+
+    return from_items("coeffs", coeffs, of_items, settings, kind)
 
 
 def _read_side(side: Any) -> int:
@@ -108,5 +113,5 @@ def padded(c: Function, span: tuple[Any, Any] | None) -> Function:
     def coefficient(j: Number) -> Any:
         return c(j) if j >= start else 0
 
-    vars(coefficient)["breaks"] = (*getattr(c, "breaks", ()), start)
+    vars(coefficient).update(vars(c), breaks=(*getattr(c, "breaks", ()), start))
     return coefficient

@@ -29,9 +29,19 @@ _REASONS = {
     ),
     Cause.MAXTERMS: "maxterms was reached. Raise maxterms or loosen tol",
     Cause.MAXPREC: "cancellation needs more precision than maxprec. Raise maxprec or loosen tol",
+    Cause.CANCELS: "the {term}s cancel too deeply to be summed from samples. Give a tol",
     Cause.LATE_CHANGE: (
-        "the {term}s peak or change their behaviour further out than can be followed. Raise "
-        "maxterms, or start after the change"
+        "the {term}s peak or change their behaviour far out, and are not smooth or cheap enough to "
+        "be sampled on the way. Start after the change"
+    ),
+    Cause.ROUGH_RANGE: (
+        "the range is long, and its {term}s are not smooth enough to be summed from samples. Split "
+        "it where they jump"
+    ),
+    Cause.ROUNDED_POINT: (
+        "the function settles on this value, and leaves it only within the rounding of the point. "
+        "If the point is a number like π/2, compute it inside the function, and let the variable "
+        "be the distance from it"
     ),
     Cause.IRREGULAR: "the {term}s keep changing their behaviour, so they cannot be extrapolated",
     Cause.FAR_TERMS: (

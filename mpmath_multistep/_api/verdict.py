@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from contextvars import copy_context
 from typing import Any, TypeVar
 
 from .._core.estimate import Estimate
 from .._core.numbers import BITS_PER_DIGIT, INF, Number, from_size, rounded, size, size_of_pair
 from .._core.options import Options
 from .._result import Progress, Result, trusted_digits
+from .._sources.floats import watched
 from .messages import Kind, describe
 
 T = TypeVar("T")
@@ -21,7 +21,7 @@ def estimated(job: Callable[[], T], options: Options) -> T:
     prec = work.prec
     try:
         work.prec = options.prec
-        return copy_context().run(job)
+        return watched(job)
     finally:
         work.prec = prec
 

@@ -49,7 +49,10 @@ class Cause(Enum):
     UNCONFIRMED = auto()
     MAXTERMS = auto()
     MAXPREC = auto()
+    CANCELS = auto()
     LATE_CHANGE = auto()
+    ROUGH_RANGE = auto()
+    ROUNDED_POINT = auto()
     IRREGULAR = auto()
     FAR_TERMS = auto()
     UNREPEATABLE = auto()
@@ -88,6 +91,8 @@ class Estimate(NamedTuple):
     is_far: bool = False
     #: The terms cancel so deeply that the value is taken to be exactly 0.
     is_zero: bool = False
+    #: 1 or −1 if the partial sums plainly tend to that infinity.
+    runaway: int = 0
     #: Value, error and traces are in units of 2^exponent.
     exponent: int = 0
     #: What to add to the end of the message.
@@ -135,6 +140,17 @@ class Estimate(NamedTuple):
         return self._replace(
             value=value, error=error, exponent=0, estimates=tuple, partial_sums=tuple
         )
+
+    def at_infinity(self, ctx: Context) -> Estimate:
+        """This estimate, or the infinity that the partial sums tend to if it knows nothing."""
+        if not self.runaway or self.error < INF:
+            return self
+        return self._replace(value=self.runaway * ctx.inf, exponent=0)
+
+    def without_limit(self, value: Number) -> Estimate:
+        """This estimate of a limit or product that runs away to ``value``, antilimit or not."""
+        detail = ". It has an antilimit, which extrapolate gives" * (self.error < INF)
+        return Estimate(value, INF, self.method, Cause.DIVERGES, detail=detail, terms=self.terms)
 
     def plus(self, head: Number, *errors: float) -> Estimate:
         """This estimate of a tail, added to the sum ``head`` of what comes before it."""

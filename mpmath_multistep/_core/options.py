@@ -49,9 +49,8 @@ class Options(NamedTuple):
         """The options for one of many values to be added up, with an error of size ``tol``."""
         return self.with_absolute_tolerance(tol)._replace(m=self.m or 1, verbose=False)
 
-    def report(self, terms: int, value: Number, error: float) -> None:
+    def report(self, terms: int, value: Number, error: float, note: str = "") -> None:
         if self.verbose:
             digits = max(0.0, (size(value) - error) / BITS_PER_DIGIT) if value else 0.0
-            print(
-                f"multistep: {terms} terms, {digits:.0f} digits, working at {self.work.prec} bits"
-            )
+            state = f"{terms} terms, {digits:.0f} digits, working at {self.work.prec} bits"
+            print(f"multistep: {state}{note}")

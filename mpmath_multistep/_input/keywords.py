@@ -28,6 +28,10 @@ BASE_MAXPREC = 2**15
 DEFAULT_MAXTERMS = (60_000, 200)
 
 
+def default_maxterms(dps: int) -> int:
+    return DEFAULT_MAXTERMS[0] + DEFAULT_MAXTERMS[1] * dps
+
+
 def read_options(
     *,
     m: int | None = None,
@@ -66,7 +70,7 @@ def read_options(
         rtol=relative,
         full_precision=full_precision,
         bits=math.ceil(-max(relative, full_precision)),
-        maxterms=most_terms or DEFAULT_MAXTERMS[0] + DEFAULT_MAXTERMS[1] * dps,
+        maxterms=most_terms or default_maxterms(dps),
         has_maxterms=bool(most_terms),
         workprec=least_prec,
         maxprec=most_prec,

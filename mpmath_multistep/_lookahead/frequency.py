@@ -1,7 +1,7 @@
-"""Whether the frequency of a wave drifts, as that of k^(−it) does.
+"""The frequency of a wave: whether it is slow, and whether it drifts as that of k^(−it) does.
 
-Where it passes a multiple of 2π, the terms add up for a while. Their sizes do not show this, and
-extrapolation from before that place converges to a value that leaves their sum out.
+Where a drifting one passes a multiple of 2π, the terms add up for a while. Their sizes do not show
+this, and extrapolation from before that place converges to a value that leaves their sum out.
 """
 
 from __future__ import annotations
@@ -10,8 +10,11 @@ import cmath
 import math
 from typing import NamedTuple
 
+from .._core.linear import difference
+from .._core.numbers import size, whole_boost
 from .._sources.terms import FIRST_TERMS, Term, Terms
-from .survey import FAR_STRIDE, far_boost, far_grid
+from .smoothness import grouped
+from .survey import FAR_STRIDE, HORIZON, far_boost, far_grid
 from .trend import PER_OCTAVE, Trend
 
 #: A frequency that is the same at the last sample and so many octaves nearer does not drift.
@@ -24,6 +27,19 @@ SAME_FREQUENCY = 0.02
 #: several waves, that is rare luck.
 FAR_PLACES = 3
 FAR_AGREEMENT = 2**-10
+
+#: A wave of a lower frequency has over a hundred terms in a period, and is summed by blocks.
+SLOW_FREQUENCY = 0.05
+
+#: The same for inexact terms, whose noise the table amplifies the more the slower the wave.
+SLOW_NOISY_FREQUENCY = 0.7
+
+#: The wave turns by this angle in a block. Half a period is never met exactly, and would beat.
+BLOCK_ANGLE = 2.0
+
+#: A slow frequency is measured by differences of these orders. The first removes a slow part, and
+#: they are far apart so that the phase of the wave hardly matters.
+DIFFERENCE_ORDERS = (2, 8)
 
 
 class Drift(NamedTuple):
@@ -77,3 +93,43 @@ def _fitted_frequency(terms: Terms, term: Term, n: int) -> float:
     a = [complex(x / unit) for x in values]
     overlap = sum((a[i - 1] + a[i + 1]) * a[i].conjugate() for i in (1, 2)).real
     return math.acos(max(-1, min(1, overlap / (2 * (abs(a[1]) ** 2 + abs(a[2]) ** 2)))))
+
+
+def block_length(terms: Terms, term: Term, stride: int, is_wave: bool = False) -> int:
+    """The terms in a block of a slow wave that lasts; 0 if the far terms are no such wave.
+
+    The terms are taken in groups of ``stride``, which pass over evenly spaced zeros. Unless they
+    are known to be a wave, an exponential fall would pass for one.
+    """
+    precision, far = terms.precision, far_grid(HORIZON)
+    far = [n for n in far if not precision or precision.at(n) > precision.bits / 2]
+    for n in far:  # step by step, since the terms may be costly
+        if n > min(terms.costly_at, terms.reach) or terms.probe(term, n, far_boost(n)) is None:
+            return 0
+    if len(places := [n // stride for n in far[-2:]]) < 2:
+        return 0
+    groups = grouped(term, 0, stride)
+    (theta, earlier), (other, later) = (_slow_frequency(terms, groups, n) for n in places)
+    growth = (later - earlier) / (places[1] - places[0])
+    is_steady = (growth if is_wave else abs(growth)) < theta / 4 and abs(other - theta) < theta / 2
+    is_slow = theta < (SLOW_NOISY_FREQUENCY if precision else SLOW_FREQUENCY)
+    return stride * round(BLOCK_ANGLE / other) if is_steady and is_slow else 0
+
+
+def _slow_frequency(terms: Terms, term: Term, n: int) -> tuple[float, float]:
+    """The frequency θ near n, where each difference is θ times the one before; and the size there.
+
+    Where noise hides the higher differences, the terms are taken further apart.
+    """
+    lower, higher = DIFFERENCE_ORDERS
+    boost = far_boost(n) + whole_boost(higher * n.bit_length())
+    for h in (2**i for i in range(0, n.bit_length() - higher, 2)):
+        values = [terms.probe(term, n + j * h, boost) for j in range(higher + 2)]
+        if not all(values):
+            break
+        height, low, high = (max(map(size, difference(values, j))) for j in (0, lower, higher))
+        if high > terms.noise(n, height) + 2 * higher:
+            return 2 ** min(1, (high - low) / (higher - lower)) / h, height
+        if not terms.precision:
+            break
+    return math.nan, math.nan

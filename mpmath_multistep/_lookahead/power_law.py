@@ -13,7 +13,7 @@ from typing import NamedTuple
 from .._core.numbers import INF
 from .._input.reading import DOUBLE_BITS
 from .._sources.terms import Term, Terms
-from .survey import Survey, far_boost, far_grid, is_negative, sample
+from .survey import HORIZON, Survey, far_boost, far_grid, is_negative, sample
 from .trend import PER_OCTAVE, ROUGH_RISE, Sample
 
 #: Powers of 1/n that are eliminated from the sizes before the exponent is measured.
@@ -92,7 +92,7 @@ def far_law(terms: Terms, term: Term, survey: Survey, negligible: float) -> Powe
     far: list[Sample] = []
 
     def while_they_matter(grid: Sequence[int]) -> Iterator[int]:
-        for n in [*grid, *HUGE_GRID] if grid else ():
+        for n in [*grid, *(n for n in HUGE_GRID if HORIZON <= near[-1][0] < n // 8)]:
             last, s = (far or near)[-1]
             if s + math.log2(last) < negligible:
                 return

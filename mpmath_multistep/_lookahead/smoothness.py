@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from .._core.linear import difference
 from .._core.numbers import Number, size
 from .._sources.terms import Term, Terms
-from .survey import HORIZON, far_boost, far_grid
+from .survey import DENSE_HORIZON, HORIZON, far_boost, far_grid
 
 #: The longest period that is looked for.
 LONGEST_PERIOD = 64
@@ -42,14 +42,31 @@ def grouped(term: Term, start: int, period: int) -> Term:
     return group
 
 
-def groupings(terms: Terms, term: Term, bits: float, longest: int) -> Iterator[tuple[int, int]]:
-    """The periods, each with an index at which a group starts, whose sums are smooth far out."""
+def groupings(
+    terms: Terms, term: Term, bits: float, longest: int, far: int
+) -> Iterator[tuple[int, int]]:
+    """The periods, each with an index at which a group starts, whose sums are smooth at ``far``."""
     for period in range(1, longest + 1):
         # Groups that cancel exactly, as in 1 − 1 + 1/2 − 1/2 + ..., do not when they start later.
-        for phase in range(HORIZON, HORIZON + min(period, 2)):
+        for phase in range(far, far + min(period, 2)):
             if _is_smooth(terms, grouped(term, phase, period), bits):
                 yield period, phase
                 break
+
+
+def period_near(terms: Terms, term: Term, n: int, bits: float, least: int = 1) -> int:
+    """The shortest multiple of ``least`` whose residue classes are smooth from n on; else 0."""
+    if terms.precision:
+        bits = min(bits, terms.precision.at(n))
+
+    def is_smooth(first: int, period: int) -> bool:
+        def member(j: int, boost: int) -> Number:
+            return term(first + j * period, boost + far_boost(n))
+
+        return _is_smooth(terms, member, bits) or not any(terms.probe(member, j) for j in range(4))
+
+    periods = range(least, LONGEST_PERIOD + 1, least)
+    return next((p for p in periods if all(is_smooth(n + r, p) for r in range(p))), 0)
 
 
 def _is_smooth(terms: Terms, term: Term, bits: float) -> bool:
@@ -73,7 +90,7 @@ def _is_smooth(terms: Terms, term: Term, bits: float) -> bool:
 
 def is_smooth_before(term: Term, stop: int, period: int) -> bool:
     """Whether the terms just before ``stop`` are smooth too: no rare spikes, no longer period."""
-    values = [term(n, 0) for n in range(stop // 2, stop)]
+    values = [term(n, 0) for n in range(max(stop // 2, stop - DENSE_HORIZON), stop)]
     roughness = max(size(x) for r in range(period) for x in difference(values[r::period], 4))
     return roughness <= max(map(size, values)) - NEAR_SMOOTHNESS
 

@@ -95,11 +95,14 @@ def has_outlier(sizes: Sequence[float]) -> bool:
 class Trend:
     """The course of the sampled sizes: their decay, peaks and breaks, and bounds for the tail.
 
-    ``has_ended`` tells that the terms after the last sample are known to be negligible.
+    ``has_ended`` tells that the terms after the last sample are known to be negligible, and
+    ``is_wave`` that the terms are known to oscillate, whatever the samples show.
     """
 
-    def __init__(self, samples: Sequence[Sample], has_ended: bool = False) -> None:
-        self.samples = samples
+    def __init__(
+        self, samples: Sequence[Sample], has_ended: bool = False, is_wave: bool = False
+    ) -> None:
+        self.samples, self.has_ended = samples, has_ended
         self.indices = n = [n for n, _ in samples]
         self.sizes = s = [s if s > -LARGEST_SIZE else -INF for _, s in samples]
         slopes = [(s[j] - s[j - 1]) / (n[j] - n[j - 1]) for j in range(1, len(n))]
@@ -110,7 +113,8 @@ class Trend:
         self._zigzags = [a * b < 0 and abs(a - b) > ZIGZAG_BITS for a, b in pairwise(self._bends)]
         parts = self._zigzags, self._zigzags[-RECENT_OCTAVES * PER_OCTAVE :]
         has_holes = sum(a == -INF < b for a, b in pairwise(s)) > 2
-        self.is_rough = has_holes or any(sum(x) > max(2, ROUGH_SHARE * len(x)) for x in parts)
+        zigzags = any(sum(x) > max(2, ROUGH_SHARE * len(x)) for x in parts)
+        self.is_rough = is_wave or has_holes or zigzags
         self.decays = has_ended or self._decays()
         self._tails = self._measure_tails(has_ended)
 
@@ -216,8 +220,11 @@ class Trend:
         pairs = zip([0, *self.indices], self.sizes, strict=False)
         return next((n for n, s in pairs if s > bound), INF)
 
-    def last_break(self, negligible: float) -> int:
-        """An index after the last change of behaviour that could matter; 0 if there is none."""
+    def last_break(self, negligible: float, horizon: float = INF) -> int:
+        """An index after the last change of behaviour that could matter; 0 if there is none.
+
+        Beyond ``horizon`` only a sharp change counts.
+        """
         for j in reversed(range(1, len(self.indices))):
             if self.is_rough:
                 recent = self._recent(j)
@@ -225,6 +232,7 @@ class Trend:
                 is_break = self.sizes[j] > recent + 2 * ROUGH_RISE and not was_growing
             else:
                 miss = self._miss(j)
+                miss *= abs(miss) > 1 or self.indices[j] <= horizon
                 # Among negligible terms only a marked rise matters: it may be the foot of a peak.
                 is_break = miss > 1 or (miss != 0 and self._tails[j - 1] > negligible)
             if is_break:

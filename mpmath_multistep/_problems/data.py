@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any
 
 from .._core.estimate import Cause, Estimate, Method, traced
 from .._core.numbers import INF, size, size_of_pair
 from .._core.options import Options
 from .._errors.margins import ZERO_BITS
-from .._errors.run import LEAST_PROGRESS, NEAR_ZERO_BITS, SHARED_BITS
+from .._errors.run import LEAST_PROGRESS, NEAR_ZERO_BITS
 from .._lookahead.survey import DENSE_HORIZON
-from .._routes import ROUTES, Route, solve
+from .._routes import ROUTES, Routes, solve
 from .._sources.data import Data
 from .._sources.feed import Feed
 from .._tasks.listed import Listed
@@ -91,17 +91,14 @@ def _has_stalled(earlier: Estimate, newer: Estimate, options: Options) -> bool:
     return is_noisy or newer.terms >= PATIENCE_ITEMS
 
 
-def from_reader(
-    read: Callable[[], Data], options: Options, routes: Sequence[Route] = ROUTES
-) -> Estimate:
+def from_reader(read: Callable[[], Data], options: Options, routes: Routes = ROUTES) -> Estimate:
     """Extrapolate what ``read`` gives, at a higher precision if our own rounding is the limit."""
     bits = options.prec + DATA_GUARD_BITS
     while True:
         data, scale = _read_to(bits, read, options)
         estimate = from_data(data, options, bits, routes)
-        vague = max(scale - NEAR_ZERO_BITS, size(estimate.value) - SHARED_BITS)
-        if estimate.diverges and estimate.cause and estimate.error > vague:
-            estimate = estimate._replace(error=INF)
+        if estimate.diverges and estimate.cause:
+            estimate = estimate.unless_vague(scale - NEAR_ZERO_BITS)
         if estimate.cause is not Cause.DATA_PRECISION or max(data.noise) >= scale - bits:
             return estimate
         if bits >= min(options.prec + ZERO_BITS, options.maxprec):
@@ -127,9 +124,7 @@ def _read_to(bits: int, read: Callable[[], Data], options: Options) -> tuple[Dat
     return data, sizes[0]
 
 
-def from_data(
-    data: Data, options: Options, bits: int, routes: Sequence[Route] = ROUTES
-) -> Estimate:
+def from_data(data: Data, options: Options, bits: int, routes: Routes = ROUTES) -> Estimate:
     """The best estimate that ``data`` allows, with rounding kept ``bits`` below its scale."""
     count = len(data.values)
     if not any(data.values):

@@ -6,12 +6,14 @@ from collections.abc import Callable
 from typing import Any
 
 from .._core.estimate import Cause, Estimate
-from .._core.numbers import INF, Number, is_complex, rounded, size
+from .._core.numbers import INF, Number, is_complex, mantissa_bits, rounded, size
 from .._core.options import Options
 from .._errors.epsilon_run import CONVERGING_BITS
-from .._input.reading import read_finite, read_number
+from .._input.reading import DOUBLE_BITS, read_finite, read_number
 from .._lookahead.survey import DENSE_HORIZON
 from .._sources.axis import Axis, exactly, integers
+from .._sources.failures import is_from_signal, unless_it_fails
+from .._sources.precision import Precision, looking_ahead
 from .function import evaluate
 from .sums import Function, source_of
 
@@ -19,10 +21,17 @@ from .sums import Function, source_of
 #: cos(2π/x) does not keep time with it.
 OFF_GRID = 0.7390851332151607
 
+#: A point whose mantissa is within so many bits of a precision has been rounded to it. A function
+#: that misses the point by its rounding does so by more than this many bits below that.
+ROUNDING_BITS = 16
 
-def limit_of_sequence(f: Function, axis: Axis, options: Options) -> Estimate:
+
+def limit_of_sequence(
+    f: Function, axis: Axis, options: Options, precision: Precision | None = None
+) -> Estimate:
     """The limit of ``f`` along ``axis``. Members that are undefined on the way do not matter."""
-    whole = source_of(f, axis, options, "the member at", is_limit=True)
+    whole = source_of(f, axis, options, "the member at")
+    whole = whole._replace(precision=precision or whole.precision)
     skipped, latest, first_failure = 0, 0, None
 
     def member(n: int) -> Any:
@@ -36,9 +45,11 @@ def limit_of_sequence(f: Function, axis: Axis, options: Options) -> Estimate:
         try:
             estimate = evaluate(source, options, is_limit=True)
             if options.work.isfinite(estimate.value):
-                return estimate
+                return estimate.at_infinity(options.work)
             raise ValueError(f"{whole.name(latest)} is infinite")
         except (ArithmeticError, ValueError) as failure:
+            if is_from_signal(failure):
+                raise
             first_failure = first_failure or failure
             if latest > DENSE_HORIZON:
                 raise first_failure from None
@@ -53,27 +64,70 @@ def limit_at(f: Function, x: Any, direction: Any, options: Options) -> Estimate:
         if is_complex(point):
             raise ValueError(f"x must be a finite number, inf or -inf, not {x}")
         sign = 1 if point > 0 else -1
-        return limit_of_sequence(f, integers(options, 2 * sign, sign), options)
-    if not read_finite(ctx, direction, "direction"):
+        estimate = limit_of_sequence(f, integers(options, 2 * sign, sign), options)
+    elif read_finite(ctx, direction, "direction"):
+        estimate = _AtPoint(f, x, direction, options).limit()
+    else:
         raise ValueError("direction must not be 0")
+    return estimate.without_limit(estimate.runaway * ctx.inf) if estimate.runaway else estimate
 
-    target, offset = exactly(ctx, x, "x"), exactly(ctx, direction, "direction")
 
-    def along(unit: float) -> Estimate:
-        def argument(n: int) -> Number:
-            near = target() + offset() * unit / (n + 2)
-            return near if options.ctx is ctx else rounded(options.ctx, near)
+class _AtPoint:
+    def __init__(self, f: Function, x: Any, direction: Any, options: Options) -> None:
+        self._f, self._options = _without_breaks(f), options
+        self._x = exactly(options.work, x, "x")
+        self._direction = exactly(options.work, direction, "direction")
+        self._point = self._x()
 
-        return limit_of_sequence(_without_breaks(f), _Approach(argument, point), options)
+    def limit(self) -> Estimate:
+        off_grid = self._along(OFF_GRID)
+        if off_grid.is_far and self._point and (settled := self._before_rounding()):
+            return settled
+        if off_grid.cause in (None, Cause.DIVERGES) or off_grid.diverges or off_grid.error == INF:
+            return off_grid
+        # A function such as a quadrature rule with round(1/x) nodes is smooth only at x = 1/n.
+        on_grid = self._along(1)
+        gap = size(on_grid.value - off_grid.value)
+        is_borne_out = gap < off_grid.error + CONVERGING_BITS < size(on_grid.value)
+        return on_grid if is_borne_out and on_grid.error < off_grid.error else off_grid
 
-    off_grid = along(OFF_GRID)
-    if off_grid.cause in (None, Cause.DIVERGES) or off_grid.diverges or off_grid.error == INF:
-        return off_grid
-    # A function such as a quadrature rule with round(1/x) nodes is smooth only at x = 1/n.
-    on_grid = along(1)
-    gap = size(on_grid.value - off_grid.value)
-    is_borne_out = gap < off_grid.error + CONVERGING_BITS < size(on_grid.value)
-    return on_grid if is_borne_out and on_grid.error < off_grid.error else off_grid
+    def _argument(self, distance: Number) -> Number:
+        near = self._x() + self._direction() * distance
+        return near if self._options.ctx is self._options.work else rounded(self._options.ctx, near)
+
+    def _along(self, unit: float, precision: Precision | None = None) -> Estimate:
+        ctx = self._options.work
+        axis = _Approach(lambda n: self._argument(ctx.mpf(unit) / (n + 2)), self._point.real)
+        return limit_of_sequence(self._f, axis, self._options, precision)
+
+    def _before_rounding(self) -> Estimate | None:
+        """The value that the members settle on, if they leave it within the point's rounding."""
+        options, ctx = self._options, self._options.work
+        length = mantissa_bits(self._point)
+        bits = options.prec if 0 <= options.prec - length < ROUNDING_BITS else DOUBLE_BITS
+        ctx.prec = 4 * (bits + ROUNDING_BITS) + options.prec
+        unit = abs(self._point / self._direction())
+
+        def member(depth: int) -> Number:
+            return read_finite(ctx, self._f(self._argument(ctx.ldexp(unit, -depth))), "a member")
+
+        with looking_ahead():
+            depths = bits // 2, 3 * bits // 4, bits + ROUNDING_BITS
+            members = unless_it_fails(lambda: [member(depth) for depth in depths])
+        if not members:
+            return None
+        outer, inner, within = members
+        settling, leaving = size(inner - outer), size(within - inner)
+        floor = max(settling + CONVERGING_BITS, options.target(size(inner)))
+        if settling > size(inner) - CONVERGING_BITS or leaving <= floor:
+            return None
+        # At a distance d the function is off by the rounding of the point over d.
+        good_bits = bits - max(0, size(unit))
+        settled = self._along(OFF_GRID, Precision(good_bits, Cause.ROUNDED_POINT, loss=1))
+        if not settled.error < leaving - CONVERGING_BITS:
+            return None
+        error = max(settled.error, options.tolerance(size(settled.value)) + 1)
+        return settled._replace(error=error, cause=Cause.ROUNDED_POINT, is_zero=False)
 
 
 def _without_breaks(f: Function) -> Callable[[Number], Any]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from bisect import bisect_right
 from collections.abc import Sequence
-from contextlib import suppress
+from functools import partial
 
 from .._core.estimate import Cause, Estimate, Method, Stop
 from .._core.numbers import INF, Number, size, size_of_sum
@@ -14,17 +14,19 @@ from .._errors.margins import GUARD_BITS, MARGIN_BITS
 from .._errors.run import LEAST_PROGRESS
 from .._lookahead.survey import DENSE_HORIZON
 from .._lookahead.trend import ROUGH_RISE
-from .._routes import ROUTES
+from .._routes import ROUTES, TABLE_ROUTES
 from .._routes.lists import epsilon as listed_epsilon
 from .._sources.axis import Axis
 from .._sources.data import Data
+from .._sources.failures import unless_it_fails
 from .._sources.precision import Precision, hidden_precision, looking_ahead
 from .._sources.shells import Lattice, Point
 from .._sources.terms import FIRST_TERMS, InfiniteTerm, Restart, Source, Terms
+from .._tasks.kinds import SeriesKind
 from .._tasks.plan import Plan
 from .data import from_reader
 from .finite import LONGEST_RANGE, refuse_long_range, sum_finite
-from .function import LEAST_MARGIN, evaluate
+from .function import LEAST_MARGIN, ROOM_FACTOR, evaluate
 from .rows import by_rows
 from .sums import Function
 
@@ -128,7 +130,11 @@ class _Shells:
         settled = max(plan.settled, peak)
         if settled + FEWEST_SHELLS > most:
             cause = Cause.LATE_CHANGE if settled < INF else Cause.IRREGULAR
-            return self._from_first(min(most, FIRST_SHELLS))._replace(error=INF, cause=cause)
+            first = self._from_first(min(most, FIRST_SHELLS))._replace(error=INF, cause=cause)
+            if settled == INF:
+                return first
+            enough = ROOM_FACTOR * int(settled) + PATIENCE_SHELLS
+            return first._replace(detail=f", or give maxterms={enough} to add every shell")
         count = min(most, FIRST_SHELLS + 2 * settled, max(plan.end, 2 * peak) + FEWEST_SHELLS)
         onset = plan.onset if plan.end == INF else 0
         return self._worded(self._extended(int(count), most, onset))
@@ -148,7 +154,10 @@ class _Shells:
             if count >= min(most, PATIENCE_SHELLS) and _is_stuck(estimate, history):
                 return estimate._replace(cause=Cause.SLOW)
             if count >= most:
-                return estimate._replace(cause=Cause.MAXTERMS)
+                # Extrapolation gains ever less for each shell, so twice what the rate calls for.
+                enough = count + 2 * min(shortfall / max(_rate(estimate), 1 / count), count**2)
+                detail = f" (try maxterms={math.ceil(max(enough, PATIENCE_SHELLS))})"
+                return estimate._replace(cause=Cause.MAXTERMS, detail=detail)
             history.append(estimate)
             count = min(most, count + self._more(estimate, shortfall))
 
@@ -181,8 +190,10 @@ class _Shells:
         lattice, excesses = self._lattice, []
         for n, corners in plan.trend.samples:
             if FIRST_SHELLS <= n <= DENSE_HORIZON:
-                with looking_ahead(), suppress(Exception):
-                    largest = max(map(size, lattice.values(lattice.between_corners(n))))
+                with looking_ahead():
+                    values = unless_it_fails(partial(lattice.values, [*lattice.between_corners(n)]))
+                if values:
+                    largest = max(map(size, values))
                     excesses.append((n, largest - corners if largest > -INF else -INF))
         usual = max(0.0, excesses[0][1], excesses[-1][1]) if excesses else 0
         return max((n for n, excess in excesses if excess > usual + ROUGH_RISE), default=0)
@@ -194,7 +205,7 @@ class _Shells:
             rtol=options.rtol - LEAST_MARGIN,
             full_precision=options.full_precision - LEAST_MARGIN,
         )
-        estimate = from_reader(lambda: self._data(count), tighter, _TABLE_ROUTES)
+        estimate = from_reader(lambda: self._data(count), tighter, TABLE_ROUTES)
         if self._is_cheap(estimate, count) or not estimate.cause or options.m:
             return estimate
         return from_reader(lambda: self._data(count), tighter, _SHELL_ROUTES)
@@ -235,7 +246,8 @@ def _rate(estimate: Estimate) -> float:
 
 
 # A larger m only saves members where modes come in symmetric sets, as those of shells do not.
-_SHELL_ROUTES = [route for route in ROUTES if route.estimates is not listed_epsilon.larger_m]
-_TABLE_ROUTES = [route for route in ROUTES if not route.needs_open_m]
+_SHELL_ROUTES = {
+    SeriesKind.LIST: [x for x in ROUTES[SeriesKind.LIST] if x is not listed_epsilon.larger_m]
+}
 _FROM_A_LAW = (Method.LEVIN_SIDI, Method.RICHARDSON)
 _FINAL = (Cause.DIVERGES, Cause.LATE_CHANGE, Cause.DATA_PRECISION)

@@ -14,7 +14,7 @@ from .._errors.refinement_run import RUN_LENGTH
 from .._errors.run import ERROR_SLACK
 from .._input.containers import is_collection
 from .._input.sizes import read_powers, read_steps
-from .._routes import ROUTES
+from .._routes import TABLE_ROUTES
 from .._sources.data import Data
 from .._sources.feed import Feed
 from .data import from_reader
@@ -34,7 +34,6 @@ EVEN_BITS = 40
 FLAT_POWER = 0.02
 
 _NAMED_POWERS = {"whole ": [1, 2, 3], "even ": [2, 4, 6]}
-_TABLE_ROUTES = [route for route in ROUTES if not route.needs_open_m]
 
 
 def limit_at_sizes(
@@ -91,7 +90,7 @@ def _are_evenly_spaced(points: Sequence[Point]) -> bool:
 def _or_by_table(estimate: Estimate, points: Sequence[Point], options: Options) -> Estimate:
     """The ε-table removes what powers do not: exponentials of the size, or logarithms."""
     data = Data([x.value for x in points], [x.noise for x in points], are_members=True)
-    other = from_reader(lambda: data, options, _TABLE_ROUTES)
+    other = from_reader(lambda: data, options, TABLE_ROUTES)
     if other.diverges:
         return estimate
     best, rest = sorted((estimate, other), key=lambda x: x.error)

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any
 
 from .._core.estimate import Estimate, Method, Trace
-from .._core.numbers import INF, Context, Number, is_complex, size, size_of_pair
+from .._core.numbers import INF, LARGEST_SIZE, Context, Number, is_complex, size, size_of_pair
 from .._core.options import Options
 from .._errors.margins import GUARD_BITS
 from .._input.reading import read_number
-from .._routes import ROUTES, Route
+from .._routes import ROUTES, Routes
 from .._sources.axis import Axis
 from .._sources.precision import hidden_precision
 from .._sources.terms import FIRST_TERMS, InfiniteTerm, Source
@@ -24,11 +24,9 @@ Function = Callable[..., Any]
 VAGUE_LOGARITHM = -3
 
 
-def source_of(
-    f: Function, axis: Axis, options: Options, noun: str, is_limit: bool = False
-) -> Source:
+def source_of(f: Function, axis: Axis, options: Options, noun: str) -> Source:
     """The values of ``f`` at the indices of a one-sided ``axis``."""
-    index = axis.at
+    index, breaks = axis.at, getattr(f, "breaks", ())
 
     def function(n: int) -> Any:
         return f(index(n))
@@ -36,30 +34,35 @@ def source_of(
     return Source(
         function,
         lambda n: f"{noun} {axis.label(n)}",
-        precision=hidden_precision(function, axis.length, options, is_limit),
-        breaks=axis.positions(getattr(f, "breaks", ())),
+        precision=hidden_precision(function, axis.length, options),
+        breaks=axis.positions(breaks),
         index_bits=axis.start_bits,
+        start=int(axis.start),
+        step=axis.step,
+        has_endless_breaks=bool(breaks) and not getattr(f, "has_all_breaks", True),
     )
 
 
-def sum_over(
-    f: Function, axis: Axis, options: Options, routes: Sequence[Route] = ROUTES
-) -> Estimate:
+def sum_over(f: Function, axis: Axis, options: Options, routes: Routes = ROUTES) -> Estimate:
     source = source_of(f, axis, options, "the term at")
-    return _total(_paired(source, axis, options.work, lambda x, y: x + y), axis, options, routes)
+    total = _total(_paired(source, axis, options.work, lambda x, y: x + y), axis, options, routes)
+    return total.at_infinity(options.work)
 
 
 def product_over(f: Function, axis: Axis, options: Options) -> Estimate:
     """The exponential of the sum of the factors' logarithms."""
-    ctx, is_real = options.work, True
+    ctx = options.work
+    #: The size of the largest angle of a complex factor; −inf while all are real.
+    widest = -INF
 
     def logarithm(n: int, x: Number) -> Number:
-        nonlocal is_real
+        nonlocal widest
         if not x:
             raise InfiniteTerm(ctx.ninf)
         if is_complex(x):
-            is_real = False
-        elif x._mpf_[0]:  # negative, which ctx.ln refuses under trap_complex
+            widest = max(widest, size((log := ctx.ln(x)).imag), -LARGEST_SIZE)
+            return log
+        if x._mpf_[0]:  # negative, which ctx.ln refuses under trap_complex
             return ctx.mpc(ctx.ln(-x), ctx.pi)
         return ctx.ln(x)
 
@@ -67,25 +70,30 @@ def product_over(f: Function, axis: Axis, options: Options) -> Estimate:
     # The absolute error of the logarithm is the relative error of the product.
     wanted = options.with_absolute_tolerance(max(options.rtol, options.full_precision) - 2)
     total = _total(source._replace(finish=logarithm, is_logarithm=True), axis, wanted, ROUTES)
+    if total.runaway:
+        sign = 1 if abs(ctx.expj(total.value.imag) - 1) < 1 else -1
+        if widest == -INF or total.runaway < 0:
+            return total.without_limit(sign * ctx.inf if total.runaway > 0 else ctx.zero)
     if ctx.isfinite(total.value):
-        return _exponentiated(total.unscaled(ctx), is_real, options)
-    return total._replace(
-        value=_degenerate(source, int(min(axis.length, total.terms + FIRST_TERMS)), ctx)
-    )
+        return _exponentiated(total.unscaled(ctx), widest, options)
+    count = int(min(axis.length, total.terms + FIRST_TERMS))
+    return total._replace(value=_degenerate(source, count, total.value, ctx))
 
 
-def _degenerate(source: Source, count: int, ctx: Context) -> Number:
-    """A product whose first ``count`` factors hold a zero or an infinity. The first one decides."""
+def _degenerate(source: Source, count: int, logarithm: Number, ctx: Context) -> Number:
+    """A product with a factor of this infinite ``logarithm``. The first such factor decides."""
     value = ctx.one
     for n in range(count):
         factor = read_number(ctx, source.function(n), source.name(n))
         if not (factor or ctx.isinf(value)):
             return ctx.zero
         value *= ctx.sign(factor) or 1 if ctx.isinf(value) else factor
-    return value if ctx.isinf(value) else ctx.zero
+    if ctx.isinf(value) or logarithm == ctx.ninf:
+        return value if ctx.isinf(value) else ctx.zero
+    raise ValueError("a far factor is infinite, so the sign of the product is not known")
 
 
-def _total(source: Source, axis: Axis, options: Options, routes: Sequence[Route]) -> Estimate:
+def _total(source: Source, axis: Axis, options: Options, routes: Routes) -> Estimate:
     if not axis.length:
         return Estimate(options.work.zero, -INF, Method.DIRECT)
     if axis.length < INF:
@@ -109,7 +117,7 @@ def _paired(source: Source, axis: Axis, ctx: Context, combine: Function) -> Sour
     return source._replace(function=lambda n: combine(read(n), read(-n)) if n else single(0))
 
 
-def _exponentiated(logarithm: Estimate, is_real: bool, options: Options) -> Estimate:
+def _exponentiated(logarithm: Estimate, widest: float, options: Options) -> Estimate:
     ctx, log = options.work, logarithm.value
     whole_bits = max(0, min(size(log), options.maxprec))
     ctx.prec = options.prec + GUARD_BITS + math.ceil(whole_bits)
@@ -117,10 +125,11 @@ def _exponentiated(logarithm: Estimate, is_real: bool, options: Options) -> Esti
     # e^x − 1 < 2x for the x that are not vague.
     error = size(value) + size_of_pair(logarithm.error + 1, -options.prec - GUARD_BITS / 2)
     is_vague = logarithm.error > VAGUE_LOGARITHM
-    if is_complex(value) and not is_vague and size(value.imag) <= error:
-        value = value.real
-    elif is_complex(value) and is_real:  # the signs of the factors never settle
-        value, is_vague = value.real, True
+    if is_complex(value) and widest == -INF:
+        # Real factors leave more than rounding here only if their signs never settle.
+        value, is_vague = value.real, is_vague or size(value.imag) > error
+    elif is_complex(value) and not is_vague and size(value.imag) <= error + min(0, widest):
+        value = value.real  # the angles of the factors have cancelled
 
     def exponentials(trace: Trace) -> Trace:
         largest = -INF if is_vague else whole_bits + GUARD_BITS

@@ -1,62 +1,119 @@
-"""The routes to a value, and the order in which they are tried.
+"""The routes to a value: which each kind of series tries, and in what order.
 
-A route is a generator. It takes its task and the best estimate so far, and yields estimates, or
-nothing if the task is not for it. An estimate without a cause ends the search.
+A route is a generator. It takes its task and the best estimate so far, and yields estimates. The
+first that is good enough ends the search. ``Plan.kind`` names the kind of a function's terms.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any
 
 from .._core.estimate import Cause, Estimate, Method, Stop
 from .._errors.run import ERROR_SLACK
+from .._tasks.kinds import SeriesKind
 from .._tasks.listed import Listed
 from .._tasks.members import Members
 from .._tasks.plan import Plan
-from .functions import condensation, direct, doubling, epsilon, far_members, levin_sidi, weights
+from .functions import (
+    blocks,
+    condensation,
+    direct,
+    doubling,
+    epsilon,
+    far_members,
+    levin_sidi,
+    weights,
+)
 from .lists import epsilon as listed_epsilon
 from .lists import levin_sidi as listed_levin_sidi
 
+Route = Callable[[Any, Estimate | None], Iterator[Estimate]]
+Routes = Mapping[SeriesKind, Sequence[Route]]
 
-class Route(NamedTuple):
-    #: What it works on: the members of a sequence, a surveyed function, or a list.
-    task: type
-    estimates: Callable[[Any, Estimate | None], Iterator[Estimate]]
-    #: The route is skipped if the user has fixed m, which asks for the ε-table alone.
-    needs_open_m: bool = False
+ROUTES: Routes = {
+    # Σ 1/k!, Σ 17000^k/k!
+    SeriesKind.VANISHING: (direct.summed,),
+    # Σ (−1)^k/k, Σ 0.9^k/k², Σ e^(ik)/k
+    SeriesKind.ALTERNATING: (
+        weights.after_the_table,
+        epsilon.near,
+        levin_sidi.power_law,
+        epsilon.further,
+        condensation.condensed,
+        direct.summed,
+        levin_sidi.dense,
+        epsilon.larger_m,
+    ),
+    # Σ 1/k², Σ log k/k², Σ 1/(k² − 57929.25²)
+    SeriesKind.POWER: (
+        levin_sidi.power_law,
+        condensation.condensed,
+        direct.summed,
+        levin_sidi.dense,
+        epsilon.few_digits,
+    ),
+    # Σ sin k/k, Σ sin²k/k², Σ (k mod 7)/k²
+    SeriesKind.WAVES: (
+        epsilon.near,
+        epsilon.further,
+        condensation.condensed,
+        direct.summed,
+        levin_sidi.dense,
+        epsilon.larger_m,
+    ),
+    # Σ sin(k/2000)/k
+    SeriesKind.SLOW_WAVE: (blocks.summed,),
+    # Σ cos(3 log k)/k²
+    SeriesKind.DRIFTING: (levin_sidi.dense,),
+    # Σ (−9)^k/k, Σ (−1)^k k!
+    SeriesKind.GROWING: (
+        weights.after_the_table,
+        epsilon.near,
+        levin_sidi.divergent,
+        epsilon.further,
+        condensation.condensed,
+        epsilon.larger_m,
+    ),
+    # Σ (−1)^k ⌊log₂ k⌋/k
+    SeriesKind.UNSETTLED: (),
+    # (1 + 1/n)^n. If these fall short, the kind of the members' differences is tried.
+    SeriesKind.LIMIT: (far_members.read_off, doubling.limit),
+    SeriesKind.LIST: (
+        listed_epsilon.table,
+        listed_epsilon.last_member,
+        listed_levin_sidi.fitted,
+        listed_levin_sidi.richardson,
+        listed_epsilon.larger_m,
+    ),
+}
 
+#: These are skipped if the user has fixed m, which asks for the ε-table of that order alone.
+_NEED_OPEN_M = {
+    weights.after_the_table,
+    levin_sidi.power_law,
+    levin_sidi.divergent,
+    levin_sidi.dense,
+    epsilon.larger_m,
+    listed_levin_sidi.fitted,
+    listed_levin_sidi.richardson,
+    listed_epsilon.larger_m,
+}
 
-ROUTES = (
-    Route(Members, far_members.read_off),
-    Route(Plan, doubling.limit),
-    Route(Plan, direct.summed),
-    Route(Plan, weights.after_the_table, needs_open_m=True),
-    Route(Plan, epsilon.near),
-    Route(Plan, levin_sidi.power_law, needs_open_m=True),
-    Route(Plan, levin_sidi.inexact, needs_open_m=True),
-    Route(Plan, levin_sidi.divergent, needs_open_m=True),
-    Route(Plan, epsilon.further),
-    Route(Plan, condensation.condensed),
-    Route(Plan, doubling.runaway),
-    Route(Plan, direct.at_length),
-    Route(Plan, levin_sidi.dense, needs_open_m=True),
-    Route(Plan, epsilon.farthest),
-    Route(Plan, epsilon.larger_m, needs_open_m=True),
-    Route(Listed, listed_epsilon.table),
-    Route(Listed, listed_epsilon.last_member),
-    Route(Listed, listed_levin_sidi.fitted, needs_open_m=True),
-    Route(Listed, listed_levin_sidi.richardson, needs_open_m=True),
-    Route(Listed, listed_epsilon.larger_m, needs_open_m=True),
-)
+#: For a list whose value is wanted from the ε-table only.
+TABLE_ROUTES: Routes = {
+    SeriesKind.LIST: [x for x in ROUTES[SeriesKind.LIST] if x not in _NEED_OPEN_M]
+}
 
 #: For one of hundreds of like series, such as the rows of a double sum.
-QUICK_ROUTES = (
-    Route(Plan, direct.summed),
-    Route(Plan, epsilon.quick),
-    Route(Listed, listed_epsilon.quick),
-    Route(Listed, listed_epsilon.last_member),
-)
+QUICK_ROUTES: Routes = {
+    SeriesKind.VANISHING: (direct.summed,),
+    **dict.fromkeys(
+        (SeriesKind.ALTERNATING, SeriesKind.POWER, SeriesKind.WAVES, SeriesKind.GROWING),
+        (epsilon.quick,),
+    ),
+    SeriesKind.LIST: (listed_epsilon.quick, listed_epsilon.last_member),
+}
 
 #: These end the search: success, and the failures that no other route can mend.
 _FINAL = (None, Cause.DIVERGES, Cause.LATE_CHANGE, Cause.IRREGULAR, Cause.UNDERFLOW)
@@ -65,14 +122,17 @@ _FINAL = (None, Cause.DIVERGES, Cause.LATE_CHANGE, Cause.IRREGULAR, Cause.UNDERF
 _OVERRULING = (Method.EPSILON, Method.CONDENSATION, Method.DIRECT, Method.MEMBER)
 
 
-def solve(task: Members | Plan | Listed, routes: Sequence[Route]) -> Estimate | None:
-    """The first estimate that is good enough, or else the best; None if no route applies."""
-    best = None
-    for route in routes:
-        if not isinstance(task, route.task) or (route.needs_open_m and task.options.m):
+def solve(
+    task: Members | Plan | Listed, routes: Routes, best: Estimate | None = None
+) -> Estimate | None:
+    """The first estimate that is good enough, or else the best; None if no route gives one."""
+    if best and best.cause in _FINAL:
+        return best
+    for route in routes.get(task.kind, ()):
+        if task.options.m and route in _NEED_OPEN_M:
             continue
         try:
-            for estimate in route.estimates(task, best):
+            for estimate in route(task, best):
                 best = _better(best, estimate)
                 if best.cause in _FINAL or task.is_spent(best):
                     return best

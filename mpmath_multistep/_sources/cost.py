@@ -1,7 +1,7 @@
 """Noticing that a user's terms grow dearer with their index, before they make us hang.
 
-``Terms`` and ``Feed`` read the clock for this purpose alone. Times count in units of a fixed piece
-of arithmetic, so the speed of the machine drops out.
+``Terms`` and ``Feed`` read the clock for this purpose alone. Costs count in units of a fixed piece
+of arithmetic, about 25 µs on a desktop, so the speed of the machine drops out.
 """
 
 from __future__ import annotations
@@ -12,23 +12,53 @@ from timeit import repeat
 
 from .._core.numbers import INF
 
-#: A term is slow if it takes SLOW_FACTOR times as long as the fastest term, and SLOW_UNITS times as
-#: long as the unit. That is about 25 µs on a desktop, where a slow term thus takes 10 ms.
-SLOW_FACTOR = 100
-SLOW_UNITS = 400
+#: A term is slow if it costs so many units, and so many times as much as the quickest term.
+SLOW_UNITS = 5
+SLOW_FACTOR = 8
+
+#: No machine is so fast that fewer seconds than this make a slow term.
+QUICK_SECONDS = 5e-5
+
+#: The cost has grown once a term costs this many times as much as the first slow one. A single
+#: rise proves nothing: the terms before it may have come from a cache.
+GROWTH_FACTOR = 4
+
+#: Arithmetic takes twice as long at so many bits as at few, and then grows with this power of them.
+LONG_BITS = 1000
+LONG_POWER = 1.6
 
 
 class CostWatch:
     def __init__(self) -> None:
-        self._fastest = INF
+        self._quickest = self._first_slow = INF
+        #: The highest cost that two terms have confirmed, if that is slow.
+        self.level = 0.0
+        #: The cost of the term before, if that was slow.
+        self.last = 0.0
 
-    def slowness(self, seconds: float) -> float:
-        """Record the time of a term. A result above 1 tells how many times too slow it was."""
-        if seconds <= SLOW_FACTOR * self._fastest:
-            if 0 < seconds < self._fastest:
-                self._fastest = seconds
+    @property
+    def has_grown(self) -> bool:
+        return self.level >= GROWTH_FACTOR * self._first_slow
+
+    def cost(self, seconds: float, prec: int) -> float:
+        """Record the time of a term, and give its cost if it was slow; else 0."""
+        if 0 < seconds < self._quickest:
+            self._quickest = seconds
+        if seconds <= QUICK_SECONDS or seconds <= SLOW_FACTOR * self._quickest:
             return 0
-        return seconds / max(SLOW_FACTOR * self._fastest, SLOW_UNITS * self._unit)
+        cost: float = seconds / self._unit / (1 + (prec / LONG_BITS) ** LONG_POWER)
+        return cost if cost > SLOW_UNITS else 0
+
+    def confirm(self, cost: float, later_cost: float) -> None:
+        """Take the costs of two terms. The machine may have stalled, but hardly during both."""
+        if confirmed := min(cost, later_cost):
+            self._first_slow = min(self._first_slow, confirmed)
+            self.level = max(self.level, confirmed)
+
+    def confirm_by_last(self, cost: float) -> None:
+        """Take the cost of the next term, which the one before must confirm."""
+        self.confirm(self.last, cost)
+        self.last = cost
 
     @cached_property
     def _unit(self) -> float:

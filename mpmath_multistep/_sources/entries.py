@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from .._core.numbers import Context, Number
 from .._input.arrays import Array, split
 from .cost import CostWatch
-from .floats import _watch
+from .floats import conversions
 
 #: The stored values of a function are dropped when they take more bytes than this.
 MOST_STORED_BYTES = 2**28
@@ -56,8 +56,8 @@ class Entries:
 
 class _Evaluation(NamedTuple):
     entries: Any
-    #: The floats that the function made of mpmath's numbers, if it was being watched.
-    floats: list[complex]
+    #: The function's conversions to and from floats, which every entry must be told of.
+    events: list[Any]
     has_overflow: bool
 
 
@@ -76,14 +76,14 @@ class SharedFunction(Entries):
         repeats: dict[Any, int] = {}
 
         def function(*indices: Number) -> Any:
-            floats, nudge = _watch.get() or (None, None)
-            call = (self._ctx.prec, nudge, *[getattr(k, "_mpf_", k) for k in indices])
+            record = conversions()
+            call = (self._ctx.prec, record.wants_zeros, *[getattr(k, "_mpf_", k) for k in indices])
             # A call is repeated to see whether the value is, so a repetition has its own value.
             repeats[call] = repeat = repeats.get(call, 0) + 1
             if (found := self._stored.get((call, repeat))) is None:
-                found = self._evaluated(indices, (call, repeat), floats or [])
-            elif floats is not None:
-                floats += found.floats
+                found = self._evaluated(indices, (call, repeat), record.events)
+            else:
+                record.events += found.events
             x = found.entries[position]
             if found.has_overflow and isinstance(x, (float, complex)) and not cmath.isfinite(x):
                 raise OverflowError("a float has overflowed")  # as Python's own floats report it
@@ -91,20 +91,19 @@ class SharedFunction(Entries):
 
         return function
 
-    def _evaluated(
-        self, indices: tuple[Number, ...], key: Any, before: list[complex]
-    ) -> _Evaluation:
-        known, began, self._has_overflow = len(before), time.perf_counter(), False
+    def _evaluated(self, indices: tuple[Number, ...], key: Any, events: list[Any]) -> _Evaluation:
+        known, began, self._has_overflow = len(events), time.perf_counter(), False
         try:
             array = self._function(*indices)
         except (ValueError, ArithmeticError) as error:
             self._note(error)
             raise
-        is_slow = self._cost.slowness(time.perf_counter() - began) > 1
+        cost = self._cost.cost(time.perf_counter() - began, self._ctx.prec)
+        self._cost.confirm_by_last(cost)
         array = self._fitted(array, lambda: f"the value at {', '.join(map(str, indices))}")
-        floats = (_watch.get() or ([],))[0][known:]
-        found = _Evaluation(array.entries, floats, self._has_overflow)
-        if not is_slow:  # if it came at no cost, each entry would venture further than the last
+        found = _Evaluation(array.entries, events[known:], self._has_overflow)
+        # If dear values came at no cost, each entry would venture further than the last.
+        if not (cost and self._cost.has_grown):
             self._store(key, found, array.numpy_kind)
         return found
 

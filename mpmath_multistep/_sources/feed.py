@@ -21,8 +21,8 @@ from .uncertainty import uncertainties
 #: An iterator is first asked for this many items.
 FIRST_ITEMS = 32
 
-#: An iterator ends for us with two items in a row that each take this many slow terms' time.
-SLOWEST_ITEM = 10
+#: An iterator ends for us once its items have grown to cost so many units, about 0.1 s.
+SLOWEST_ITEM = 4000
 
 
 class Feed:
@@ -32,7 +32,7 @@ class Feed:
         self.name, self.options = name, options
         self.items: list[Any] = []
         self._iterator: Iterator[Any] | None = iterate(name, source)
-        self._watch, self._was_slow = CostWatch(), False
+        self._watch = CostWatch()
         if is_collection(source):
             self.items += islice(self._iterator, options.maxterms if options.has_maxterms else None)
             self._iterator = None
@@ -51,10 +51,11 @@ class Feed:
             while self._iterator is not None and len(self.items) < min(count, options.maxterms):
                 began = time.perf_counter()
                 self.items += (batch := list(islice(self._iterator, 1)))
-                is_slow = self._watch.slowness(time.perf_counter() - began) > SLOWEST_ITEM
-                if not batch or (is_slow and self._was_slow and not options.has_maxterms):
+                cost = self._watch.cost(time.perf_counter() - began, options.work.prec)
+                self._watch.confirm_by_last(cost)
+                is_slow = self._watch.has_grown and self._watch.level > SLOWEST_ITEM
+                if not batch or (is_slow and not options.has_maxterms):
                     self._iterator = None
-                self._was_slow = is_slow
 
     def data(self, count: int | None = None) -> Data:
         """The first items at the current precision."""

@@ -1,70 +1,169 @@
-"""Seeing a user's function turn an mpmath number into a float.
+"""Seeing that a user's function computes in floats.
 
-``math.exp(-k) / k`` is an mpf like any other, with 53 good bits. Its only trace is the call of
-``mpf.__float__``, so for the length of a watch that method's code is replaced by a stub. Replacing
-the method on its class would slow down every later operation on an mpf.
+``math.exp(-k) / k`` is an mpf like any other, with 53 good bits. Its only trace is that a float was
+made from an mpf, and another taken into mpmath. So while a call of ours runs, mpmath's two
+conversions report what they convert. Their results stay as they are, so nothing computes
+differently, even if an interrupt keeps us from putting their code back.
 """
 
 from __future__ import annotations
 
 import sys
-import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from contextvars import ContextVar
+from collections.abc import Callable
+from contextvars import ContextVar, copy_context
 from functools import partial
-from types import FunctionType
-from typing import Any
+from types import CodeType, FrameType, FunctionType
+from typing import Any, TypeVar
 
-import mpmath
+from mpmath.libmp import from_float, to_float
 
-#: These packages make floats for their own estimates, which do not reach their results.
-_LIBRARIES = ("mpmath", "mpmath_multistep", "sympy")
+from .._input.reading import DOUBLE_BITS, stated_bits
+from .failures import unless_it_fails
 
-#: The floats made so far in the current watch, and the relative amount by which each is moved.
-_watch: ContextVar[tuple[list[complex], float] | None] = ContextVar("watch", default=None)
+T = TypeVar("T")
 
+#: A mantissa this short is that of an exact number like 1.0 or 0.375, not a rounded one.
+LITERAL_BITS = 16
 
-def _stub(x: Any, convert: Any = None) -> Any:
-    return convert(x)  # this runs with mpmath's globals, so a default is its only way to us
+#: All but one in 256 rounded doubles have a mantissa at least this long.
+ROUNDED_BITS = DOUBLE_BITS - 7
 
-
-def _convert(original: Callable[[Any], complex], x: Any) -> complex:
-    value, watch = original(x), _watch.get()
-    caller = sys._getframe(2).f_globals.get("__name__", "")
-    if watch is None or caller.split(".")[0] in _LIBRARIES:
-        return value
-    watch[0].append(value)
-    return value * (1 + watch[1])
+#: These packages use floats for their own estimates, which do not reach their results.
+_LIBRARIES = ("mpmath_multistep", "sympy")
 
 
-_CONVERSIONS = [
-    (method, method.__code__, partial(_convert, FunctionType(method.__code__, method.__globals__)))
-    for method in (
-        mpmath.mpf.__float__,
-        getattr(mpmath.mpf, "__complex__", None),  # gone from mpmath 1.4 on
-        mpmath.mpc.__complex__,
-    )
-    if isinstance(method, FunctionType) and not (method.__closure__ or method.__defaults__)
-]
-_lock = threading.Lock()
-_open_watches: list[object] = []
+class Conversions:
+    """What the user's code has converted since this record was last cleared."""
+
+    def __init__(self) -> None:
+        #: For each float made from an mpf, None if it is exact and else the float. For each float
+        #: taken into mpmath that may be rounded, a pair of it and the length of its mantissa.
+        self.events: list[float | tuple[float, int] | None] = []
+        #: Zeros are common, and are reported only on request.
+        self.wants_zeros = False
 
 
-@contextmanager
-def floats_watched(nudge: float = 0) -> Iterator[list[complex]]:
-    """Gives the list of the floats that are made in this block. Each is moved by ``nudge``."""
-    floats: list[complex] = []
-    token = _watch.set((floats, nudge))
+_conversions: ContextVar[Conversions | None] = ContextVar("conversions", default=None)
+_open_watches: set[Conversions] = set()
+
+
+def conversions() -> Conversions:
+    """The record of the call that is running."""
+    return _conversions.get() or Conversions()
+
+
+def watched(job: Callable[[], T]) -> T:
+    """Run ``job`` with its conversions recorded, in a context that ends with it."""
+    record, context = Conversions(), copy_context()
+    context.run(_conversions.set, record)
     try:
-        with _lock:
-            _open_watches.append(token)
-            for method, _, convert in _CONVERSIONS:
-                method.__defaults__, method.__code__ = (convert,), _stub.__code__
-        yield floats
+        _open_watches.add(record)
+        from_float.__code__, to_float.__code__ = _REPORTING
+        return context.run(job)
     finally:
-        with _lock:
-            _open_watches.remove(token)
-            for method, code, _ in () if _open_watches else _CONVERSIONS:
-                method.__code__, method.__defaults__ = code, None
-        _watch.reset(token)
+        _open_watches.discard(record)
+        # One statement without a call, so that no other thread comes between its test and its act.
+        from_float.__code__, to_float.__code__ = _REPORTING if _open_watches else _PLAIN
+
+
+def _taken(x: float, *args: Any, **kwargs: Any) -> Any:
+    raw = _plain_from_float(x, *args, **kwargs)
+    record = _conversions.get()
+    is_wanted = record is not None and (raw[3] > LITERAL_BITS or (record.wants_zeros and not x))
+    if is_wanted and record and _comes_from_user(x, sys._getframe(2)):
+        record.events.append((x, raw[3]))
+    return raw
+
+
+def _made(raw: Any, *args: Any, **kwargs: Any) -> Any:
+    x = _plain_to_float(raw, *args, **kwargs)
+    if (record := _conversions.get()) and _comes_from_user(None, sys._getframe(2)):
+        record.events.append(x if raw[3] > DOUBLE_BITS else None)
+    return x
+
+
+def _comes_from_user(x: float | None, frame: FrameType) -> bool:
+    """Whether the user's code asked for this conversion, or passed ``x`` to the function that did.
+
+    A starting value for ``findroot`` or another of mpmath's iterations does not count.
+    """
+    entry, is_direct = frame, True
+    while (module := frame.f_globals.get("__name__", "")).startswith("mpmath.") and frame.f_back:
+        is_direct = is_direct and module.startswith(("mpmath.ctx_", "mpmath.libmp.libmpc"))
+        entry, frame = frame, frame.f_back
+    if module.partition(".")[0] in _LIBRARIES:
+        return False
+    if is_direct or x is None:
+        return is_direct
+    if entry.f_globals["__name__"].startswith("mpmath.calculus"):
+        return False
+    local = entry.f_locals
+    named = [local.get(name) for name in entry.f_code.co_varnames[: entry.f_code.co_argcount]]
+    for argument in (*named, local.get("args")):
+        for y in argument if isinstance(argument, (list, tuple)) else (argument,):
+            if isinstance(y, (float, complex)) and x in (y.real, y.imag):
+                return True
+    return False
+
+
+def _stub(*args: Any, **kwargs: Any) -> Any:
+    # This runs with mpmath's globals, so a constant is its only way to us.
+    target: Any = "TARGET"
+    return target(*args, **kwargs)
+
+
+def _forwarding(target: Callable[..., Any]) -> CodeType:
+    code = _stub.__code__
+    return code.replace(co_consts=tuple(target if x == "TARGET" else x for x in code.co_consts))
+
+
+def _copy(function: Any) -> Callable[..., Any]:
+    copy = FunctionType(function.__code__, function.__globals__, None, function.__defaults__)
+    copy.__kwdefaults__ = function.__kwdefaults__
+    return copy
+
+
+_plain_from_float, _plain_to_float = _copy(from_float), _copy(to_float)
+_PLAIN = from_float.__code__, to_float.__code__
+_REPORTING = _forwarding(_taken), _forwarding(_made)
+
+
+class FloatUse:
+    """The indices at which one function has used floats."""
+
+    def __init__(self) -> None:
+        #: For each index at which it made a float, whether that rounded the number.
+        self.made: dict[int, bool] = {}
+        #: The indices whose floats have been looked into.
+        self.cleared: set[int] = set()
+        #: For each float that it took, the one index that did so; None for a constant like 0.1.
+        self._takers: dict[float, int | None] = {}
+
+    def note(self, n: int, events: list[Any]) -> None:
+        taken = [x for x in events if type(x) is tuple]
+        if len(taken) < len(events):
+            self.made[n] = any(type(x) is float for x in events)
+        for x, length in taken:
+            if length >= ROUNDED_BITS or (n in self.made and x % 1):
+                self._takers[x] = n if self._takers.get(x, n) == n else None
+
+    def suspects(self) -> set[int]:
+        """The indices whose terms took a rounded float of their own. One alone is a literal."""
+        found = {n for n in self._takers.values() if n is not None}
+        return found if len(found) > 1 else found & self.made.keys()
+
+
+def is_float_zero(function: Callable[[int], Any], indices: list[int]) -> bool:
+    """Whether the zeros at two ``indices`` were computed in floats, and so may have underflowed.
+
+    A parameter that is 0.0 is one and the same object each time, and a computed zero is not.
+    """
+    record = conversions()
+    record.events.clear()
+    record.wants_zeros = True
+    values = [unless_it_fails(partial(function, n)) for n in indices]
+    events, record.events[:], record.wants_zeros = record.events[:], [], False
+    taken = [x for x in events if type(x) is tuple]
+    zeros = {id(x) for x, length in taken if not length}
+    is_float = any(stated_bits(x) for x in values if x is not None)
+    return is_float or len(taken) < len(events) or len(zeros) > 1

@@ -6,15 +6,17 @@ import math
 import time
 from collections import defaultdict
 from collections.abc import Callable, Iterable
-from contextlib import suppress
+from functools import cached_property
 from typing import Any, NamedTuple, NoReturn
 
 from .._core.estimate import Cause, Stop
 from .._core.numbers import INF, Context, Number, mantissa_bits, size, whole_boost
 from .._core.options import Options
 from .._input.reading import read_number
-from .cost import CostWatch
-from .precision import CHECK_BITS, LITERAL_BITS, Precision, probing, stated_precision
+from .cost import GROWTH_FACTOR, CostWatch
+from .failures import RANGE_EXCEPTIONS, is_own, unless_it_fails
+from .floats import LITERAL_BITS, FloatUse, conversions
+from .precision import CHECK_BITS, Precision, probing, stated_precision
 from .uncertainty import COMPUTED_SLACK
 
 #: Term n of a series, evaluated with so many more bits than usual.
@@ -26,16 +28,25 @@ FIRST_TERMS = 16
 #: Beyond this index, a function that has failed further out is taken to have run out of range.
 ORDINARY_INDICES = 256
 
-#: Past the first terms, these mean that the function has run out of range: its list has ended, or a
-#: float, the stack or the memory has overflowed.
-RANGE_EXCEPTIONS = (IndexError, OverflowError, RecursionError, MemoryError)
-
-#: From this index on, a cost that grows with the index would have shown; what still makes a term
-#: dearer is the precision that such an index takes.
+#: From this index on, a cost that grows with the index would have shown.
 HUGE_INDEX = 2**42
 
-#: After the first slow term, further ones may take this many times as long in all.
-SLOW_ALLOWANCE = 400
+#: Terms whose cost has grown are not sampled once one costs so many units: about 2 ms if the
+#: samples leave no doubt, and 10 ms in any case. Unless maxterms is given, later terms may then
+#: cost the allowance in all.
+DEAR_UNITS = 60
+COSTLY_UNITS = 400
+SLOW_ALLOWANCE = 400 * COSTLY_UNITS
+
+#: Dear terms are not asked for at this multiple of the farthest index so far.
+LONG_LEAP = 4
+
+#: Terms are kept for a second use up to this many bits in all, each counted with the second number.
+CACHE_BITS = 2**28
+ENTRY_BITS = 2000
+
+#: No term is evaluated with fewer bits than this, however small it is.
+LEAST_PREC = 192
 
 #: Unless maxterms is given, a route that is making progress may take this multiple of it. A wave
 #: as slow as sin(k/1000) takes 4,000 terms for each digit, and a long period nearly as many.
@@ -89,6 +100,13 @@ class Source(NamedTuple):
     is_logarithm: bool = False
     #: The length of the first index, which the function's arithmetic must have room for.
     index_bits: int = 0
+    #: Term n has the index start + step·n, give or take a fraction.
+    start: int = 0
+    step: int = 1
+    #: The function must not be called from this n on.
+    length: float = INF
+    #: The formula goes on changing after the last of the breaks.
+    has_endless_breaks: bool = False
 
 
 class Terms:
@@ -113,12 +131,18 @@ class Terms:
         self.can_rise = True
         #: The function fails, or is mere noise, somewhere beyond this index.
         self.reach: float = INF
-        #: The index at which the terms became slow to evaluate.
+        #: The index at which the terms became too costly to sample.
         self.costly_at: float = INF
         #: So many first terms take little time even together.
         self.cheap_count: float = INF
         #: The first exception that the function raised, for a message.
         self.failure = ""
+        #: Where terms that enter the value have used floats, and where any have.
+        self.floats, self.sampled_floats = FloatUse(), FloatUse()
+        self._events = conversions().events
+        self._events.clear()
+        self._own_failure: Exception | None = None
+        self._is_hasty, self._cache_room = True, CACHE_BITS
         self._cache: defaultdict[int, dict[int, Number]] = defaultdict(dict)
         self._seen: set[int] = set()
         self._farthest = 0
@@ -135,7 +159,31 @@ class Terms:
         extra = max(self.cancelled, min(headroom, CHEAP_BITS - bits))
         self.prec = min(max(bits + extra, self.options.workprec), self.options.maxprec)
         self.rounding = -INF
+        self._clear_cache()
+
+    def _clear_cache(self) -> None:
         self._cache.clear()
+        self._cache_room = CACHE_BITS
+
+    def rescale(self, largest: Number) -> None:
+        """Start again in units of the ``largest`` term, if its size is too large to be resolved."""
+        if largest and (shift := scaling_exponent(self.ctx, largest)):
+            self.exponent = (self.exponent or 0) + shift
+            raise Restart
+
+    @cached_property
+    def follows_precision(self) -> bool:
+        """Whether the function may be asked for fewer bits: one that stores its values must not."""
+        n = min(FIRST_TERMS, self._farthest + 1) - 1
+        self.ctx.prec = prec = max(LEAST_PREC, self.options.workprec)
+        value = unless_it_fails(lambda: self.source.function(n))
+        return isinstance(value, (self.ctx.mpf, self.ctx.mpc)) and mantissa_bits(value) <= prec
+
+    def thrift(self, spare_bits: float) -> int:
+        """The boost, 0 or less, for a term that can do without so many bits."""
+        spare = int(min(spare_bits, self.prec - max(LEAST_PREC, self.options.workprec)))
+        is_worth_it = spare > LEAST_PREC and not (self.precision or self.cancelled)
+        return -spare if is_worth_it and self.follows_precision else 0
 
     def boost_for(self, bits: float) -> int:
         """The boost with which terms are good to ``bits``."""
@@ -153,7 +201,7 @@ class Terms:
 
     def end_after(self, n: int, least: int = FIRST_TERMS) -> None:
         self.reach = min(self.reach, max(n, least))
-        self._cache.clear()
+        self._clear_cache()
 
     def noise(self, n: int, term_size: float) -> float:
         """The size of the error that the function's own precision leaves in term n."""
@@ -177,14 +225,9 @@ class Terms:
         if self.precision and n > self.reach:
             raise Stop(self.precision.cause)
         try:
-            if n > self._farthest:
-                began = time.perf_counter()
-                value = source.function(n)
-                self._farthest = n
-                if slowness := self._watch.slowness(time.perf_counter() - began):
-                    self._note_slowness(n, slowness)
-            else:
-                value = source.function(n)
+            value = self._timed(n, prec) if n > self._farthest else source.function(n)
+            if self._events:
+                self._note_floats(n)
             if ctx.prec != prec:  # the function has set a precision of its own
                 ctx.prec = prec
             # Nearly every value is a finite, non-zero mpf, and needs no more reading.
@@ -195,39 +238,96 @@ class Terms:
         except (Stop, Restart):
             raise
         except Exception as error:
-            self._diagnose(error, n)
+            if isinstance(error, InfiniteTerm) or is_own(error, lambda: self._again(n, prec)):
+                self._diagnose(error, n)
             raise
         seen.add(n)
         if self.exponent is None and value:
             self.exponent = scaling_exponent(ctx, value)
         if self.exponent:
             value *= ctx.ldexp(1, -self.exponent)
-        if n < self.options.maxterms or len(cache) < ORDINARY_INDICES:  # the rest would fill memory
+        if self._cache_room > 0:
+            self._cache_room -= prec + ENTRY_BITS
             cache[n] = value
         return value
 
-    def _note_slowness(self, n: int, slowness: float) -> None:
+    def _again(self, n: int, prec: int) -> None:
+        self.ctx.prec = prec
+        value = read_number(self.ctx, self.source.function(n), self.source.name(n))
+        if self.source.finish:
+            self.source.finish(n, value)
+
+    def _note_floats(self, n: int) -> None:
+        self.sampled_floats.note(n, self._events)
+        if not probing.get():
+            self.floats.note(n, self._events)
+        self._events.clear()
+
+    def _timed(self, n: int, prec: int) -> Any:
+        watch = self._watch
+        if n >= self.source.length:
+            raise Stop(Cause.FAR_TERMS)
+        if watch.last > DEAR_UNITS and n > LONG_LEAP * self._farthest and self.has_grown_dear:
+            self._end_sampling(min(self._farthest, self.costly_at))
+            raise Stop(Cause.FAR_TERMS)
+        began = time.perf_counter()
+        value = self.source.function(n)
+        self._farthest = n
+        if (cost := watch.cost(time.perf_counter() - began, prec)) or watch.last:
+            self._note_cost(n, cost)
+        return value
+
+    def _note_cost(self, n: int, cost: float) -> None:
+        watch = self._watch
         if n > self.costly_at:
-            self._allowance -= slowness
+            self._allowance -= cost
             if self._allowance < 0:
                 self.budget = self.count + 1
-        elif slowness > (1 if n < HUGE_INDEX else SLOW_ALLOWANCE):
-            # The machine may have stalled. If the function is to blame, later terms are slow too.
-            step = max(1, n // 8)
-            second = self._slowness_of(n + step)
-            if second > 2 * slowness or (second > 1 and self._slowness_of(n + 2 * step) > 1):
-                self.costly_at = n
-                # If the cost grows like the index, N terms take N²·slowness/2n slow terms' time.
-                self.cheap_count = min(n / 4, math.sqrt(self._allowance * n / slowness / 2))
+        elif n < HUGE_INDEX:
+            watch.confirm_by_last(cost)
+            # The machine may have stalled. If the function is to blame, a later term is slow too.
+            later = n + max(1, n // 8)
+            if cost > max(DEAR_UNITS, GROWTH_FACTOR * watch.level) and later < self.source.length:
+                events, prec, began = self._events[:], self.ctx.prec, time.perf_counter()
+                unless_it_fails(lambda: self.source.function(later))
+                watch.confirm(cost, watch.cost(time.perf_counter() - began, prec))
+                self._events[:] = events
+            if watch.has_grown and watch.level > COSTLY_UNITS:
+                self._end_sampling(n)
+        else:
+            watch.last = 0
 
-    def _slowness_of(self, n: int) -> float:
-        began = time.perf_counter()
-        with suppress(Exception):
-            self.source.function(n)
-        return self._watch.slowness(time.perf_counter() - began)
+    def _end_sampling(self, n: float) -> None:
+        self.costly_at, level = n, self._watch.level
+        # If the cost grows like the index, N terms cost N²·level/2n.
+        affordable = math.sqrt(self._allowance * n / level / 2)
+        self.cheap_count = min(affordable, n / 4 * max(1, math.log2(COSTLY_UNITS / level) + 1))
+
+    @property
+    def has_grown_dear(self) -> bool:
+        return self._watch.has_grown and self._watch.level > DEAR_UNITS
+
+    def spare_dear_samples(self) -> bool:
+        """End the sampling here if the cost has grown, unless that has been regretted before."""
+        if (
+            self._watch.has_grown
+            and self._is_hasty
+            and self.costly_at == INF
+            and not self.options.has_maxterms
+        ):
+            self._end_sampling(self._farthest)
+        return self.costly_at < INF
+
+    def regret_haste(self) -> bool:
+        """Sample dear terms after all; False if none were spared."""
+        if not (self._is_hasty and self.costly_at < INF and self._watch.level <= COSTLY_UNITS):
+            return False
+        self._is_hasty, self.costly_at, self.cheap_count = False, INF, INF
+        return self._allowance > 0
 
     def _diagnose(self, error: Exception, n: int) -> None:
-        """Raise what ``error`` means to us, if it is not simply the user's to see."""
+        """Raise what the function's ``error`` means, if it is not simply the user's to see."""
+        self._own_failure = error
         if isinstance(error, ZeroDivisionError) and self._is_cured_by_precision(n):
             self._allow_for_loss(self.prec)
         self.failure = self.failure or f" ({self.source.name(n)} raised {error!r})"
@@ -235,15 +335,15 @@ class Terms:
         if out_of_range or n > max(self.reach, ORDINARY_INDICES):
             raise Stop(Cause.FAR_TERMS) from error
 
+    def is_failure(self, error: Exception) -> bool:
+        """Whether ``error`` only says that a term, or a ratio of terms, cannot be had."""
+        return error is self._own_failure or isinstance(error, (Stop, ZeroDivisionError))
+
     def _is_cured_by_precision(self, n: int) -> bool:
         if probing.get() or not self.can_rise or self.precision:
             return False
         self.ctx.prec += self._collapse_boost()
-        try:
-            self.source.function(n)
-        except Exception:
-            return False
-        return True
+        return unless_it_fails(lambda: self.source.function(n)) is not None
 
     def _read(self, raw: Any, n: int) -> Number:
         ctx = self.ctx
@@ -269,9 +369,9 @@ class Terms:
         token = probing.set(True)  # as looking_ahead does, at a fraction of its cost
         try:
             return term(n, boost)
-        except Restart:
-            raise
-        except Exception:
+        except Exception as error:
+            if not self.is_failure(error):
+                raise
             return None
         finally:
             probing.reset(token)
@@ -296,7 +396,7 @@ class Terms:
             extra = self._collapse_boost() if self.cancelled else CHECK_BITS
             error = size(self(n, boost + extra) - value)
             if error > floor + TERM_SLACK and self.can_rise:
-                self._cache.clear()
+                self._clear_cache()
                 if (scatter := size(self(n, boost) - value)) > floor + TERM_SLACK:
                     bits = max(1, size(value) - max(scatter, error) - 2)
                     self.restart_with(Precision(bits, Cause.UNREPEATABLE))
@@ -314,6 +414,10 @@ class Terms:
         self.cancelled += max(self.cancelled, CHECK_BITS, math.ceil(min(bits, self.prec)))
         raise Restart
 
+    def forget(self) -> None:
+        """Drop the record of the terms seen, which a long finite range does not need."""
+        self._seen.clear()
+
     def most_consecutive(self) -> int:
         """How many first terms the budget allows, beside the samples further out."""
         limit = self.budget
@@ -323,7 +427,7 @@ class Terms:
 
     def first_known(self) -> list[Number]:
         """The terms from 0 on, as far as they have been evaluated without a gap."""
-        known = {n: x for cache in self._cache.values() for n, x in cache.items()}
+        known = {n: x for _, cache in sorted(self._cache.items()) for n, x in cache.items()}
         return [known[n] for n in range(next(n for n in range(len(known) + 1) if n not in known))]
 
 

@@ -25,6 +25,7 @@ from .._errors.remainders import approach
 from .._errors.run import AMPLE_BITS
 from .._sources.terms import Term, Terms
 from .._transformations.levin_sidi import Model, d_model, spread_nodes
+from .streams import Stream, refuse_large
 
 #: Beyond this many nodes, Levin's u is quicker by weights than by elimination.
 MOST_ELIMINATED = 32
@@ -36,6 +37,9 @@ MOST_NODES = (100, 1.5)
 #: If it must rise again, it allows for this multiple of the loss.
 USUAL_LOSS = 3 / 4
 SPARE_LOSS = 1.5
+
+#: A run holds each term in two arithmetics, and its partial sum.
+HELD_PER_TERM = 3
 
 
 class Layout(NamedTuple):
@@ -80,7 +84,7 @@ class Stretch:
     ) -> None:
         self._terms, self._term, self._members = terms, term, members
         self._scale, self._bits, self._aim = scale, bits, aim
-        self._boost = 0
+        self._boost, self._has_begun = 0, False
         self._values: list[Number] = []
         self._run: tuple[int, LevinSidiRun] | None = None
 
@@ -128,12 +132,13 @@ class Stretch:
         first, stop = layout.span(count + p - 1, by_weights)
         count = min(count, stop - p - first + 1)
         self._allow_for(self._loss(p, first, stop, count))
-        values, prec = self._read(stop), terms.prec + self._boost
+        prec = terms.prec + self._boost
         enough, fit = self._aim(terms.ctx.zero) - AMPLE_BITS, None
         if by_weights and not terms.precision:
             with suppress(ZeroDivisionError):  # a zero term, which elimination passes over
-                fit = weighted_fit(terms.ctx, values, model, count, prec, enough)
-        fit = fit or self._run_on(values).fit(
+                stream = Stream(lambda n: self._term(n, self._boost), range(stop), terms.options)
+                fit = weighted_fit(terms.ctx, stream, model, count, prec, enough)
+        fit = fit or self._run_on(self._read(stop)).fit(
             model, spread_nodes(first, stop - p, count, p), enough
         )
         terms.options.report(terms.count, fit.estimate.value, fit.estimate.error)
@@ -150,12 +155,14 @@ class Stretch:
 
     def _allow_for(self, loss: float) -> None:
         """Raise the precision, and with room to spare: all terms must be evaluated again."""
-        if not self._values or self._terms.boost_for(self._bits + loss) > self._boost:
-            ample = SPARE_LOSS * loss if self._values else max(loss, USUAL_LOSS * self._bits)
+        if not self._has_begun or self._terms.boost_for(self._bits + loss) > self._boost:
+            ample = SPARE_LOSS * loss if self._has_begun else max(loss, USUAL_LOSS * self._bits)
+            self._has_begun = True
             self._boost = self._terms.boost_for(self._bits + ample)
             self._values, self._run = [], None
 
     def _read(self, stop: int) -> list[Number]:
+        refuse_large(HELD_PER_TERM * stop, self._terms.prec + self._boost)
         self._values += [self._term(n, self._boost) for n in range(len(self._values), stop)]
         return self._values[:stop]
 

@@ -14,6 +14,7 @@ from .._errors.run import AMPLE_BITS, COPIES
 from .._lookahead.survey import vanishes
 from .._sources.terms import Term, Terms
 from .._tasks.plan import Plan
+from .streams import refuse_large
 
 #: Members, and members for each digit, of the longest table, and of the longest at level 0 if a
 #: later start is the cheaper remedy. Σ (−100)^k/k takes 12 a digit.
@@ -22,6 +23,9 @@ FIRST_WINDOW = (64, 2)
 
 #: Progress is judged again each time the table has grown by this factor.
 CHECKPOINT_GROWTH = 1.5
+
+#: A table holds each member, its estimate, and its entry in three lists.
+HELD_PER_MEMBER = 5
 
 
 class Effort(NamedTuple):
@@ -167,6 +171,7 @@ def _by_table(terms: Terms, term: Term, start: int, aim: float, effort: Effort, 
         rate = (marked_error - best_error) / (length - marked_length)
         remaining = (error - goal) / rate if rate > 0 else INF
         if length >= checkpoint:
+            refuse_large(HELD_PER_MEMBER * min(length + remaining, effort.longest), effort.bits)
             terms.options.report(terms.count, best_value, best_error)
             if length + remaining > effort.longest:
                 break

@@ -17,6 +17,7 @@ from .._lookahead.power_law import CREEPING_EXPONENT
 from .._lookahead.survey import is_negative, vanishes
 from .._lookahead.trend import is_monotone
 from .._sources.data import Data
+from .kinds import SeriesKind
 
 #: A step or an error within this many bits of the noise is due to it.
 NOISE_BITS = 4
@@ -37,6 +38,8 @@ FEWEST_FOR_LAW = 9
 
 class Listed:
     """A list that is not all zero, to be extrapolated with rounding ``bits`` below its scale."""
+
+    kind = SeriesKind.LIST
 
     def __init__(self, data: Data, options: Options, bits: int) -> None:
         self.data, self.options, self.bits = data, options, bits

@@ -6,15 +6,19 @@ import math
 from collections.abc import Iterator
 from copy import copy
 from functools import cached_property
+from operator import itemgetter
 
 from .._core.estimate import Cause, Estimate, Method
 from .._core.numbers import BITS_PER_DIGIT, INF, Number, size
 from .._errors.margins import ACCELERATION_BITS, GUARD_BITS, MARGIN_BITS, SHORTEST_WINDOW
-from .._lookahead.frequency import Drift, drift
+from .._lookahead.frequency import Drift, block_length, drift
+from .._lookahead.noise import noise_at_peak, review_floats
 from .._lookahead.power_law import CREEPING_EXPONENT, PowerLaw, far_law, power_law
 from .._lookahead.smoothness import groupings
-from .._lookahead.survey import HORIZON, survey
+from .._lookahead.survey import FAR_HORIZON, HORIZON, Survey, far_boost, survey, with_peaks
+from .._lookahead.trend import Trend
 from .._sources.terms import Terms, differences
+from .kinds import SeriesKind
 
 #: Bits of inexact terms that summing them is expected to cost.
 DATA_LOSS = 6
@@ -51,12 +55,30 @@ class Plan:
         self.terms, self.options, self.is_limit = terms, terms.options, is_limit
         self.term = differences(terms) if is_limit else terms
         self.term_bits = bits + GUARD_BITS
-        self.survey = survey(terms, self.term, self.term_bits)
-        self.trend = self.survey.trend
-        self.scale = self.survey.scale if self.survey.scale > -INF else 0
         #: The relative accuracy to work for.
         self.bits = min(bits, int(terms.precision.bits) - DATA_LOSS) if terms.precision else bits
-        tolerated = self.options.tolerance(-INF, terms.exponent or 0) - MARGIN_BITS
+        #: The terms in a block, if they are a slow wave; else 0.
+        self.block_length = 0
+        self._read(survey(terms, self.term, self.term_bits))
+        review_floats(terms, self.aim, is_limit)
+        if not is_limit:
+            self._look_further()
+        is_wave = self.end > EARLY_BREAKS and (self.trend.is_rough or self.survey.is_complex)
+        self.drift = drift(terms, self.term, self.trend) if is_wave else Drift()
+        #: The terms keep to one behaviour from here on.
+        self.settled = max(
+            self.survey.settled(self.aim, self.room()),
+            self._law.last_step,
+            self._far_onset(),
+            min(self.drift.end, self.end),
+            self._after_known_breaks(),
+        )
+
+    def _read(self, found: Survey) -> None:
+        """Take what follows from a survey."""
+        self.survey, self.trend = found, found.trend
+        self.scale = found.scale if found.scale > -INF else 0
+        tolerated = self.options.tolerance(-INF, self.terms.exponent or 0) - MARGIN_BITS
         #: The size of the error to work for.
         self.aim = max(self.scale - self.bits, min(tolerated, self.scale - ACCELERATION_BITS))
         #: The terms are negligible from here on.
@@ -64,24 +86,109 @@ class Plan:
         #: The terms that matter soon have a constant ratio, for which the table is exact.
         self.is_geometric = self.trend.is_geometric(EARLY_BREAKS, self.end)
         is_smooth = self.end > EARLY_BREAKS and not (self.trend.is_rough or self.is_geometric)
-        self._law = power_law(self.trend.samples if is_smooth else (), self.aim, terms)
-        is_wave = self.end > EARLY_BREAKS and (self.trend.is_rough or self.survey.is_complex)
-        self.drift = drift(terms, self.term, self.trend) if is_wave else Drift()
-        #: The terms keep to one behaviour from here on.
-        self.settled = max(
-            self.survey.settled(self.aim, self.room()),
-            self._law.last_step,
-            min(self.drift.end, self.end),
-            self._after_known_breaks(),
+        self._law = power_law(self.trend.samples if is_smooth else (), self.aim, self.terms)
+        vars(self).pop("far_law", None)
+
+    def _look_further(self) -> None:
+        """Find a slow wave, or the far peaks and poles, if the near samples leave room for them."""
+        terms, found = self.terms, self.survey
+        if self.end == INF and min(terms.reach, terms.costly_at) > 2 * HORIZON:
+            is_lawless = not self._follows_its_law()
+            # The sizes of a complex wave, or of one that has hardly begun, do follow a law.
+            may_hide_wave = self.is_power_law and (found.is_complex or not found.decays)
+            if found.is_calm and (is_lawless or may_hide_wave):
+                is_wave = self.trend.is_rough or found.sign_change > 0
+                self.block_length = block_length(terms, self.term, found.even_gap + 1, is_wave)
+            if is_lawless and self.reaches_far and not self.block_length:
+                found = self._far_survey()
+        if (found := with_peaks(terms, self.term, found)) is not self.survey:
+            self._read(found)
+        if terms.precision and found.decays:
+            noise_at_peak(terms, max(self.trend.samples, key=itemgetter(1))[0])
+
+    def _far_survey(self) -> Survey:
+        """A survey out to the far horizon, unless the terms are waves, whose sizes say little."""
+        found = self.survey
+        if found.alternates and (found.decays or found.sign_change) and self._beats():
+            trend = Trend(self.trend.samples, is_wave=True)
+            return found._replace(trend=trend, sign_change=0, far_peak=0)
+        if found.decays and (found.far_peak or not self.trend.is_rough):
+            return survey(self.terms, self.term, self.term_bits, FAR_HORIZON)
+        return found
+
+    def _beats(self) -> bool:
+        """Whether alternating terms have a slow wave as their size, and so are two fast waves."""
+        return (
+            block_length(self.terms, lambda n, boost: (-1) ** (n % 2) * self.term(n, boost), 1) > 0
         )
+
+    def _follows_its_law(self) -> bool:
+        """Whether the terms show no sign of leaving their power or their ratio further out."""
+        if self.survey.decays and not self.trend.decays:
+            return False
+        if self.is_slow and self.reaches_far:
+            return self.far_law.onset <= self.trend.indices[-1]
+        return self.is_power_law or self.is_geometric
+
+    def _far_onset(self) -> float:
+        """Where a power sets in late, if the terms before it are smooth enough to be sampled."""
+        is_late = HORIZON < self._law.onset < INF and self.trend.indices[-1] >= FAR_HORIZON
+        return self._law.onset if is_late and self.survey.alternates is not None else 0
+
+    @cached_property
+    def kind(self) -> SeriesKind:
+        """The first kind whose description fits."""
+        if self.block_length:
+            return SeriesKind.SLOW_WAVE
+        if not self.can_settle:
+            is_smooth = self.settled == INF and self.survey.decays and any(self.groupings(1))
+            return SeriesKind.DRIFTING if is_smooth else SeriesKind.UNSETTLED
+        if not self.survey.decays:
+            return SeriesKind.GROWING
+        if self._is_cheaper_to_add():
+            return SeriesKind.VANISHING
+        if self.is_slow:
+            return SeriesKind.POWER
+        return SeriesKind.WAVES if self.trend.is_rough else SeriesKind.ALTERNATING
+
+    def _is_cheaper_to_add(self) -> bool:
+        """Whether adding all terms that matter takes fewer operations than accelerating them.
+
+        Both add the head. A table that is not exact at once costs about as much again.
+        """
+        terms = self.terms
+        if self.is_far(self.end) and self.survey.is_calm and not self.is_geometric:
+            return self.end < INF  # samples of smooth terms cost next to nothing
+        possible = max(self.settled, min(self.options.maxterms - terms.count, terms.cheap_count))
+        accelerating = self.start(0) * (1 if self.is_geometric else 2) + SHORTEST_HEAD
+        return self.end <= min(possible, accelerating)
+
+    def is_far(self, n: float) -> bool:
+        """Whether the terms before index n are too many to add, and can be sampled."""
+        is_beyond = self.options.maxterms <= n < INF
+        return is_beyond and self.reaches_far and not self.is_limit
 
     def _after_known_breaks(self) -> int:
         """An index after the last known change of formula around which the terms matter."""
         for n in sorted(self.terms.source.breaks, reverse=True):
-            values = (self.terms.probe(self.term, i) for i in (n - 1, n, n + 1, 2 * n + 1))
+            values = (
+                self.terms.probe(self.term, i, far_boost(i)) for i in (n - 1, n, n + 1, 2 * n + 1)
+            )
             if any(x is None or size(x) + math.log2(n) > self.aim - MARGIN_BITS for x in values):
                 return n + 2
         return 0
+
+    @property
+    def obstacle(self) -> Cause:
+        """Why no route gives an estimate, if none does."""
+        if self.kind is not SeriesKind.UNSETTLED:
+            return Cause.SLOW
+        return Cause.LATE_CHANGE if self.settled < INF else Cause.IRREGULAR
+
+    @property
+    def rise(self) -> float:
+        """By how many bits the terms rise above the first ones."""
+        return self.scale - self.survey.first if self.survey.first > -INF else 0
 
     @property
     def digits(self) -> int:
@@ -90,7 +197,7 @@ class Plan:
     @property
     def can_settle(self) -> bool:
         """Whether the terms stop changing their behaviour early enough to be followed."""
-        return self.settled < self.options.maxterms
+        return self.settled < self.options.maxterms or self.is_far(self.settled)
 
     @property
     def is_power_law(self) -> bool:
@@ -134,7 +241,8 @@ class Plan:
         """The periods up to ``longest`` whose sums are smooth far out, each with its phase."""
         precision = self.terms.precision
         bits = min(self.term_bits, precision.bits) if precision else self.term_bits
-        return groupings(self.terms, self.term, bits, longest)
+        far = max(HORIZON, 2 * int(self.settled) if self.settled < INF else 0)
+        return groupings(self.terms, self.term, bits, longest, far)
 
     def wanted(self, value: Number) -> float:
         """The error to work for in a value that may have turned out far larger than the terms."""

@@ -52,12 +52,21 @@ def chebyshev(
     The weights of the partial sums S_0 = 0, S_1, ..., S_N are the coefficients of T_N(1 + 2x).
     """
     orders = [count - lower for lower in LOWER_ORDERS]
-    weights = [integer(1)] * len(orders)
-    denominators = list(weights)
-    numerators: list[Number] = [0] * len(orders)
+    # Each weight is a small ratio times the one before, so Horner's rule needs no long product.
+    means: list[Number] = [0] * len(orders)
     for j, S in enumerate(accumulate(islice(terms, count))):
         for i, N in enumerate(orders):
-            weights[i] = weights[i] * (2 * (N + j) * (N - j)) // ((2 * j + 1) * (j + 1))
-            numerators[i] += S * weights[i]
-            denominators[i] += weights[i]
-    return [x / y for x, y in zip(numerators, denominators, strict=True)]
+            if j < N:
+                means[i] = S + (j and means[i] * ((2 * j + 1) * (j + 1)) / (2 * (N + j) * (N - j)))
+    # The last weight is 2^(2N−1), and all together are T_N(3).
+    pairs = zip(means, orders, strict=True)
+    return [x * integer(2) ** (2 * N - 1) / _chebyshev_at_3(N, integer) for x, N in pairs]
+
+
+def _chebyshev_at_3(N: int, integer: Callable[[int], Number]) -> Number:
+    """T_N(3), by doubling the pair T_n, T_{n+1}."""
+    a, b = integer(1), integer(3)
+    for bit in f"{N:b}":
+        middle = 2 * a * b - 3
+        a, b = (middle, 2 * b * b - 1) if bit == "1" else (2 * a * a - 1, middle)
+    return a

@@ -35,7 +35,7 @@ def condensed(plan: Plan, _: Estimate | None) -> Iterator[Estimate]:
     """For terms that are a smooth function of the index, perhaps after grouping by a period."""
     decays = plan.survey.decays
     # A frequency that drifts would do so in the A_t too, where nothing looks ahead.
-    if plan.is_limit or plan.drift.end or not plan.can_settle:
+    if plan.is_limit or plan.drift.end:
         return
     if not plan.reaches_far:
         if decays:

@@ -1,9 +1,9 @@
-"""Direct summation, for terms that soon become negligible."""
+"""Direct summation, for terms that become negligible."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
 from ..._core.estimate import Cause, Estimate, Method, Stop
@@ -12,8 +12,8 @@ from ..._errors.margins import MARGIN_BITS
 from ..._input.reading import DOUBLE_BITS
 from ..._lookahead.noise import LEVEL_BITS, WINDOW, noise_bits, noise_near, unresponsive
 from ..._lookahead.survey import DENSE_HORIZON
-from ..._lookahead.trend import ROUGH_RISE
-from ..._sources.floats import floats_watched
+from ..._lookahead.trend import PER_OCTAVE, ROUGH_RISE, Sample
+from ..._sources.floats import is_float_zero
 from ..._sources.terms import FIRST_TERMS
 from ..._sums.head import Head
 from ..._tasks.plan import SHORTEST_HEAD, Plan
@@ -26,67 +26,60 @@ SEARCH_FACTOR = 8
 
 
 def summed(plan: Plan, _: Estimate | None) -> Iterator[Estimate]:
-    if not plan.can_settle:
-        # A slow wave seems to change its sign for ever too, but it is smooth.
-        if plan.settled < INF or not any(plan.groupings(1)):
-            yield plan.unknown(Cause.LATE_CHANGE if plan.settled < INF else Cause.IRREGULAR)
-    elif _is_quick(plan):
+    """All terms that matter, if their end is in sight and in reach."""
+    most = min(4 * plan.affordable(), plan.options.maxterms, plan.terms.reach)
+    if plan.end <= max(most, plan.settled) or plan.is_far(plan.end):
         yield to_the_end(plan, Head(plan, plan.term_bits))
-
-
-def at_length(plan: Plan, _: Estimate | None) -> Iterator[Estimate]:
-    """However many terms it takes, if nothing quicker has served."""
-    if plan.can_settle and plan.end <= min(
-        plan.affordable() * 4, plan.options.maxterms, plan.terms.reach
-    ):
-        yield to_the_end(plan, Head(plan, plan.term_bits))
-
-
-def _is_quick(plan: Plan) -> bool:
-    """Whether direct summation is done about as soon as the first table would be."""
-    terms = plan.terms
-    possible = max(plan.settled, min(plan.options.maxterms - terms.count, terms.costly_at / 2))
-    return (
-        plan.end <= possible and plan.end <= plan.start(0) * (2 - plan.is_geometric) + SHORTEST_HEAD
-    )
 
 
 def to_the_end(plan: Plan, head: Head) -> Estimate:
-    survey, method = plan.survey, Method.MEMBER if plan.is_limit else Method.DIRECT
-    cause = None
+    method = Method.MEMBER if plan.is_limit else Method.DIRECT
+    cause = _add_all(plan, head) or _doubt(plan, head)
+    if head.stop < plan.settled or cause in (Cause.IRREGULAR, Cause.UNDERFLOW):
+        return Estimate(head.total, INF, method, cause)
+    if plan.survey.scale == -INF and not head.total:
+        return Estimate(head.total, -INF, method)
+    tail = size_of_pair(_bound_before(head, plan.end), plan.trend.tail(max(head.stop, plan.end)))
+    error = size_of_pair(tail, head.error(head.stop))
+    return Estimate(head.total, error, method, cause, is_far=plan.is_far(head.stop))
+
+
+def _add_all(plan: Plan, head: Head) -> Cause | None:
+    """Extend ``head`` until the rest is negligible, or tell why that cannot be done."""
+    # Only terms without gaps show their own size when they stop between two samples.
+    likely_end = plan.end if plan.survey.width > 1 else plan.trend.likely_end(plan.aim - 4)
     try:
-        # Only terms without gaps show their own size when they stop between two samples.
-        likely_end = plan.end if survey.width > 1 else plan.trend.likely_end(plan.aim - 4)
-        head.extend(max(plan.settled, survey.seen, plan.end if likely_end == INF else likely_end))
+        head.extend(max(plan.settled, plan.survey.seen, min(likely_end, 2 * plan.end)))
         if _bound_before(head, plan.end) > plan.aim - 1:
             head.extend(plan.end)
     except Stop as stop:
-        cause = stop.cause
-    if cause is None:
-        with suppress(Stop):  # these terms are only a precaution
-            head.extend(min(SHORTEST_HEAD, plan.room()))
-        try:
-            _pass_last_spike(plan, head)
-        except Stop:
-            return Estimate(head.total, INF, method, Cause.IRREGULAR)
-        _look_for_noise(plan, head)
-        if not plan.is_limit and _has_underflowed(plan, head):
-            return Estimate(head.total, INF, method, Cause.UNDERFLOW)
-    if len(head) < plan.settled:
-        return Estimate(head.total, INF, method, cause)
-    if survey.scale == -INF and not head.total:
-        return Estimate(head.total, -INF, method)
-    tail = size_of_pair(_bound_before(head, plan.end), plan.trend.tail(max(len(head), plan.end)))
-    return Estimate(head.total, size_of_pair(tail, head.error(len(head))), method, cause)
+        return stop.cause
+    return None
+
+
+def _doubt(plan: Plan, head: Head) -> Cause | None:
+    """Why the terms may not have ended where they seem to."""
+    if head.is_sampled:
+        return Cause.UNDERFLOW if _has_underflowed(plan, plan.trend.samples) else None
+    with suppress(Stop):  # these terms are only a precaution
+        head.extend(min(SHORTEST_HEAD, plan.room()))
+    try:
+        _pass_last_spike(plan, head)
+    except Stop:
+        return Cause.IRREGULAR
+    _look_for_noise(plan, head)
+    is_suspect = head.sizes[-1] == -INF and not plan.is_limit
+    return (
+        Cause.UNDERFLOW if is_suspect and _has_underflowed(plan, [*enumerate(head.sizes)]) else None
+    )
 
 
 def _bound_before(head: Head, stop: float) -> float:
     """The size of the sum from the head to ``stop``, if no term is larger than the latest two."""
-    return (
-        max(head.sizes[-2:], default=INF) + math.log2(stop - len(head))
-        if stop > len(head)
-        else -INF
-    )
+    if stop <= head.stop:
+        return -INF
+    latest = INF if head.is_sampled else max(head.sizes[-2:], default=INF)
+    return latest + math.log2(stop - head.stop)
 
 
 def _pass_last_spike(plan: Plan, head: Head) -> None:
@@ -94,7 +87,7 @@ def _pass_last_spike(plan: Plan, head: Head) -> None:
     s = head.sizes
     while True:
         spike = next((n for n in reversed(range(len(s) - 1)) if s[n + 1] < s[n] - CLIFF_BITS), None)
-        if spike is None:
+        if spike is None or (s[spike] + math.log2(spike + 1) <= plan.aim and s[spike + 1] > -INF):
             return
         # The spike may be where the function collapses for want of precision.
         plan.terms.check([spike, spike + 1], head.floor, head.boost)
@@ -102,36 +95,38 @@ def _pass_last_spike(plan: Plan, head: Head) -> None:
         noise = plan.terms.noise(spike + 1, size(head.total)) if plan.is_limit else -INF
         if s[spike] + math.log2(spike + 1) <= plan.aim or s[spike] < noise + CLIFF_BITS:
             return
-        wanted = max(SEARCH_FACTOR * (spike + 1), DENSE_HORIZON if s[-1] == -INF else 0)
+        # Zeros after an unbroken run of terms are the end of a polynomial, not a gap.
+        is_run = spike + 1 >= PER_OCTAVE and -INF not in s[plan.survey.start : spike]
+        is_lone = s[-1] == -INF and not (is_run and plan.survey.start < spike - 1)
+        wanted = max(SEARCH_FACTOR * (spike + 1), DENSE_HORIZON * is_lone)
         stop = int(max(2 * (spike + 1), min(wanted, plan.room())))
-        if stop <= len(head):
+        if stop <= head.stop:
             return
-        if len(head) >= plan.options.maxterms:
+        if head.stop >= plan.options.maxterms:
             raise Stop(Cause.MAXTERMS)
-        head.extend(min(stop, 2 * len(head), plan.options.maxterms))
+        head.add_each(min(stop, 2 * head.stop, plan.options.maxterms))
 
 
 def _look_for_noise(plan: Plan, head: Head) -> None:
     """Noise would stall a transformation, but nothing in a direct sum shows it."""
-    terms, count = plan.terms, min(len(head) // 2, 2 * WINDOW)
+    terms, count = plan.terms, min(head.stop // 2, 2 * WINDOW)
     if terms.precision or plan.is_limit or plan.bits - MARGIN_BITS < DOUBLE_BITS:
         return
-    bits = noise_bits(terms.ctx, head.values[-count:], terms.prec)
+    bits = noise_bits(terms.ctx, [*head.latest][-count:], min(terms.prec, head.least_prec))
     # Unlike a faint second part of the terms, noise is the same further on.
     if bits and DOUBLE_BITS - MARGIN_BITS < bits < plan.bits:
-        further = noise_near(terms, len(head), count)
+        further = noise_near(terms, head.stop, count)
         if further and abs(further - bits) < LEVEL_BITS:
             terms.restart_with(unresponsive(min(bits, further)))
 
 
-def _has_underflowed(plan: Plan, head: Head) -> bool:
-    """Whether terms that still matter end in zeros that the function has computed in floats."""
-    if not plan.terms.precision:
-        return False
-    last = max((n for n, s in enumerate(head.sizes) if s > -INF), default=0)
-    is_abrupt = head.sizes[last] > max(plan.aim, head.sizes[last - 1] - ROUGH_RISE)
-    if not (is_abrupt and FIRST_TERMS <= last < len(head) - 1):
-        return False
-    with floats_watched() as floats:
-        plan.terms.probe(lambda n, _: plan.terms.source.function(n), last + 1)
-    return bool(floats)
+def _has_underflowed(plan: Plan, samples: Sequence[Sample]) -> bool:
+    """Whether the terms drop to zeros that were computed in floats, while they may still matter."""
+    present = [j for j, (_, s) in enumerate(samples) if s > -INF]
+    if not present:
+        return is_float_zero(plan.terms.source.function, [n for n, _ in samples[-2:]])
+    (_, before), (n, last) = samples[present[-1] - 1], samples[present[-1]]
+    zeros = [n for n, _ in samples[present[-1] + 1 :][:2]]
+    is_abrupt = n >= FIRST_TERMS and last > max(plan.aim, before - ROUGH_RISE)
+    is_inexact = plan.terms.precision is not None
+    return is_abrupt and is_inexact and is_float_zero(plan.terms.source.function, zeros)

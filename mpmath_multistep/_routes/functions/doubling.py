@@ -9,6 +9,7 @@ from ..._core.numbers import INF, Number, size
 from ..._lookahead.smoothness import is_steady
 from ..._sources.terms import change
 from ..._sums.dyadic import Dyadic, dyadic_effort
+from ..._tasks.members import Members
 from ..._tasks.plan import Plan
 
 #: An inexact function cannot be checked, and one like (1 + 1/n)^n loses a bit for each bit of n.
@@ -16,15 +17,14 @@ from ..._tasks.plan import Plan
 INEXACT_REACH = 0.4
 
 
-def limit(plan: Plan, _: Estimate | None) -> Iterator[Estimate]:
-    """For a sequence whose steps die down. Its far members say more than any near ones."""
-    if plan.is_limit and plan.survey.decays and plan.reaches_far:
+def limit(task: Members, _: Estimate | None) -> Iterator[Estimate]:
+    """Far members say more than any near ones, if the steps die down or are smooth."""
+    plan = task.plan
+    if not plan.reaches_far:
+        return
+    if plan.survey.decays:
         yield by_doubling(plan)
-
-
-def runaway(plan: Plan, _: Estimate | None) -> Iterator[Estimate]:
-    """For a smooth sequence whose steps do not die down, unless they do very far out."""
-    if plan.is_limit and not plan.survey.decays and plan.reaches_far and any(plan.groupings(1)):
+    elif any(plan.groupings(1)):
         estimate = by_doubling(plan)
         # Geometric growth may still have an antilimit.
         is_final = estimate.cause is None or is_steady(plan.terms, plan.term)
@@ -35,7 +35,7 @@ def by_doubling(plan: Plan) -> Estimate:
     """The limit, if the members at n = 2^j and at n = 3·2^j + 1 have the same one."""
     first = _along(plan, 1, -1)
     if first.error == INF:
-        return first
+        return first._replace(is_far=first.cause is Cause.DIVERGES)
     second = _along(plan, 3, 0)
     gap = size(first.value - second.value)
     if gap > max(first.error, second.error) + 2:

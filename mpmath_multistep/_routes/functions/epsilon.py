@@ -24,43 +24,41 @@ LEVELS = 6
 #: A level that multiplies the bits gained by this much has made progress.
 PROGRESS_FACTOR = 1.25
 
+#: A second table starts before the terms have grown by this multiple of the bits wanted. All of
+#: its head needs that much more precision.
+CONFIRMING_GROWTH = 8
+
 #: What another level may cure.
 _CURABLE = (Cause.SLOW, Cause.UNCONFIRMED)
 
 
 def near(plan: Plan, _: Estimate | None) -> Iterator[Estimate]:
-    """Level 0, wherever the table can accelerate."""
-    if plan.can_settle and not plan.is_slow:
-        yield at_level(plan, 0)
+    """Level 0."""
+    yield at_level(plan, 0)
 
 
 def further(plan: Plan, best: Estimate | None) -> Iterator[Estimate]:
     """Further levels, for as long as the table gains ever more on the terms."""
-    if plan.can_settle and not plan.is_slow and best:
-        yield from _levels(plan, range(1, LEVELS), _gain(plan, 0, best))
+    previous_gain = _gain(plan, 0, best) if best else -INF
+    for level in range(1, LEVELS):
+        yield (estimate := at_level(plan, level))
+        gain = _gain(plan, level, estimate)
+        has_progress = gain > PROGRESS_FACTOR * max(CONVERGING_BITS, previous_gain)
+        if estimate.cause not in _CURABLE or not has_progress:
+            return
+        previous_gain = gain
 
 
-def farthest(plan: Plan, best: Estimate | None) -> Iterator[Estimate]:
-    """When all else has failed: a few digits of a slow series, or of a slow wave.
-
-    Such a wave shows no progress before the table starts many of its periods out.
-    """
-    gain = _gain(plan, 0, best) if best else -INF
-    if plan.can_settle and plan.is_slow and gain == -INF:
+def few_digits(plan: Plan, best: Estimate | None) -> Iterator[Estimate]:
+    """For a slow series of which nothing is known yet: the sum of its first thousands of terms."""
+    if not best or best.error == INF:
         yield at_level(plan, LEVELS // 2)
-    elif (
-        plan.can_settle
-        and plan.trend.is_rough
-        and gain < 2 * ACCELERATION_BITS
-        and any(plan.groupings(1))
-    ):
-        yield from _levels(plan, range(LEVELS // 2, LEVELS), -INF)
 
 
 def larger_m(plan: Plan, _: Estimate | None) -> Iterator[Estimate]:
     """A larger m can only save terms, so it matters only where they are scarce."""
     is_scarce = plan.options.has_maxterms or plan.terms.reach < INF
-    if is_scarce and plan.can_settle and not (plan.is_slow or plan.terms.precision):
+    if is_scarce and not plan.terms.precision:
         for m in LARGER_MS:
             estimate = _lasting(plan, int(plan.settled), effort(plan, 0)._replace(m=m))
             yield estimate._replace(cause=estimate.cause and Cause.SLOW)
@@ -68,24 +66,12 @@ def larger_m(plan: Plan, _: Estimate | None) -> Iterator[Estimate]:
 
 def quick(plan: Plan, _: Estimate | None) -> Iterator[Estimate]:
     """Two levels, without the second tables that see whether a pattern lasts."""
-    for level in (0, 1) if plan.can_settle else ():
+    for level in (0, 1):
         trial = effort(plan, level)
         estimate, _tail = window(plan, Head(plan, trial.bits), plan.start(level), trial)
         yield estimate
         if estimate.cause not in _CURABLE or estimate.error == INF:
             return
-
-
-def _levels(plan: Plan, levels: range, previous_gain: float) -> Iterator[Estimate]:
-    for level in levels:
-        yield (estimate := at_level(plan, level))
-        gain = _gain(plan, level, estimate)
-        has_progress = gain > PROGRESS_FACTOR * max(CONVERGING_BITS, previous_gain)
-        if estimate.cause not in _CURABLE or not (
-            has_progress or level == LEVELS // 2 == levels[0]
-        ):
-            return
-        previous_gain = gain
 
 
 def _gain(plan: Plan, level: int, estimate: Estimate) -> float:
@@ -98,38 +84,45 @@ def at_level(plan: Plan, level: int) -> Estimate:
 
 
 def _lasting(plan: Plan, start: int, effort: Effort) -> Estimate:
-    """The table from ``start``, confirmed further out if its pattern may not last."""
+    """The table from ``start``, confirmed by a later one if its window gives cause for doubt."""
     head = Head(plan, effort.bits)
     estimate, tail = window(plan, head, start, effort)
     if estimate.cause or not tail.sizes:
         return estimate
+    # Terms that are calm here and erratic in the samples may have steps, as ⌊log k⌋ has.
+    if not tail.is_in_kernel and plan.may_have_steps and is_monotone(tail.sizes):
+        return _confirmed_from(max(HORIZON, 2 * start), plan, head, effort, estimate)
+    # An outlier may come again, and at either end of the window it has next to no weight.
+    sizes = [*head.sizes[max(start // 2, int(plan.settled)) :], *tail.sizes]
+    if not plan.trend.is_rough and has_outlier(sizes):
+        later = _confirmed_from(max(DENSE_HORIZON, 2 * start), plan, head, effort, estimate)
+        return later._replace(cause=later.cause and Cause.SLOW)  # another route may find its period
+    if tail.is_in_kernel and not plan.is_geometric:
+        return _after_exact_start(plan, head, effort, estimate)
+    return estimate
 
-    def reachable(wanted: int) -> int:
-        return int(min(plan.end, plan.before_growth(wanted, plan.options.maxprec / 4)))
 
-    # Terms that are calm here and erratic in the samples may have steps, as ⌊log k⌋ has. An outlier
-    # may come again, and at either end of the window it has next to no weight.
-    has_steps = not tail.is_in_kernel and plan.may_have_steps and is_monotone(tail.sizes)
-    if has_steps or (
-        not plan.trend.is_rough
-        and has_outlier([*head.sizes[max(start // 2, int(plan.settled)) :], *tail.sizes])
-    ):
-        later_start = reachable(max(HORIZON if has_steps else DENSE_HORIZON, 2 * start))
-        if later_start <= start:
-            return estimate
-        later = borne_out(plan, estimate, window(plan, head, later_start, effort)[0])
-        # Outliers may have a period that another route can allow for.
-        return later if has_steps or not later.cause else later._replace(cause=Cause.SLOW)
-    if plan.is_geometric:
+def _reachable(plan: Plan, wanted: int) -> int:
+    return int(min(plan.end, plan.before_growth(wanted, CONFIRMING_GROWTH * plan.bits)))
+
+
+def _confirmed_from(
+    wanted: int, plan: Plan, head: Head, effort: Effort, estimate: Estimate
+) -> Estimate:
+    start = _reachable(plan, wanted)
+    if start <= head.stop:
         return estimate
+    return borne_out(plan, estimate, window(plan, head, start, effort)[0])
 
-    # An exact recurrence at the start is no evidence about later terms, unless the samples are.
-    later_start = reachable(DENSE_HORIZON) if tail.is_in_kernel else 0
-    while tail.is_in_kernel and estimate.cause is None and later_start > start:
-        earlier, start = estimate, later_start
-        estimate, tail = window(plan, head, start, effort)
-        if borne_out(plan, earlier, estimate).cause:
-            later_start = 2 * start
+
+def _after_exact_start(plan: Plan, head: Head, effort: Effort, estimate: Estimate) -> Estimate:
+    """An exact recurrence is no evidence about later terms, so move on until two tables agree."""
+    start = _reachable(plan, DENSE_HORIZON)
+    while start > head.stop:
+        earlier, (estimate, tail) = estimate, window(plan, head, start, effort)
+        if estimate.cause or not (tail.is_in_kernel and borne_out(plan, earlier, estimate).cause):
+            break
+        start *= 2
     return estimate
 
 
@@ -148,7 +141,7 @@ def window(plan: Plan, head: Head, start: int, effort: Effort) -> tuple[Estimate
     if tail.stop >= plan.end:
         return direct.to_the_end(plan, head), tail._replace(sizes=())
     rounding = head.error(tail.stop)
-    estimate = tail.estimate.plus(head.total, rounding)
+    estimate = tail.estimate.plus(head.total, rounding)._replace(is_far=plan.is_far(start))
     if tail.gain < (ACCELERATION_BITS if plan.survey.decays else CONVERGING_BITS):
         estimate = estimate._replace(error=max(estimate.error, plan.trend.tail(start) + 1))
     if plan.drift.dies_out and plan.trend.tail(start) == INF:  # it would sum k^(−1/2 + 100i)

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from ..._core.estimate import Estimate, Method
 from ..._core.numbers import INF, Number, size
 from ..._errors.margins import GUARD_BITS, LEAST_DOUBLINGS, MARGIN_BITS, ZERO_BITS
-from ..._lookahead.noise import PLACES, noise_near, unresponsive
+from ..._lookahead.noise import PLACES, noise_near, review_floats, unresponsive
 from ..._lookahead.power_law import HUGE_GRID
 from ..._lookahead.survey import far_boost, far_grid, near_grid
 from ..._lookahead.trend import PER_OCTAVE, ROUGH_RISE
@@ -23,6 +23,7 @@ def read_off(task: Members, _: Estimate | None) -> Iterator[Estimate]:
     ladder, near = _Ladder(task), near_grid(terms)
     if not (ladder.climb(near) and ladder.climb([*far_grid(near[-1]), *HUGE_GRID[:-1]])):
         return
+    review_floats(terms, ladder.scale - task.bits, is_limit=True)
     doublings, deepest = LEAST_DOUBLINGS, ZERO_BITS + options.prec
     while ladder.climb([(1 << doublings) + 1]):
         n, value = ladder.indices[-1], ladder.members[-1]
@@ -37,10 +38,10 @@ def read_off(task: Members, _: Estimate | None) -> Iterator[Estimate]:
         # For convergence as slow as 1/log n, the error is that many times the last step.
         error = max(size(x - value) for x in others) + math.log2(doublings) + 2
         if doublings == deepest and size(value) <= error < ladder.scale - task.bits:
-            yield Estimate(terms.ctx.zero, error + 2, Method.MEMBER, is_zero=True)
+            yield Estimate(terms.ctx.zero, error + 2, Method.MEMBER, is_far=True, is_zero=True)
             return
         error = max(error, size(value) - task.bits - GUARD_BITS)
-        estimate = Estimate(value, error, Method.MEMBER, exponent=terms.exponent or 0)
+        estimate = Estimate(value, error, Method.MEMBER, is_far=True, exponent=terms.exponent or 0)
         if estimate.shortfall(options) + MARGIN_BITS <= 0:
             yield estimate
         if doublings == deepest:
@@ -59,12 +60,17 @@ class _Ladder:
         if self.scale == -INF:
             task.terms.check_zeros([0])
         task.terms.check([0], self.scale - self._bits)
+        review_floats(task.terms, self.scale - task.bits, is_limit=True)
         self._steps: list[float] = []
 
     def climb(self, grid: Iterable[int]) -> bool:
         terms, steps = self._terms, self._steps
         for n in grid:
-            if n > terms.costly_at or (x := terms.probe(terms, n, far_boost(n))) is None:
+            if (
+                terms.has_grown_dear
+                or n > terms.costly_at
+                or (x := terms.probe(terms, n, far_boost(n))) is None
+            ):
                 return False
             # Rounding is no step.
             step = max(size(x - self.members[-1]), size(x) - self._bits)

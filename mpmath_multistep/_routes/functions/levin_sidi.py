@@ -32,39 +32,41 @@ SPAN_GROWTH = (1.5, 3)
 
 def power_law(plan: Plan, _: Estimate | None) -> Iterator[Estimate]:
     """Terms like a power of the index, perhaps with logarithms."""
-    if not (plan.is_power_law and plan.survey.decays) or plan.terms.precision:
-        return
-    series, most = _Series(plan), plan.affordable()
-    # For a later onset, condensation takes fewer terms.
-    if plan.onset <= min(DENSE_HORIZON, most) / 2:
-        layout = Layout(
-            first=max(series.position(plan.onset), plan.is_limit),
-            least_stop=series.position(max(SPREAD * plan.onset, DENSE_TERMS * (not plan.is_limit))),
-            most_stop=series.position(most),
-            terms_per_node=SPREAD,
-            spread=SPREAD,
-            terms_per_weight=TERMS_PER_WEIGHT,
-            is_free_of_zeros=True,
-        )
-        yield from series.estimates(POWER_LAW_ORDERS, layout)
-
-
-def inexact(plan: Plan, _: Estimate | None) -> Iterator[Estimate]:
-    """A function with noise, which is amplified least by nodes as far apart as can be."""
-    if not (plan.terms.precision and plan.survey.decays and plan.can_settle):
-        return
     series = _Series(plan)
-    stop = min(plan.affordable(), max(DENSE_HORIZON, SPREAD * plan.settled))
-    if plan.settled <= stop / 2 and (plan.settled >= plan.onset or not plan.reaches_far):
-        first, stop = series.position(plan.settled) + plan.is_limit, series.position(stop)
-        layout = Layout(first, stop, stop, highest_power=series.highest_power)
+    layout = _against_noise(plan, series) if plan.terms.precision else _after_onset(plan, series)
+    if layout:
         yield from series.estimates(POWER_LAW_ORDERS, layout)
+
+
+def _after_onset(plan: Plan, series: _Series) -> Layout | None:
+    """Nodes just after the power has set in. If that is late, condensation takes fewer terms."""
+    most = plan.affordable()
+    if not plan.is_power_law or plan.onset > min(DENSE_HORIZON, most) / 2:
+        return None
+    return Layout(
+        first=max(series.position(plan.onset), plan.is_limit),
+        least_stop=series.position(max(SPREAD * plan.onset, DENSE_TERMS * (not plan.is_limit))),
+        most_stop=series.position(most),
+        terms_per_node=SPREAD,
+        spread=SPREAD,
+        terms_per_weight=TERMS_PER_WEIGHT,
+        is_free_of_zeros=True,
+    )
+
+
+def _against_noise(plan: Plan, series: _Series) -> Layout | None:
+    """Nodes as far apart as can be, which amplify the noise of an inexact function least."""
+    stop = min(plan.affordable(), max(DENSE_HORIZON, SPREAD * plan.settled))
+    if plan.settled > stop / 2 or (plan.reaches_far and plan.settled < plan.onset):
+        return None
+    first, stop = series.position(plan.settled) + plan.is_limit, series.position(stop)
+    return Layout(first, stop, stop, highest_power=series.highest_power)
 
 
 def divergent(plan: Plan, best: Estimate | None) -> Iterator[Estimate]:
     """Terms that grow, even like a factorial, and turn while they do."""
     survey = plan.survey
-    if survey.decays or not plan.can_settle or plan.trend.is_rough or best is None:
+    if plan.trend.is_rough or best is None:
         return
     # Alternating terms are as far from a branch cut as can be. Others may lead the transformation
     # onto another branch, so the ε-table must have found the leading digits to check it.
@@ -80,14 +82,14 @@ def consecutive(plan: Plan, orders: Iterable[int]) -> Iterator[Estimate]:
     yield from series.estimates(orders, Layout(first, 0, most, terms_per_weight=1))
 
 
-def dense(plan: Plan, _: Estimate | None) -> Iterator[Estimate]:
+def dense(plan: Plan, _: Estimate | None, least_span: int = HORIZON) -> Iterator[Estimate]:
     """Waves, or a law that sets in late: every term is read, out to the horizon or further."""
-    if not plan.survey.decays or (plan.terms.precision and not plan.trend.is_rough):
+    if plan.terms.precision and not plan.trend.is_rough:
         return
-    # Only a slow wave comes here without having settled.
+    # Drifting terms never settle.
     onset = 0 if plan.settled == INF else plan.settled if plan.end < INF else plan.onset
     series, most = _Series(plan), plan.affordable()
-    span, previous = float(max(HORIZON, SPREAD * onset)), INF
+    span, previous = float(max(least_span, SPREAD * onset)), INF
     while onset <= most / 2:
         stop, least = series.position(min(span, most)), INF
         layout = Layout(

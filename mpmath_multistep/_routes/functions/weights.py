@@ -7,9 +7,9 @@ from collections.abc import Iterator
 
 from ..._core.arithmetic import Arithmetic, on_fastest
 from ..._core.estimate import Cause, Estimate, Method
-from ..._core.numbers import Number
 from ..._errors.run import AMPLE_BITS, run_error
 from ..._sums.head import Head
+from ..._sums.streams import Stream
 from ..._sums.window import effort
 from ..._tasks.plan import Plan
 from ..._transformations.weights import LOWER_ORDERS, chebyshev
@@ -35,7 +35,7 @@ CHEBYSHEV_ATTEMPTS = 3
 
 def after_the_table(plan: Plan, _: Estimate | None) -> Iterator[Estimate]:
     """For many digits or fast divergence, where a table for all the digits would be long."""
-    if not plan.can_settle or plan.is_slow or plan.terms.precision:
+    if plan.terms.precision or plan.is_far(plan.settled):
         return
     wants_many = plan.digits >= MANY_DIGITS
     if not (wants_many or _diverges_badly(plan)) or plan.may_have_steps:
@@ -62,22 +62,21 @@ def _diverges_badly(plan: Plan) -> bool:
 def _by_chebyshev(plan: Plan) -> Iterator[Estimate]:
     head, start = Head(plan, plan.term_bits), int(plan.settled)
     head.extend(start)
-    values: list[Number] = []
 
     def run(arithmetic: Arithmetic) -> Estimate:
+        terms = Stream(lambda n: head.term(n, 0), range(start, stop), plan.options)
         with arithmetic.at(plan.term_bits + head.boost):
-            estimates = chebyshev(map(arithmetic.enter, values), len(values), arithmetic.integer)
+            estimates = chebyshev(map(arithmetic.enter, terms), stop - start, arithmetic.integer)
         distances = arithmetic.distances(estimates)
         error = run_error(distances, 1, head.floor, enough=plan.aim - AMPLE_BITS)
         cause = None if error <= plan.aim else Cause.SLOW
         return Estimate(arithmetic.leave(estimates[-1]), error, Method.CHEBYSHEV, cause)
 
-    missing = plan.scale - plan.aim
+    stop, missing = start, plan.scale - plan.aim
     for _ in range(CHEBYSHEV_ATTEMPTS):
-        stop = start + len(values) + LOWER_ORDERS[1] + missing / CHEBYSHEV_RATE
+        stop += LOWER_ORDERS[1] + math.ceil(missing / CHEBYSHEV_RATE)
         if stop > plan.affordable():
             return
-        values += [head.term(n, 0) for n in range(start + len(values), math.ceil(stop))]
-        tail, rounding = on_fastest(plan.terms.ctx, run), head.error(start + len(values))
+        tail, rounding = on_fastest(plan.terms.ctx, run), head.error(stop)
         yield tail.plus(head.total, rounding)
         missing = 2 * (tail.error - plan.aim)
