@@ -51,10 +51,8 @@ FEW_ESTIMATES = 10
 #: where nearby estimates say little about the distance to the limit.
 SLOW_GAIN = 6.0
 
-#: If each of the latest orders gained this many bits, the convergence is no longer slow; and if
-#: this many, their rate counts instead of the average. Entire functions start slowly and speed up.
+#: If each of the latest orders gained this many bits, the convergence is no longer slow.
 BRISK_STEP = 3.0
-STEEP_STEP = 6.0
 
 #: Convergence is brisk if the last three orders gained this many bits. A missed slow part can hide
 #: behind that only for an order or two, so only this share of the pile-up counts then.
@@ -85,11 +83,8 @@ def run_error(
     if t > lasting and max(distances[-lasting:]) <= floor:
         return size_of_pair(max(distances[-lasting:]), noise)
     d, span = [max(x, floor) for x in distances], min(t, max(period + 1, lasting))
-    rate, least_gain = _rate(d, period, span), _least_gain(d[-span - period :], period)
-    if least_gain > STEEP_STEP:
-        rate = max(rate, least_gain / period)
-    error = _projected(d[-span:], rate) + pile_up * _hidden_share(d, period)
-    if least_gain <= BRISK_STEP:
+    error = _projected(d[-span:], _rate(d, period, span)) + pile_up * _hidden_share(d, period)
+    if _least_gain(d[-span - period :], period) <= BRISK_STEP:
         error = max(error, _slow_remainder(_around(d, t // 4), _around(d, t // 2), floor))
     return size_of_pair(error + SAFETY + max(0, FEW_ESTIMATES - t) / 2, noise)
 
@@ -120,11 +115,13 @@ def _least_gain(d: Sequence[float], period: int) -> float:
 
 def _rate(d: Sequence[float], period: int, span: int) -> float:
     """The bits gained for each member from the middle to either end of the newest ``span``."""
-    anchor = min(len(d) // 2, len(d) - period - 1)
+    t = len(d)
+    anchor = min(t // 2, t - period - 1)
+    fewest = period if t <= 2 * period else 1  # a lone jump is the gain of a whole order
     rates = [
-        (_around(d, anchor) - max(d[-j:][:period])) / (len(d) - j - anchor)
+        (_around(d, anchor) - max(d[-j:][:period])) / max(t - j - anchor, fewest)
         for j in (period, span)
-        if len(d) - j > anchor >= 0
+        if t - j > anchor >= 0
     ]
     return max(0.0, min(rates, default=0.0))
 

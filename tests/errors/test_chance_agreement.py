@@ -171,6 +171,12 @@ def test_one_small_correction_does_not_end_a_perturbation_series():
     assert_covers(ms.sum_series(orders), truth)
 
 
+def test_a_pause_after_a_conformal_map():
+    coefficient, function, _ = SERIES["trees"]
+    result = ms.continue_series([*map(coefficient, range(10))], "0.3678")
+    assert_covers(result, lambda: function(mpf("0.3678")))
+
+
 @pytest.mark.sweep
 @pytest.mark.parametrize("name", SERIES)
 def test_errors_at_every_length(name):

@@ -45,14 +45,6 @@ def last_member(task: Listed, _: Estimate | None) -> Iterator[Estimate]:
         error = run_error(
             [size(x - newest) for x in earlier], 2, noise, gap=task.gap, pile_up=task.pile_up
         )
-        if (
-            len(earlier) > 1
-            and (before := earlier[-1] - earlier[-2])
-            and error > noise + NOISE_BITS
-        ):
-            # Partial sums that have just turned are close to each other, and far from their limit.
-            step = newest - earlier[-1]
-            error = max(error, size(step) + size(before) - size(before - step))
         method = Method.MEMBER if task.data.are_members else Method.DIRECT
         yield task.judged(Estimate(newest, error, method), noise)
 
