@@ -135,6 +135,7 @@ def test_an_infinite_term_gives_that_infinity():
 
 def test_finite_ranges():
     assert_converged(ms.sum_series(lambda k: k, [1, 100]), lambda: 5050)
+    assert_converged(ms.sum_series(abs, [1, 10**12]), lambda: 10**12 * (10**12 + 1) // 2)
     assert_converged(
         ms.sum_series(lambda k: (-1) ** k * mp.binomial(200, k) / (k + 1), [0, 200]),
         lambda: 1 / mpf(201),
@@ -171,7 +172,6 @@ def test_maxprec_caps_the_precision():
         ([[1, 2], [0, inf]], {}, TypeError, "interval"),
         ([abs], {}, TypeError, "interval"),
         ([abs, [1]], {}, ValueError, "interval"),
-        ([abs, [1, 10**12]], {}, ValueError, "maxterms"),
         ([lambda k: {k}, [3, inf]], {}, TypeError, "term at 3 must be a number"),
         ([lambda k: mp.nan if k == 9 else 2**-k, [3, inf]], {}, ValueError, "term at 9 is NaN"),
         ([[1, 2]], {"m": 2.5}, TypeError, "m must"),
