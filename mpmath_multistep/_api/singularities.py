@@ -10,6 +10,7 @@ from .._core.estimate import Estimate
 from .._core.options import Options
 from .._input.keywords import read_options
 from .._input.totals import convergent_total
+from .._lookahead.noise import with_float_precision
 from .._problems.sums import source_of
 from .._result import Result
 from .._singularity import Singularities, Singularity
@@ -57,5 +58,5 @@ def _coefficients(coeffs: Any, options: Options) -> Coefficients:
             options = options._replace(ctx=options.work)  # a formula is exact, even for fp
     if is_function(coeffs):
         source = source_of(coeffs, integers(options, 0), options, "coefficient")
-        return ComputedCoefficients(source, options)
+        return ComputedCoefficients(with_float_precision(source, options), options)
     return ListedCoefficients(Feed("coeffs", coeffs, options))

@@ -94,7 +94,7 @@ def review_floats(terms: Terms, floor: float, is_limit: bool = False) -> None:
     n = suspects[0] if is_limit else max(sizes, key=sizes.__getitem__)
     if terms.source.is_logarithm or sizes.get(n, INF) - DOUBLE_BITS + LITERAL_BITS > floor:
         use.cleared.update(suspects)
-        bits = _between_integers(terms, n, use.made[n]) if n in use.made else DOUBLE_BITS
+        bits = _between_integers(terms, n, use.made[n]) if n in use.made else _at_integers(terms, n)
         loss = known.loss if known else 0
         further = n + LOSS_SPAN * (n + 1)
         if (
@@ -113,6 +113,15 @@ def review_floats(terms: Terms, floor: float, is_limit: bool = False) -> None:
         )
         if bits < INF and (not known or found.bits < known.bits - 1 or loss > known.loss):
             terms.restart_with(found._replace(bits=min(found.bits, known.bits)) if known else found)
+
+
+def _at_integers(terms: Terms, n: int) -> float:
+    """The bits that floats of an integer index leave in term n; inf if no noise follows."""
+    values = [terms.probe(terms, i, CHECK_BITS) for i in range(n, n + WINDOW)]
+    is_smooth = (
+        all(values) and -_levels(terms.ctx, values, terms.prec + CHECK_BITS)[1] > HARMLESS_BITS
+    )
+    return INF if is_smooth else DOUBLE_BITS
 
 
 def _between_integers(terms: Terms, n: int, rounds_argument: bool) -> float:

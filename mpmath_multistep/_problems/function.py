@@ -177,9 +177,8 @@ class _Evaluation:
         self._announce(plan.kind)
         best = solve(plan, self._routes, best) or plan.unknown(plan.obstacle)
         review_floats(plan.terms, -INF if best.cause else plan.aim, self._is_limit)
-        if plan.kind is not SeriesKind.SLOW_WAVE:  # whose blocks have told already
-            converges = plan.survey.decays or (best.is_far and best.cause is None)
-            best = best._replace(diverges=not converges)
+        converges = plan.survey.decays or (best.is_far and best.cause is None)
+        best = best._replace(diverges=not converges)
         if best.cause or plan.terms.precision:
             best = self._without_vague_error(plan, best)
         # An antilimit is the value of a sum, but not of a limit or a product.

@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
-from .._core.estimate import Cause, Estimate
-from .._core.numbers import INF, Number, is_complex, mantissa_bits, rounded, size
+from .._core.estimate import Cause, Estimate, Method
+from .._core.numbers import INF, Number, is_complex, mantissa_bits, rounded, size, size_of_pair
 from .._core.options import Options
 from .._errors.epsilon_run import CONVERGING_BITS
 from .._input.reading import DOUBLE_BITS, read_finite, read_number
 from .._lookahead.survey import DENSE_HORIZON
+from .._routes import TABLE_ROUTES
 from .._sources.axis import Axis, exactly, integers
+from .._sources.data import Data
 from .._sources.failures import is_from_signal, unless_it_fails
-from .._sources.precision import Precision, looking_ahead
+from .._sources.precision import looking_ahead
+from .data import from_reader
 from .function import evaluate
 from .sums import Function, source_of
 
@@ -25,13 +28,13 @@ OFF_GRID = 0.7390851332151607
 #: that misses the point by its rounding does so by more than this many bits below that.
 ROUNDING_BITS = 16
 
+#: The value before that rounding is extrapolated from so many halvings of the distance.
+HALVINGS = 16
 
-def limit_of_sequence(
-    f: Function, axis: Axis, options: Options, precision: Precision | None = None
-) -> Estimate:
+
+def limit_of_sequence(f: Function, axis: Axis, options: Options) -> Estimate:
     """The limit of ``f`` along ``axis``. Members that are undefined on the way do not matter."""
     whole = source_of(f, axis, options, "the member at")
-    whole = whole._replace(precision=precision or whole.precision)
     skipped, latest, first_failure = 0, 0, None
 
     def member(n: int) -> Any:
@@ -95,39 +98,48 @@ class _AtPoint:
         near = self._x() + self._direction() * distance
         return near if self._options.ctx is self._options.work else rounded(self._options.ctx, near)
 
-    def _along(self, unit: float, precision: Precision | None = None) -> Estimate:
+    def _along(self, unit: float) -> Estimate:
         ctx = self._options.work
         axis = _Approach(lambda n: self._argument(ctx.mpf(unit) / (n + 2)), self._point.real)
-        return limit_of_sequence(self._f, axis, self._options, precision)
+        return limit_of_sequence(self._f, axis, self._options)
 
     def _before_rounding(self) -> Estimate | None:
         """The value that the members settle on, if they leave it within the point's rounding."""
         options, ctx = self._options, self._options.work
         length = mantissa_bits(self._point)
         bits = options.prec if 0 <= options.prec - length < ROUNDING_BITS else DOUBLE_BITS
-        ctx.prec = 4 * (bits + ROUNDING_BITS) + options.prec
-        unit = abs(self._point / self._direction())
+        prec = 4 * (bits + ROUNDING_BITS) + options.prec
 
-        def member(depth: int) -> Number:
-            return read_finite(ctx, self._f(self._argument(ctx.ldexp(unit, -depth))), "a member")
+        def members(depths: Iterable[int]) -> list[Number]:
+            ctx.prec = prec
+            unit = abs(self._point / self._direction())
+            arguments = (self._argument(ctx.ldexp(unit, -depth)) for depth in depths)
+            return [read_finite(ctx, self._f(x), "a member") for x in arguments]
 
         with looking_ahead():
-            depths = bits // 2, 3 * bits // 4, bits + ROUNDING_BITS
-            members = unless_it_fails(lambda: [member(depth) for depth in depths])
-        if not members:
+            found = unless_it_fails(
+                lambda: members((bits // 2, 3 * bits // 4, bits + ROUNDING_BITS))
+            )
+        if not found:
             return None
-        outer, inner, within = members
+        outer, inner, within = found
         settling, leaving = size(inner - outer), size(within - inner)
         floor = max(settling + CONVERGING_BITS, options.target(size(inner)))
         if settling > size(inner) - CONVERGING_BITS or leaving <= floor:
             return None
-        # At a distance d the function is off by the rounding of the point over d.
-        good_bits = bits - max(0, size(unit))
-        settled = self._along(OFF_GRID, Precision(good_bits, Cause.ROUNDED_POINT, loss=1))
-        if not settled.error < leaving - CONVERGING_BITS:
-            return None
-        error = max(settled.error, options.tolerance(size(settled.value)) + 1)
-        return settled._replace(error=error, cause=Cause.ROUNDED_POINT, is_zero=False)
+        # As the distance halves, so does the function's own change, and the rounding's share
+        # doubles. The ε-table removes both.
+        halvings = members(range(bits // 2 - HALVINGS, bits // 2))
+        data = Data(halvings, [size(x) - prec / 2 for x in halvings], are_members=True)
+        settled = from_reader(lambda: data, options, TABLE_ROUTES)
+        if size_of_pair(settled.error, size(settled.value - outer)) > settling + CONVERGING_BITS:
+            settled = Estimate(outer, settling + 1, Method.MEMBER, terms=HALVINGS)
+        error = max(
+            settled.error, size(outer) + ROUNDING_BITS / 2 - bits, options.target(size(outer)) + 1
+        )
+        return settled._replace(
+            error=error, cause=Cause.ROUNDED_POINT, is_zero=False, diverges=False
+        )
 
 
 def _without_breaks(f: Function) -> Callable[[Number], Any]:

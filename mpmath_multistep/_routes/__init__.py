@@ -63,8 +63,8 @@ ROUTES: Routes = {
         epsilon.larger_m,
     ),
     # Σ sin(k/2000)/k
-    SeriesKind.SLOW_WAVE: (blocks.summed,),
-    # Σ cos(3 log k)/k²
+    SeriesKind.SLOW_WAVE: (epsilon.near, blocks.summed),
+    # Σ cos(log k)/k²
     SeriesKind.DRIFTING: (levin_sidi.dense,),
     # Σ (−9)^k/k, Σ (−1)^k k!
     SeriesKind.GROWING: (
@@ -75,7 +75,7 @@ ROUTES: Routes = {
         condensation.condensed,
         epsilon.larger_m,
     ),
-    # Σ (−1)^k ⌊log₂ k⌋/k
+    # Σ sin(log k)
     SeriesKind.UNSETTLED: (),
     # (1 + 1/n)^n. If these fall short, the kind of the members' differences is tried.
     SeriesKind.LIMIT: (far_members.read_off, doubling.limit),

@@ -62,4 +62,5 @@ class CostWatch:
 
     @cached_property
     def _unit(self) -> float:
-        return min(repeat(lambda: sum(range(2000)), timer=time.perf_counter, repeat=3, number=1))
+        # A quarter of the unit is timed, since everyday sums take only a few dozen units in all.
+        return 4 * min(repeat(lambda: sum(range(500)), timer=time.perf_counter, repeat=3, number=1))

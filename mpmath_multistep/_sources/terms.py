@@ -82,7 +82,7 @@ class InfiniteTerm(Exception):
 
 
 class Restart(Exception):
-    """The terms have changed their precision, so what was computed from them is void."""
+    """The ``Terms`` in its argument have changed their precision, so work with them is void."""
 
 
 class Source(NamedTuple):
@@ -169,7 +169,7 @@ class Terms:
         """Start again in units of the ``largest`` term, if its size is too large to be resolved."""
         if largest and (shift := scaling_exponent(self.ctx, largest)):
             self.exponent = (self.exponent or 0) + shift
-            raise Restart
+            raise Restart(self)
 
     @cached_property
     def follows_precision(self) -> bool:
@@ -197,7 +197,7 @@ class Terms:
 
     def restart_with(self, precision: Precision) -> NoReturn:
         self.limit_precision(precision)
-        raise Restart
+        raise Restart(self)
 
     def end_after(self, n: int, least: int = FIRST_TERMS) -> None:
         self.reach = min(self.reach, max(n, least))
@@ -412,7 +412,7 @@ class Terms:
     def _allow_for_loss(self, bits: float) -> NoReturn:
         self.can_rise = self.prec < self.options.maxprec
         self.cancelled += max(self.cancelled, CHECK_BITS, math.ceil(min(bits, self.prec)))
-        raise Restart
+        raise Restart(self)
 
     def forget(self) -> None:
         """Drop the record of the terms seen, which a long finite range does not need."""

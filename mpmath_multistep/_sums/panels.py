@@ -87,7 +87,7 @@ class SmoothSum:
         self.scale = scale
         #: The terms are taken in groups of this many, whose sums are smooth where they are not.
         self._period = 1
-        self._shortest = 2 * (TRIAL_NODES + math.ceil(bits / 2))
+        self._most_nodes = TRIAL_NODES + math.ceil((bits + PANEL_MARGIN) / LEAST_RATE)
 
     def over(
         self, start: int, stop: int, marks: Iterable[int], is_first: bool
@@ -184,7 +184,7 @@ class SmoothSum:
     def _settled(self, panel: _Panel) -> list[_Panel]:
         """Add the sum of ``panel`` to the total, or give the parts that it must be split into."""
         start, stop, was_missed = panel
-        if stop - start <= self._shortest:
+        if stop - start <= self._most_nodes:
             self._add_each(panel)
             return []
         middle = (start + stop) // 2
@@ -241,38 +241,35 @@ class SmoothSum:
         """The sum of a panel and its error; or, if there is none, whether only a check failed."""
         start, length = panel.start, panel.stop - panel.start
         prec = math.ceil(self._bits) + 4 * PANEL_MARGIN
-        polynomial, nodes = NewtonPolynomial(), set()
-        misses: list[float] = []
-        top = noise = -INF
-        for x in leja_nodes(length):
-            if x in nodes:
-                continue
-            nodes.add(x)
-            y = self._value(start + x)
-            top, noise = max(top, size(y)), max(noise, self._noise[start + x])
+        polynomial, misses, top, noise = NewtonPolynomial(), [], -INF, -INF
+
+        def entered(j: int) -> Number:
+            """What is far below the others counts as 0, which keeps the exponents in range."""
+            y = self._known[j]
+            return arithmetic.enter(y if size(y) > allowed - prec else y * 0)
+
+        for x in leja_nodes(length, self._most_nodes):
+            top = max(top, size(self._value(start + x)))
+            noise = max(noise, self._noise[start + x])
             allowed = max(self._allowed(panel, top), noise + NOISE_GROWTH)
             with arithmetic.at(prec):
-                # What is far below the others counts as 0, and so keeps the exponents in range.
-                y = arithmetic.enter(y if size(y) > allowed - prec else y * 0)
-                misses.append(arithmetic.size(polynomial.add(x, y)))
-            miss = max(misses[-PREDICTED_NODES:])
-            if len(nodes) >= LEAST_NODES and miss <= allowed:
+                misses.append(arithmetic.size(polynomial.add(x, entered(start + x))))
+            count, miss = len(misses), max(misses[-PREDICTED_NODES:])
+            if count >= LEAST_NODES and miss <= allowed:
                 break
-            if len(nodes) >= TRIAL_NODES and top - miss < LEAST_RATE * (len(nodes) - LEAST_NODES):
+            if count >= TRIAL_NODES and top - miss < LEAST_RATE * (count - LEAST_NODES):
                 return False
-            if 2 * len(nodes) > length:
-                return False
+        else:
+            return False
 
         for j in self._checks(panel):
             self._value(j)
-        checks = [j for j in self._inside(panel) if j - start not in nodes]
+        checks = [j for j in self._inside(panel) if j - start not in polynomial.nodes]
         noise = max([noise, *(self._noise[j] for j in checks)])
         allowed = max(allowed, noise + NOISE_GROWTH)
-        with arithmetic.at(prec + SUM_LOSS * len(nodes)):
+        with arithmetic.at(prec + SUM_LOSS * count):
             for j in checks:
-                y = self._known[j]
-                y = arithmetic.enter(y if size(y) > allowed - prec else y * 0)
-                miss = max(miss, arithmetic.size(y - polynomial(j - start)))
+                miss = max(miss, arithmetic.size(entered(j) - polynomial(j - start)))
                 if miss > allowed + PANEL_MARGIN / 2:
                     return miss > allowed + 2 * PANEL_MARGIN
             total = arithmetic.leave(polynomial.sum_below(length))

@@ -47,6 +47,9 @@ INEXACT_GROWTH = 2
 #: Up to this index a break in the trend is the usual start of a series, and no sign of steps.
 EARLY_BREAKS = 64
 
+#: A peak can hide another from the next few samples, so the head goes on to this multiple of it.
+PEAK_ROOM = 3
+
 
 class Plan:
     """How to sum a series, or the differences of a sequence, to ``bits`` below its terms."""
@@ -70,6 +73,7 @@ class Plan:
             self.survey.settled(self.aim, self.room()),
             self._law.last_step,
             self._far_onset(),
+            PEAK_ROOM * max(self.survey.peaks, default=0),
             min(self.drift.end, self.end),
             self._after_known_breaks(),
         )

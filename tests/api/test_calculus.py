@@ -198,3 +198,8 @@ def test_context_variables_are_left_as_they_were():
     variable = ContextVar("variable", default=0)
     ms.nsum(lambda k: (variable.set(1), 2**-k)[1], [0, inf])
     assert variable.get() == 0
+
+
+def test_a_product_keeps_a_small_imaginary_part():
+    assert_right(ms.nprod(lambda k: mpc(1, 1e-30), [1, 3]).imag, lambda: 3 * mpf(1e-30))
+    assert type(ms.nprod(lambda k: mpc(2, (-1) ** k), [1, 4])) is mpf

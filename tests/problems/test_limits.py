@@ -87,3 +87,51 @@ def test_a_limit_of_zero_takes_few_members():
 def test_a_complex_infinity_is_refused():
     with pytest.raises(ValueError, match="x must be"):
         ms.limit(exp, mp.mpc(0, inf))
+
+
+@pytest.mark.parametrize("dps", [15, 40])
+@pytest.mark.parametrize(
+    ("point", "f", "truth"),
+    [
+        (lambda: pi / 2, lambda x, a: (x - a) * mp.tan(x), lambda: -1),
+        (lambda: +pi, lambda x, a: sin(x) / (x - a), lambda: -1),
+        (lambda: sqrt(2), lambda x, a: (x * x - 2) / (x - a), lambda: 2 * sqrt(2)),
+        (lambda: 0.1, lambda x, a: (10 * x - 1) / (x - a), lambda: 10),
+    ],
+)
+def test_a_rounded_point(point, f, truth, dps):
+    mp.dps = dps
+    a = point()
+    with pytest.warns(ms.ConvergenceWarning, match="rounding of the point"):
+        assert_right(ms.limit(lambda x: f(x, a), a), truth, 10)
+
+
+def test_a_rounded_point_that_does_no_harm():
+    a = pi / 3
+    assert_right(ms.limit(lambda x: (sin(x) - sin(a)) / (x - a), a), lambda: cos(a))
+
+
+@pytest.mark.parametrize(
+    ("call", "f", "where", "value"),
+    [
+        (ms.nsum, lambda k: 1 / k, [1, inf], inf),
+        (ms.nsum, lambda k: 10 / k**2 - 1 / sqrt(k), [1, inf], -inf),
+        (ms.nsum, mp.fac, [1, inf], inf),
+        (ms.nprod, lambda k: 1 + 1 / k, [1, inf], inf),
+        (ms.nprod, lambda k: 1 / k - 1.5 if k == 1 else 1 + 1 / k, [1, inf], -inf),
+        (ms.nprod, lambda k: 1 - 1 / k, [2, inf], 0),
+        (ms.limit, lambda n: -log(n), inf, -inf),
+        (ms.limit, exp, inf, inf),
+        (ms.limit, lambda x: 1 / (x - 1), 1, inf),
+    ],
+)
+def test_what_plainly_runs_away_has_that_value(call, f, where, value):
+    with pytest.warns(ms.ConvergenceWarning):
+        assert call(f, where) == value
+
+
+@pytest.mark.parametrize(
+    "f", [lambda n: sin(log(n)), lambda n: (-1) ** n * n, lambda n: n * sin(n)]
+)
+def test_what_swings_has_no_infinite_value(f):
+    assert mp.isfinite(ms.limit(f, inf, full_output=True).value)

@@ -75,3 +75,29 @@ def test_a_cost_that_explodes_ends_in_a_result(base, monkeypatch):
     assert "too costly" in result.message
     assert abs(result.value - zeta(2)) <= result.error
     assert elapsed[0] < 100
+
+
+def test_one_quick_call_does_not_make_the_others_look_dear(monkeypatch):
+    term, _ = dearer(lambda k: 0.03 * (k > 3), monkeypatch)
+    assert_converged(ms.sum_series(term, [1, inf]), lambda: zeta(2))
+
+    def stepped(k):
+        return 0 * term(k + 1) + 2**-k + (k >= 100) * 2 ** (100 - k)
+
+    assert_converged(ms.sum_series(stepped, [0, inf]), lambda: 4)
+
+
+def test_nor_does_one_quick_item_of_a_generator(monkeypatch):
+    term, _ = dearer(lambda k: 0.2 * (k > 1), monkeypatch)
+    assert_converged(ms.sum_series(term(mpf(k)) for k in count(1)), lambda: zeta(2))
+
+
+@pytest.mark.parametrize("power", [1, 2])
+def test_a_growing_cost_is_noticed_before_a_term_takes_10_ms(power, monkeypatch):
+    term, _ = dearer(lambda k: 1e-3 * (k / 400) ** power, monkeypatch)
+    assert_converged(ms.sum_series(term, [1, inf]), lambda: zeta(2))
+    assert 1e-3 * (max(term.calls) / 400) ** power < 0.01
+
+
+def test_members_whose_cost_explodes():
+    assert ms.limit(lambda n: mp.cosh(2**n) / mp.exp(2**n), inf) == 0.5

@@ -143,3 +143,95 @@ def test_a_division_by_zero_that_precision_cures():
 def test_an_index_turned_into_a_float_does_no_harm():
     mp.dps = 30
     assert_converged(ms.sum_series(lambda k: 1 / mp.fac(float(k)), [0, inf]), lambda: e)
+
+
+@pytest.mark.parametrize(
+    ("term", "start", "truth", "digits"),
+    [
+        (lambda k: 0 if k % 2 == 0 else math.exp(-k) / k, 1, lambda: mp.atanh(1 / e), 14),
+        (lambda k: (math.exp if k >= 12 else exp)(-k) / k, 1, lambda: -log(1 - 1 / e), 14),
+        (
+            lambda k: (math.exp(k) if k < 0 else exp(-k)) / (1 + abs(k)),
+            -inf,
+            lambda: -2 * e * log(1 - 1 / e) - 1,
+            14,
+        ),
+        (lambda k: math.cos(int(k)) / 3**k, 0, lambda: (1 / (1 - exp(1j) / 3)).real, 14),
+        (lambda k: math.exp(-k - mpf(700) / 3), 0, lambda: exp(-mpf(700) / 3) / (1 - 1 / e), 11),
+        (
+            lambda k: math.sin(k + mpf(10**6) / 3) / 2**k,
+            0,
+            lambda: (mp.expj(mpf(10**6) / 3) / (1 - exp(1j) / 2)).imag,
+            7,
+        ),
+        (
+            lambda k: (1 - math.cos(k / 1024)) / 2**k,
+            1,
+            lambda: 2 - (1 / (1 - mp.expj(mpf(1) / 1024) / 2)).real,
+            6,
+        ),
+        (
+            lambda k: math.exp(int(k) * math.log(9000) - 9000 - math.lgamma(int(k) + 1)),
+            0,
+            lambda: 1,
+            8,
+        ),
+        (lambda k: mp.sqrt(math.exp(-2 * k)), 1, lambda: 1 / (e - 1), 14),
+    ],
+)
+def test_floats_in_the_terms_that_decide(term, start, truth, digits):
+    mp.dps = 40
+    result = ms.nsum(term, [start, inf], full_output=True)
+    assert "math or NumPy" in result.message
+    assert result.digits >= digits
+    assert_covers(result, truth)
+
+
+@pytest.mark.parametrize("x", np.linspace(0.1, 3, 100)[4::10].tolist())
+def test_the_rounding_of_an_argument_grows_with_the_index(x):
+    result = ms.nsum(lambda k: math.sin(float(k) * x) / float(k), [1, inf], full_output=True)
+    assert result.digits >= 10
+    assert_covers(result, lambda: (pi - x) / 2)
+
+
+def logged(x, log=[]):  # noqa: B006
+    log[:] = [float(x)]
+    return x
+
+
+@pytest.mark.parametrize(
+    ("call", "f", "where", "truth"),
+    [
+        (ms.limit, lambda x: 0 if math.isnan(x) else mp.sin(x) / x, 0, lambda: 1),
+        (ms.limit, lambda n: logged((1 + 0.1 / n) ** n), inf, lambda: exp(0.1)),
+        (ms.nsum, lambda k: exp(-float(k)) / k, [1, inf], lambda: -log(1 - 1 / e)),
+        (ms.nsum, lambda k: 1 / mpf(float(k)) ** 2, [1, inf], lambda: zeta(2)),
+        (
+            ms.nsum,
+            lambda k: (0.1, 0.3)[int(k) % 2] / 3**k,
+            [0, inf],
+            lambda: (9 * mpf(0.1) + 3 * mpf(0.3)) / 8,
+        ),
+        (
+            ms.nsum,
+            lambda k: 2**-k * mp.findroot(mp.sin, math.pi * int(k)),
+            [1, 60],
+            lambda: pi * (2 - 62 * mpf(2) ** -60),
+        ),
+    ],
+)
+def test_floats_that_never_reach_the_value(call, f, where, truth):
+    mp.dps = 40
+    assert_converged(call(f, where, full_output=True), truth)
+
+
+@pytest.mark.parametrize(
+    "term",
+    [lambda k: math.exp(-1000 - k) / k, lambda k: k * math.exp(-1000 - int(k)), lambda k: 0.0],
+)
+def test_zeros_that_may_have_underflowed_are_flagged(term):
+    assert "underflows" in ms.nsum(term, [1, inf], full_output=True).message
+
+
+def test_a_parameter_that_is_zero_is_no_underflow():
+    assert ms.nsum(lambda k, x=0.0: mp.sin(k * x) / k, [1, inf]) == 0

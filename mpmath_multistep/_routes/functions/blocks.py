@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from ..._core.estimate import Cause, Estimate
 from ..._core.numbers import INF, Number
 from ..._errors.margins import GUARD_BITS, MARGIN_BITS
-from ..._sources.terms import Source, Terms
+from ..._sources.terms import Restart, Source, Terms
 from ..._sums.panels import SmoothSum
 from ..._tasks.plan import Plan
 from . import epsilon, levin_sidi
@@ -15,42 +15,52 @@ from . import epsilon, levin_sidi
 #: A wave on a slow part is first tried on so many blocks.
 FIRST_BLOCKS = 128
 
+#: Bits of an inexact function that a block loses, because its terms partly cancel.
+BLOCK_LOSS = 2
+
 
 def summed(plan: Plan, _: Estimate | None) -> Iterator[Estimate]:
-    blocks = _plan_of_blocks(plan)
-    if not blocks.can_settle:
+    blocks = Terms(_source_of_blocks(plan), plan.options)
+    while True:
+        blocks.work_at(plan.term_bits, headroom=0)
+        try:
+            waves = Plan(blocks, plan.term_bits - GUARD_BITS, is_limit=False)
+            for estimate in _estimates(waves):
+                scaled = estimate._replace(
+                    exponent=blocks.exponent or 0, estimates=tuple, is_far=waves.survey.decays
+                )
+                yield scaled.unscaled(blocks.ctx)
+            return
+        except Restart as restart:
+            if blocks not in restart.args:
+                raise
+
+
+def _estimates(plan: Plan) -> Iterator[Estimate]:
+    """The routes for waves, without those that would take many thousands of blocks."""
+    if not plan.can_settle:
         yield plan.unknown(Cause.IRREGULAR)
         return
-    ctx, exponent = plan.terms.ctx, blocks.terms.exponent or 0
-
-    def of_terms(estimate: Estimate) -> Estimate:
-        estimate = estimate._replace(exponent=exponent, estimates=tuple).unscaled(ctx)
-        return estimate._replace(diverges=not blocks.survey.decays)
-
-    yield of_terms(best := epsilon.at_level(blocks, 0))
-    if blocks.survey.decays and not plan.options.m:
-        yield from map(of_terms, levin_sidi.dense(blocks, best, FIRST_BLOCKS))
-    yield from map(of_terms, epsilon.further(blocks, best))
+    yield (first := epsilon.at_level(plan, 0))
+    if plan.survey.decays and not plan.options.m:
+        yield from levin_sidi.dense(plan, first, FIRST_BLOCKS)
+    yield from epsilon.further(plan, first)
 
 
-def _plan_of_blocks(plan: Plan) -> Plan:
+def _source_of_blocks(plan: Plan) -> Source:
     terms, length, ctx = plan.terms, plan.block_length, plan.terms.ctx
+    precision = terms.precision
 
     def block(j: int) -> Number:
         """The sum over block j, at the precision in force."""
         prec, start = ctx.prec, int(j) * length
-        bits = min(prec, terms.precision.bits + MARGIN_BITS if terms.precision else INF)
-        smooth = SmoothSum(terms, plan.term, bits - MARGIN_BITS, -INF, terms.boost_for(prec))
+        bits = min(prec - MARGIN_BITS, precision.bits if precision else INF)
+        smooth = SmoothSum(terms, plan.term, bits, -INF, terms.boost_for(prec))
         total, _ = smooth.over(start, start + length, (), is_first=not start)
         ctx.prec = prec
         return +total
 
-    source = Source(
-        block,
-        lambda j: f"block {j}",
-        terms.precision and terms.precision._replace(bits=terms.precision.bits - 2),
-        tuple({n // length + 1 for n in terms.source.breaks}),
-    )
-    blocks = Terms(source, plan.options)
-    blocks.work_at(plan.term_bits, headroom=0)
-    return Plan(blocks, plan.term_bits - GUARD_BITS, is_limit=False)
+    if precision:  # block j holds the terms around index j·length
+        precision = precision._replace(bits=precision.at(length) - BLOCK_LOSS)
+    breaks = tuple({n // length + 1 for n in terms.source.breaks})
+    return Source(block, lambda j: f"block {j}", precision, breaks)

@@ -33,8 +33,9 @@ _CURABLE = (Cause.SLOW, Cause.UNCONFIRMED)
 
 
 def near(plan: Plan, _: Estimate | None) -> Iterator[Estimate]:
-    """Level 0."""
-    yield at_level(plan, 0)
+    """Level 0. A slow wave may be unsettled, or settle only where its blocks are cheaper."""
+    if not plan.block_length or plan.settled < DENSE_HORIZON:
+        yield at_level(plan, 0)
 
 
 def further(plan: Plan, best: Estimate | None) -> Iterator[Estimate]:
