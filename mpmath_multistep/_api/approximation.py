@@ -24,8 +24,8 @@ NOISE_BITS = 6
 #: Bits of the elimination beyond twice the data's. Its own rounding then stays far below theirs.
 GUARD_BITS = 64
 
-#: The highest degree of a denominator that comes from an elimination, whose memory grows with the
-#: cube of the degree and reaches some hundreds of megabytes here.
+#: The highest degree of a denominator that comes from an elimination. Its memory grows with the
+#: cube of the degree, and its time faster still: here it can be minutes.
 HIGHEST_DEGREE = 500
 
 #: A Padé denominator of a higher degree must be exact, and may hold this many digits in all.

@@ -101,7 +101,8 @@ class Lattice:
 
     def total(self, n: int) -> Number:
         """The sum of shell n."""
-        return self._ctx.fsum(map(self._ctx.fsum, self.batches(n)))
+        first, *others = map(self._ctx.fsum, self.batches(n))
+        return sum(others, first)
 
     def _up_to(self, i: int, stop: int) -> list[Number]:
         return [k for n in range(stop) for k in self._axes[i].indices(n)]
