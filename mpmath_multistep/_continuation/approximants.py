@@ -15,7 +15,10 @@ from .coefficients import Coefficients
 from .exact_points import exact_points
 from .fitting import EXACT_EXCESS, SPARE, Approximant, Fitter, Run, Shape
 from .late_breaks import first_jump, first_miss
-from .patterns import pattern, seem_factorial, without_rounded_zeros
+from .patterns import factorial_power, pattern, without_rounded_zeros
+
+#: So many coefficients of g show the nearest singularity, or a simple equation, at little cost.
+QUICKLY_FITTED = 24
 
 #: The coefficients of g that are asked of a function first, and the most that are ever fitted.
 FIRST_FITTED = 64
@@ -35,9 +38,12 @@ SHAPES = (Shape(0, True), *(Shape(r, has_P) for r in range(1, 7) for has_P in (F
 FAMILY_SHAPES = 9
 FAMILY_ORDER = 5
 
+#: Coefficients like j!^α show that factor from this |α| on.
+LEAST_ALPHA = 0.25
+
 
 class Approximants:
-    """Those for ``count`` coefficients of g, or all that are given, and values good to ``bits``.
+    """Those for ``count`` coefficients of g, and values good to ``bits``. Later ones are a check.
 
     With ``takes_newest`` they describe the tail of a long list, which has the same singularities.
     """
@@ -47,16 +53,16 @@ class Approximants:
     ) -> None:
         self.coefficients, self.options = coefficients, coefficients.options
         self.ctx, self._runs = self.options.work, dict[Shape, Run]()
-        fitted = min(coefficients.given if coefficients.is_complete else count, MOST_FITTED)
+        fitted = min(coefficients.given if coefficients.is_complete else count, count, MOST_FITTED)
         self.prec = min(bits + 2 * DATA_GUARD_BITS + FIT_LOSS * fitted, self.options.maxprec)
         with self.ctx.workprec(self.prec):
-            g = self._read(count)
+            g = self._read(max(count, FIRST_FITTED))
             if takes_newest and (dropped := len(g.values) - MOST_FITTED) > 0:
                 g = Data(g.values[dropped:], g.noise[dropped:])
                 self.offset += self.stride * dropped
             self.is_real = not any(x.imag for x in g.values)
             self.g = g._replace(values=[x.real for x in g.values]) if self.is_real else g
-            self.count = min(len(g.values), MOST_FITTED)
+            self.count = min(len(g.values), count, MOST_FITTED)
             #: The coefficients have no noise but our own rounding.
             self.is_exact = all(
                 s <= size(x) - self.prec + EXACT_EXCESS or not x
@@ -78,6 +84,13 @@ class Approximants:
         self.terms, self.exponent = len(read.values), data.exponent
         self.has_more = len(read.values) == asked and not self.coefficients.is_complete
         return Data(data.values[self.offset :: self.stride], data.noise[self.offset :: self.stride])
+
+    def widened(self) -> Approximants:
+        """Those for more coefficients; these themselves if there are no more."""
+        if self.count >= MOST_FITTED or not (self.has_more or self.count < len(self.g.values)):
+            return self
+        count = FIRST_FITTED if self.has_more and self.count < FIRST_FITTED else MOST_FITTED
+        return Approximants(self.coefficients, count, self.options.bits)
 
     def run(self, shape: Shape) -> Run:
         if shape not in self._runs:
@@ -115,7 +128,7 @@ class Approximants:
         elif not self._exact_run and self._runs:
             n = max(run.last_break for run in self._runs.values())
             is_long = len(self.g.values) > self.count
-            if is_long and (last := next(self.run(SHAPES[-1]).newest(), None)):
+            if is_long and (last := next(self.run(Shape(2, True)).newest(), None)):
                 n = max(n, first_jump(last, self.g, self.count))
         return self.offset + self.stride * n if 2 * n > self.count else 0
 
@@ -166,4 +179,4 @@ class Approximants:
         if self._exact_run:  # the equation is then singular at 0
             return self._candidate is None
         # Slow waves can mimic that growth, but then the approximants find the points behind them.
-        return seem_factorial(self.g) and not self.singular_points
+        return factorial_power(self.g) > LEAST_ALPHA and not self.singular_points

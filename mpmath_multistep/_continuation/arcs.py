@@ -19,7 +19,7 @@ from .._errors.run import perturbations
 from .._sources.data import Data
 from .._transformations.qd import continued_fraction, convergents
 from .._transformations.running import passing_precision
-from .fitting import CLEAR_BITS
+from .fitting import CLEAR_BITS, VISIBLE_BITS
 from .patterns import pattern
 
 #: The sizes of the least and the greatest ratio between two points on the way.
@@ -35,28 +35,26 @@ WARNING_BITS = 1
 LAGS = (2, 3, 4)
 
 
-def worst_on_the_way(ctx: Context, terms: Data, error: float) -> float | None:
-    """The size of the largest error that is a warning, for terms whose sum has this ``error``."""
+def worst_on_the_way(ctx: Context, terms: Data, value: Number, error: float) -> float | None:
+    """The size of the largest error that is a warning, for terms that sum to ``value ± error``."""
     offset, stride = pattern(terms.values)
     t = terms.values[offset::stride]
     if not any(t):
         return None
     sizes, jitter = [size(x) for x in t], error - 2 * CLEAR_BITS
-    moves = perturbations(ctx, [jitter] * len(t), Random(0))
+    moves, bits = perturbations(ctx, [jitter] * len(t), Random(0)), max(0, int(max(sizes) - jitter))
 
     def job(arithmetic: Arithmetic) -> float | None:
-        with arithmetic.at(passing_precision(max(0, int(max(sizes) - jitter)), 1)):
-            c = [*map(add, map(arithmetic.enter, t), map(arithmetic.enter, moves))]
-            a, values = [], []
-            coefficients, again = tee(continued_fraction(c))
-            # Higher orders would hide a short arc below the noise.
-            for x, value in zip(coefficients, convergents(again, 1), strict=True):
-                a.append(x)
-                values.append(value)
-                if len(a) > max(LAGS) and _error(arithmetic, values) < error - CLEAR_BITS / 4:
+        # Only a block in the table needs the higher precision, and spoils the value without it.
+        for prec in (bits + 2 * CLEAR_BITS, passing_precision(bits, 1)):
+            with arithmetic.at(prec):
+                c = [*map(add, map(arithmetic.enter, t), map(arithmetic.enter, moves))]
+                a, values = _fraction(arithmetic, c, error)
+                if arithmetic.size(values[-1] - arithmetic.enter(value)) <= error + WARNING_BITS:
                     break
-            if len(a) <= max(LAGS):
-                return None
+        if len(a) <= max(LAGS):
+            return None
+        with arithmetic.at(prec):
             rate = (sizes[0] - _error(arithmetic, values)) / len(a)
             points = map(arithmetic.from_size, _way(sizes[: len(a)], rate))
             runs = chain([values], ([*convergents(a, x)] for x in points))
@@ -66,6 +64,23 @@ def worst_on_the_way(ctx: Context, terms: Data, error: float) -> float | None:
         return on_fastest(ctx, job)
     except ZeroDivisionError:  # a convergent has a pole at one of the points
         return INF
+
+
+def _fraction(
+    arithmetic: Arithmetic, c: list[Number], error: float
+) -> tuple[list[Number], list[Number]]:
+    """The continued fraction as far as ``error`` takes it, and its convergents at z.
+
+    Higher orders would hide a short arc below the noise.
+    """
+    a, values = [], []
+    coefficients, again = tee(continued_fraction(c))
+    for x, value in zip(coefficients, convergents(again, 1), strict=True):
+        a.append(x)
+        values.append(value)
+        if len(a) > max(LAGS) and _error(arithmetic, values) < error - VISIBLE_BITS:
+            break
+    return a, values
 
 
 def _error(arithmetic: Arithmetic, values: Sequence[Number]) -> float:

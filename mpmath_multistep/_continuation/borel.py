@@ -22,7 +22,7 @@ from .._problems.data import DATA_GUARD_BITS
 from .._sources.feed import Feed
 from .._sources.terms import Source
 from .._tasks.listed import diverges
-from .approximants import FIRST_FITTED, Approximants
+from .approximants import QUICKLY_FITTED, Approximants
 from .borel_path import Paths
 from .coefficients import Coefficients, ComputedCoefficients, ListedCoefficients
 from .mapped import MappedSeries, by_map
@@ -90,7 +90,8 @@ class Borel:
 
     def _attempts(self, transform: Coefficients) -> Iterator[Estimate | None]:
         """With and without a map. It need not hold everywhere: a bad node shows in its error."""
-        fit = Approximants(transform, FIRST_FITTED, self.options.bits)
+        fit = Approximants(transform, QUICKLY_FITTED, self.options.bits)
+        fit = fit if fit.exact or fit.singular_points else fit.widened()
         if not any(fit.g.values):
             error = -INF if fit.terms > 2 else INF
             yield Estimate(fit.ctx.zero, error, Method.BOREL, Cause.FEW_DATA)

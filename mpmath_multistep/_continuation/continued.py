@@ -17,7 +17,7 @@ from .._errors.epsilon_run import CONVERGING_BITS
 from .._errors.margins import MARGIN_BITS, ZERO_BITS
 from .._problems.data import DATA_GUARD_BITS
 from .along_line import Line
-from .approximants import FIRST_FITTED, MOST_FITTED, Approximants
+from .approximants import QUICKLY_FITTED, Approximants
 from .coefficients import Coefficients
 from .mapped import MappedSeries, by_map
 from .rays import rays
@@ -38,12 +38,20 @@ class Continued:
 
     @cached_property
     def fit(self) -> Approximants:
-        return Approximants(self._coefficients, FIRST_FITTED, self._options.bits)
+        """That of few coefficients, if it shows anything. It is widened as the need arises."""
+        fit = Approximants(self._coefficients, QUICKLY_FITTED, self._options.bits)
+        is_clear = fit.exact or fit.grows_factorially or fit.singular_points
+        return fit if is_clear else fit.widened()
 
     @property
     def last_break(self) -> int:
         """An index at which the coefficients have been found to leave their equation, or 0."""
         return self.fit.last_break if "fit" in vars(self) else 0
+
+    @property
+    def suits_the_table(self) -> bool:
+        """Whether only poles show, and no exact equation. The table passes those at less cost."""
+        return not self.fit.exact and next((ray.is_pole for ray in rays(self.fit)), False)
 
     @cached_property
     def best(self) -> Estimate | None:
@@ -54,22 +62,25 @@ class Continued:
             return self._mapped()
         if self.fit.exact and (exact := self.by_approximants) and _is_final(exact):
             return exact
-        mapped = self._mapped()
-        if mapped and (self._is_met(mapped) or mapped.cause is Cause.ON_CUT):
+        mapped, is_real = self._mapped(), self.fit.is_real and not self._z().imag
+        # Off the real axis, better approximants may tell z from the cut.
+        if mapped and (self._is_met(mapped) or (mapped.cause is Cause.ON_CUT and is_real)):
             return mapped
         return better(mapped, self.by_approximants, self._ctx)
 
     @cached_property
     def by_approximants(self) -> Estimate | None:
-        estimate = self._by_equation() if self.fit.exact else self._by_family(self.fit)
-        is_short = estimate is None or not (
-            self._is_met(estimate) or estimate.cause is Cause.ON_CUT
-        )
-        if is_short and self.fit.has_more and self.fit.is_exact and not self.fit.exact:
-            self.fit = Approximants(self._coefficients, MOST_FITTED, self._options.bits)
-            more = self._by_equation() if self.fit.exact else self._by_family(self.fit)
-            return more and better(estimate, more, self._ctx)
-        return estimate
+        best = None
+        if not self.fit.exact and self.fit.count <= QUICKLY_FITTED:
+            self.fit = self.fit.widened()
+        while not self.fit.exact:
+            estimate = self._by_family(self.fit)
+            best = estimate and better(best, estimate, self._ctx)
+            is_done = best and (self._is_met(best) or best.cause is Cause.ON_CUT)
+            if is_done or self.fit.is_spent or (wider := self.fit.widened()) is self.fit:
+                return best
+            self.fit = wider
+        return self._by_equation()
 
     def _is_met(self, estimate: Estimate) -> bool:
         return estimate.is_zero or estimate.shortfall(self._options) < -ROUNDING_ROOM
@@ -92,12 +103,10 @@ class Continued:
                 return estimate._replace(
                     value=self._ctx.zero, error=estimate.error + 1, is_zero=True
                 )
-            has_digits = size(estimate.value) > estimate.error + 1
-            bits += (
-                math.ceil(estimate.shortfall(options)) + MARGIN_BITS
-                if has_digits
-                else max(bits, EQUATION_ZERO_BITS)
-            )
+            if size(estimate.value) > estimate.error + 1:
+                bits += math.ceil(estimate.shortfall(options)) + MARGIN_BITS
+            else:  # how much cancels is not known yet
+                bits += max(bits, EQUATION_ZERO_BITS)
             if not (fit := Approximants(self._coefficients, fit.count, bits)).exact:
                 return None
 
@@ -110,10 +119,8 @@ class Continued:
         if estimate.cause or self._is_met(estimate):
             return estimate
         shortage = Cause.NEAR_SINGULARITY if fit.has_more else self._coefficients.shortage
-        is_noisy = fit.is_spent
-        return self._bounded(
-            estimate._replace(cause=self._coefficients.imprecision if is_noisy else shortage)
-        )
+        cause = self._coefficients.imprecision if fit.is_spent else shortage
+        return self._bounded(estimate._replace(cause=cause))
 
     def _bounded(self, estimate: Estimate) -> Estimate:
         return estimate if estimate.shortfall(self._options) < 0 else estimate.unless_vague()
@@ -121,9 +128,13 @@ class Continued:
     def _mapped(self) -> Estimate | None:
         with self._ctx.workprec(2 * self._options.prec + DATA_GUARD_BITS):
             z = self._z()
+            # The map would put z among the poles on its circle. But with a logarithm such a pole
+            # has a cut, and then only the map can serve a fixed m.
+            is_wanted = self._options.m and self._side
+            cuts = (x for x in rays(self.fit) if is_wanted or not (x.is_pole and x.holds(z)))
             mapped = by_map(
                 self.fit,
-                takewhile(lambda ray: not ray.starts_at(z), rays(self.fit)),
+                takewhile(lambda ray: not ray.starts_at(z), cuts),
                 lambda x: x.has_only_poles(x.radius(z)),
                 self._mapped_value,
             )

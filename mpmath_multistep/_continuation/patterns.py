@@ -13,11 +13,8 @@ from .._sources.data import Data
 ZERO_SLACK = 8
 NEIGHBOURS = 4
 
-#: Coefficients that grow like j!^α count as factorial from this α on.
-LEAST_ALPHA = 0.3
-
 #: So many coefficients that are not 0 show how they grow.
-FEWEST_FOR_GROWTH = 8
+FEWEST_FOR_GROWTH = 16
 
 
 def pattern(values: Sequence[Number]) -> tuple[int, int]:
@@ -37,12 +34,12 @@ def without_rounded_zeros(data: Data) -> Data:
     return data._replace(values=values[:end], noise=noise[:end])
 
 
-def seem_factorial(data: Data) -> bool:
-    """Whether the coefficients show a factor j!^α."""
+def factorial_power(data: Data) -> float:
+    """The α of a factor j!^α in the coefficients; 0 if they are too few to show it."""
     points = [(j, size(x)) for j, x in enumerate(data.values) if x]
     if (n := len(points)) < FEWEST_FOR_GROWTH:
-        return False
+        return 0
     octaves = (points[end // 2 - 1 : end] for end in (n // 4, n // 2, n))
     first, second, last = (linear_regression(*zip(*x, strict=True)).slope for x in octaves)
     # Each doubling of j adds α to the slope. A power of j adds half as much as the time before.
-    return min(last - second, 2 * (last - second) - (second - first)) > LEAST_ALPHA
+    return min(last - second, 2 * (last - second) - (second - first))

@@ -85,13 +85,15 @@ class PowerSeries:
     ) -> Estimate:
         """The terms come first, unless they promise little and more of them are dear."""
         continued = Continued(coefficients, self._z, self._side)
-        first = continued.best if is_dear and self._crawls(coefficients) else None
+        is_first = is_dear and self._crawls(coefficients) and not continued.suits_the_table
+        first = continued.best if is_first else None
         if first and (self._is_met(first) or self._overrules(first, continued)):
             return first._replace(diverges=True)
-        plain = self._on_its_branch(of_terms(), used(), continued)
-        if plain.diverges and continued.last_break >= len(used().values):
+        plain, terms = of_terms(), used()
+        plain = self._on_its_branch(plain, terms, continued)
+        if plain.diverges and continued.last_break >= len(terms.values):
             plain = plain._replace(error=INF, cause=Cause.LATE_CHANGE, detail="", is_zero=False)
-        if self._is_met(plain) or self._is_spent(plain, used()) or plain.cause in _FAULTS:
+        if self._is_met(plain) or self._is_spent(plain, terms) or plain.cause in _FAULTS:
             return plain
         if (other := continued.best) is None:
             return plain
@@ -133,10 +135,13 @@ class PowerSeries:
         ctx = self._options.work
         if not plain.diverges or plain.error == INF or not terms.values:
             return plain
-        error = (plain if terms.exponent else plain.unscaled(ctx)).error
-        floor = size(next(filter(None, terms.values), ctx.one)) - ctx.prec
-        worst = worst_on_the_way(ctx, terms, error if error > -INF else floor)
-        if worst is None or continued.fit.grows_factorially:
+        own = plain if terms.exponent else plain.unscaled(ctx)  # in the units of the terms
+        rounding = size(next(filter(None, terms.values), ctx.one)) - ctx.prec
+        error = own.error if own.error > -INF else rounding
+        if (worst := worst_on_the_way(ctx, terms, own.value, error)) is None:
+            return plain
+        # Without a disc there is no line to follow, and the d-transformation has no arcs.
+        if plain.method is not Method.EPSILON and continued.fit.grows_factorially:
             return plain
         flagged = plain._replace(error=INF, cause=Cause.OTHER_BRANCH, detail="", is_zero=False)
         witness = continued.by_approximants

@@ -8,15 +8,19 @@ from .._core.estimate import Cause, Estimate
 from .._core.numbers import Context, size
 from .._lookahead.survey import DENSE_HORIZON
 from .agreed_points import SingularPoint
-from .approximants import FIRST_FITTED, MOST_FITTED, Approximants
+from .approximants import FIRST_FITTED, LEAST_ALPHA, MOST_FITTED, Approximants
 from .coefficients import Coefficients
-from .consensus import QUORUM
+from .patterns import factorial_power
+
+#: If fewer coefficients show no singularity, that says more about them than about the function.
+TELLING_COUNT = 24
 
 
 def find_singularities(coefficients: Coefficients) -> list[SingularPoint]:
     """Those of f. A ``ValueError`` says why the coefficients cannot show them."""
     options, ctx = coefficients.options, coefficients.options.work
-    fit = Approximants(coefficients, FIRST_FITTED, options.bits)
+    first = MOST_FITTED if coefficients.is_complete else FIRST_FITTED
+    fit = Approximants(coefficients, first, options.bits)
     has_others = fit.has_more or len(fit.g.values) > fit.count
     if has_others and not (fit.grows_factorially or (fit.exact and fit.is_settled)):
         # A change in a function's coefficients counts once as many have come after it as before.
@@ -34,7 +38,8 @@ def find_singularities(coefficients: Coefficients) -> list[SingularPoint]:
             "the later coefficients break with the law that the earlier ones follow. Check "
             "them, or supply more"
         )
-    if not fit.exact and len(fit.family) <= QUORUM:
+    is_telling = fit.count >= TELLING_COUNT or factorial_power(fit.g) < -LEAST_ALPHA
+    if not (fit.exact or fit.singular_points or (is_telling and fit.family)):
         raise ValueError(
             f"{fit.terms} coefficients are too few, or too imprecise, to show the singularities"
         )
