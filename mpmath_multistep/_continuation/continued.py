@@ -128,10 +128,9 @@ class Continued:
     def _mapped(self) -> Estimate | None:
         with self._ctx.workprec(2 * self._options.prec + DATA_GUARD_BITS):
             z = self._z()
-            # The map would put z among the poles on its circle. But with a logarithm such a pole
-            # has a cut, and then only the map can serve a fixed m.
-            is_wanted = self._options.m and self._side
-            cuts = (x for x in rays(self.fit) if is_wanted or not (x.is_pole and x.holds(z)))
+            # The map would put z among the poles on its circle. But a pole can hide a weaker branch
+            # point, and a user who gives a side expects one.
+            cuts = (x for x in rays(self.fit) if self._side or not (x.is_pole and x.holds(z)))
             mapped = by_map(
                 self.fit,
                 takewhile(lambda ray: not ray.starts_at(z), cuts),

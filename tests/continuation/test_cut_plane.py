@@ -6,6 +6,7 @@ from random import Random
 
 import pytest
 from checks import assert_converged, assert_covers, assert_right
+from formal import beside
 from mpmath import (
     atan,
     e,
@@ -38,11 +39,6 @@ def log_coefficient(j):
 
 def arctan_coefficient(j):
     return sinpi(j / 2) / j if j else 0
-
-
-def beside(z, side):
-    """A point so near z·e^(i0·side) that no digit tells them apart."""
-    return z * mpc(1, (side or 0) * mpf(10) ** -200)
 
 
 def log_truth(z, side=None):
