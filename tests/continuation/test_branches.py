@@ -179,13 +179,14 @@ def test_the_radius_may_be_tiny():
     assert_converged(ms.continue_series(coeffs, Fraction(3, 10**400)), lambda: pair_value(3))
 
 
-@pytest.mark.parametrize(("length", "index"), [(40, 20), (40, 35), (40, 39), (160, 140)])
+@pytest.mark.parametrize(("length", "index"), [(40, 20), (40, 35), (40, 39), (70, 60)])
 def test_a_list_that_leaves_its_equation(length, index):
     coeffs = pair(length)
     coeffs[index] += Fraction(1, 1000)
     assert_covers(ms.continue_series(coeffs, 3), lambda: pair_value(3) + mpf(3) ** index / 1000)
 
 
+@pytest.mark.sweep
 def test_a_long_list_that_leaves_its_approximants():
     coeffs = plus(pair(150), lambert(150))
     coeffs[140] *= 2

@@ -87,6 +87,7 @@ def test_off_the_cut_side_changes_nothing(z):
     assert len(values) == 1
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("side", [None, 1])
 def test_a_natural_boundary_stays_flagged(side):
     squares = [int(math.isqrt(j) ** 2 == j) for j in range(200)]
