@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 
 from .._core.estimate import Cause, Estimate
-from .._core.numbers import Context, size
+from .._core.numbers import Context, size, size_of_pair
 from .._lookahead.survey import DENSE_HORIZON
 from .agreed_points import SingularPoint
 from .approximants import FIRST_FITTED, LEAST_ALPHA, MOST_FITTED, Approximants
@@ -46,11 +47,36 @@ def find_singularities(coefficients: Coefficients) -> list[SingularPoint]:
     cause = Cause.FEW_DATA if fit.is_exact and not fit.exact else coefficients.imprecision
     cause = Cause.SLOW if cause is Cause.FEW_DATA and fit.has_more else cause
     found = [
-        (z.without_noise(), _or_zero(exponent.without_noise(), options.bits))
+        SingularPoint(z.without_noise(), _or_zero(exponent.without_noise(), options.bits))
         for point, exponent in fit.singular_points
         for z in _radicals(ctx, point.without_noise(), fit.stride)
     ]
-    return [SingularPoint(*(x._replace(cause=cause, terms=fit.terms) for x in xs)) for xs in found]
+    return [
+        SingularPoint(*(x._replace(cause=cause, terms=fit.terms) for x in pair))
+        for pair in _in_order(ctx, found)
+    ]
+
+
+def _in_order(ctx: Context, left: list[SingularPoint]) -> Iterator[SingularPoint]:
+    """Of points that are equally far within their errors, the one nearest the positive axis leads.
+
+    That one gives the growth of a counting sequence. The others are moved out to its distance.
+    """
+    radius = ctx.zero
+    while left:
+        nearest = _modulus(min((x.point for x in left), key=lambda x: abs(x.value)))
+        tied = (x for x in left if _modulus(x.point).agrees_with(nearest))
+        first = max(tied, key=lambda x: (float(ctx.sign(x.point.value).real), x.point.value.imag))
+        left, point = [x for x in left if x is not first], first.point
+        if (gap := radius - abs(point.value)) > 0:
+            value, error = ctx.sign(point.value) * radius, size_of_pair(point.error, size(gap))
+            point = point._replace(value=value, error=error)
+        radius = abs(point.value)
+        yield first._replace(point=point)
+
+
+def _modulus(x: Estimate) -> Estimate:
+    return x._replace(value=abs(x.value))
 
 
 def _radicals(ctx: Context, point: Estimate, n: int) -> list[Estimate]:

@@ -84,6 +84,15 @@ def test_a_family_where_there_is_no_equation():
         assert_covers(x.exponent, lambda: 0.5)
 
 
+@pytest.mark.parametrize("length", range(20, 26))
+def test_of_two_equally_near_points_the_positive_one_is_first(length):
+    coeffs = plus(power(logarithm(length), HALF), [abs(x) for x in logarithm(length)])
+    first, second = ms.singularities(coeffs)
+    assert_covers(first.point, lambda: 1)
+    assert_covers(second.point, lambda: -1)
+    assert abs(first.point) <= abs(second.point)
+
+
 def test_sympy_and_fp():
     sp = pytest.importorskip("sympy")
     (found,) = ms.singularities(sp.catalan(sp.Symbol("n", integer=True)), ctx=fp)
