@@ -22,13 +22,16 @@ _LARGEST_EXPONENT = int(LARGEST_SIZE)
 #: Precision is raised in steps of this many bits, so that cached constants are used again.
 BOOST_STEP = 64
 
+#: Only the leading bits of a longer mantissa are converted for its logarithm.
+_LONG_MANTISSA = 1000
+
 _threads = threading.local()
 
 
 def size(x: Number) -> float:
     """log₂|x| of a finite mpf or mpc; −inf for zero."""
     try:
-        _, mantissa, exponent, _ = x._mpf_
+        _, mantissa, exponent, bits = x._mpf_
     except AttributeError:
         (_, a, p, _), (_, b, q, _) = x._mpc_
         if not (a and b and abs(p) + abs(q) < _LARGEST_EXPONENT):
@@ -36,6 +39,8 @@ def size(x: Number) -> float:
         return size_of_pair(2 * (math.log2(int(a)) + int(p)), 2 * (math.log2(int(b)) + int(q))) / 2
     if not mantissa:
         return -INF
+    if bits > _LONG_MANTISSA:
+        mantissa, exponent = mantissa >> bits - BOOST_STEP, exponent + bits - BOOST_STEP
     if -_LARGEST_EXPONENT < exponent < _LARGEST_EXPONENT:
         return math.log2(int(mantissa)) + int(exponent)
     return LARGEST_SIZE if exponent > 0 else -LARGEST_SIZE

@@ -46,7 +46,7 @@ CACHE_BITS = 2**28
 ENTRY_BITS = 2000
 
 #: No term is evaluated with fewer bits than this, however small it is.
-LEAST_PREC = 192
+LEAST_PREC = 256
 
 #: Unless maxterms is given, a route that is making progress may take this multiple of it. A wave
 #: as slow as sin(k/1000) takes 4,000 terms for each digit, and a long period nearly as many.

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import deque
+from functools import cached_property
 
 from .._core.estimate import Cause, Stop
 from .._core.numbers import INF, Number, size, size_of_pair, size_of_sum, whole_boost
@@ -44,10 +45,6 @@ class Head:
         self._plan, self._bits = plan, bits
         self._ceiling = plan.scale + TERM_SLACK / 2
         self._sampling_error = -INF
-        self._is_thrifty: bool | None = None
-        self._recent = deque([INF], maxlen=plan.survey.width + 1)
-        #: The lowest precision at which a term was evaluated.
-        self.least_prec = plan.terms.prec
 
     @property
     def is_sampled(self) -> bool:
@@ -86,7 +83,8 @@ class Head:
         plan = self._plan
         bar = Bar(plan.options.verbose and stop > DENSE_HORIZON, f"of {stop} terms", stop)
         while self.stop < stop:
-            self._add(min(stop, self.stop + BATCH))
+            batch = min(BATCH, stop // (2 * THRIFT_STEPS) + 1) if self._is_thrifty else BATCH
+            self._add(min(stop, self.stop + batch))
             bar.show(self.stop)
         plan.options.report(plan.terms.count, self.total, self.sizes[-1])
 
@@ -106,17 +104,16 @@ class Head:
 
     def _add(self, stop: int) -> None:
         plan, values = self._plan, []
+        # Terms that tend to 0 need no watching one by one.
+        term, full = (plan.term, self.boost) if plan.survey.decays else (self.term, 0)
+        expected = max(self.sizes[-plan.survey.width - 1 :], default=INF)
+        boost = self._boost_for(expected) if self._is_thrifty and math.isfinite(expected) else full
         try:
-            if not plan.survey.decays:
-                for n in range(self.stop, stop):
-                    values.append(self.term(n, 0))
-            elif self._may_be_thrifty():
-                for n in range(self.stop, stop):
-                    values.append(self._thrifty_term(n))
-            else:
-                term, boost = plan.term, self.boost
-                for n in range(self.stop, stop):
-                    values.append(term(n, boost))
+            for n in range(self.stop, stop):
+                x = term(n, boost)
+                if boost < full and not -INF < size(x) < expected + TERM_SLACK / 2:
+                    x = term(n, full)  # it is not like the terms before it
+                values.append(x)
         finally:
             if values:
                 self.sizes += (sizes := list(map(size, values)))
@@ -133,33 +130,18 @@ class Head:
         spare = min(self._bits, self._ceiling - TERM_SLACK - s) // step * step
         return self.boost + self._plan.terms.thrift(spare)
 
-    def _may_be_thrifty(self) -> bool:
-        """Whether the samples bear out that small terms need fewer bits, as they do unless the
-        function cancels."""
+    @cached_property
+    def _is_thrifty(self) -> bool:
+        """Whether small terms need fewer bits. If the function cancels, the samples deny that."""
         plan = self._plan
-        if self._is_thrifty is None:
-            self._is_thrifty = (
-                plan.terms.thrift(self._bits / 2) < 0
-                and not (plan.is_limit or plan.terms.source.is_logarithm)
-                and all(
-                    size(plan.term(n, self._boost_for(s)) - plan.term(n, self.boost))
-                    < self.floor + TERM_SLACK
-                    for n, s in plan.trend.samples
-                    if s > -INF and n <= plan.end
-                )
-            )
-        return self._is_thrifty
-
-    def _thrifty_term(self, n: int) -> Number:
-        """Term n with the bits that the terms before it needed, or all if it is not like those."""
-        expected = max(self._recent)
-        boost = self._boost_for(expected) if -INF < expected < INF else self.boost
-        value = self._plan.term(n, boost)
-        self.least_prec = min(self.least_prec, self._plan.terms.prec + boost)
-        if boost < self.boost and not -INF < size(value) < expected + TERM_SLACK / 2:
-            value = self._plan.term(n, self.boost)
-        self._recent.append(size(value))
-        return value
+        if plan.is_limit or plan.terms.source.is_logarithm or not plan.survey.decays:
+            return False
+        return plan.terms.thrift(self._bits / 2) < 0 and all(
+            size(plan.term(n, self._boost_for(s)) - plan.term(n, self.boost))
+            < self.floor + TERM_SLACK
+            for n, s in plan.trend.samples
+            if s > -INF and n <= plan.end
+        )
 
     def _raise_scale(self, s: float) -> None:
         if s > self._ceiling:

@@ -44,6 +44,9 @@ GROWTH_SHARE = 1 / 8
 #: Bits by which inexact terms may grow before a table starts: their errors grow with them.
 INEXACT_GROWTH = 2
 
+#: From this many digits on, the table's quadratic cost exceeds that of weights or of adding.
+MANY_DIGITS = 120
+
 #: Up to this index a break in the trend is the usual start of a series, and no sign of steps.
 EARLY_BREAKS = 64
 
@@ -88,10 +91,19 @@ class Plan:
         #: The terms are negligible from here on.
         self.end = self.trend.end(self.aim - 2)
         #: The terms that matter soon have a constant ratio, for which the table is exact.
-        self.is_geometric = self.trend.is_geometric(EARLY_BREAKS, self.end)
+        self.is_geometric = (
+            self.trend.is_geometric(EARLY_BREAKS, self.end) and self._has_exact_ratio()
+        )
         is_smooth = self.end > EARLY_BREAKS and not (self.trend.is_rough or self.is_geometric)
         self._law = power_law(self.trend.samples if is_smooth else (), self.aim, self.terms)
         vars(self).pop("far_law", None)
+
+    def _has_exact_ratio(self) -> bool:
+        """Whether a ratio that looks constant is so to all digits, if those are many."""
+        if self.digits < MANY_DIGITS:
+            return True
+        a, b, c = (self.terms.probe(self.term, EARLY_BREAKS + i) or 0 for i in range(3))
+        return bool(b) and size(a * c / b**2 - 1) < -self.bits
 
     def _look_further(self) -> None:
         """Find a slow wave, or the far peaks and poles, if the near samples leave room for them."""

@@ -14,7 +14,7 @@ from ..._lookahead.noise import LEVEL_BITS, WINDOW, noise_bits, noise_near, unre
 from ..._lookahead.survey import DENSE_HORIZON
 from ..._lookahead.trend import PER_OCTAVE, ROUGH_RISE, Sample
 from ..._sources.floats import is_float_zero
-from ..._sources.terms import FIRST_TERMS
+from ..._sources.terms import FIRST_TERMS, LEAST_PREC
 from ..._sums.head import Head
 from ..._tasks.plan import SHORTEST_HEAD, Plan
 
@@ -23,6 +23,9 @@ CLIFF_BITS = 24
 
 #: After such a term the search for another goes on to this multiple of its index.
 SEARCH_FACTOR = 8
+
+#: If the terms have not ended where they were expected to, this share of them is added in turn.
+FURTHER_SHARE = 1 / 32
 
 
 def summed(plan: Plan, _: Estimate | None) -> Iterator[Estimate]:
@@ -50,8 +53,11 @@ def _add_all(plan: Plan, head: Head) -> Cause | None:
     likely_end = plan.end if plan.survey.width > 1 else plan.trend.likely_end(plan.aim - 4)
     try:
         head.extend(max(plan.settled, plan.survey.seen, min(likely_end, 2 * plan.end)))
-        if _bound_before(head, plan.end) > plan.aim - 1:
-            head.extend(plan.end)
+        while _bound_before(head, plan.end) > plan.aim - 1:
+            is_stepwise = not (head.is_sampled or plan.trend.is_rough) and plan.end < INF
+            head.extend(
+                min(plan.end, head.stop * (1 + FURTHER_SHARE) + 2) if is_stepwise else plan.end
+            )
     except Stop as stop:
         return stop.cause
     return None
@@ -112,7 +118,7 @@ def _look_for_noise(plan: Plan, head: Head) -> None:
     terms, count = plan.terms, min(head.stop // 2, 2 * WINDOW)
     if terms.precision or plan.is_limit or plan.bits - MARGIN_BITS < DOUBLE_BITS:
         return
-    bits = noise_bits(terms.ctx, [*head.latest][-count:], min(terms.prec, head.least_prec))
+    bits = noise_bits(terms.ctx, [*head.latest][-count:], min(terms.prec, LEAST_PREC))
     # Unlike a faint second part of the terms, noise is the same further on.
     if bits and DOUBLE_BITS - MARGIN_BITS < bits < plan.bits:
         further = noise_near(terms, head.stop, count)

@@ -11,12 +11,9 @@ from ..._errors.run import AMPLE_BITS, run_error
 from ..._sums.head import Head
 from ..._sums.streams import Stream
 from ..._sums.window import effort
-from ..._tasks.plan import Plan
+from ..._tasks.plan import MANY_DIGITS, Plan
 from ..._transformations.weights import LOWER_ORDERS, chebyshev
 from . import epsilon, levin_sidi
-
-#: From this many digits on, weights are quicker than the table, whose cost is quadratic.
-MANY_DIGITS = 120
 
 #: The bits that the table is asked for: before many digits, and where each bit takes many terms.
 LEADING_BITS = 64
