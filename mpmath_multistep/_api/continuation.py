@@ -13,7 +13,7 @@ from .._core.numbers import Number, is_complex
 from .._core.options import Options
 from .._input.keywords import read_options
 from .._input.reading import read_finite
-from .._lookahead.noise import with_float_precision
+from .._lookahead.floats import with_float_precision
 from .._problems.sums import Function, source_of
 from .._result import Result
 from .._sources.axis import integers

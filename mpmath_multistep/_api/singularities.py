@@ -10,7 +10,7 @@ from .._core.estimate import Estimate
 from .._core.options import Options
 from .._input.keywords import read_options
 from .._input.totals import convergent_total
-from .._lookahead.noise import with_float_precision
+from .._lookahead.floats import with_float_precision
 from .._problems.sums import source_of
 from .._result import Result
 from .._singularity import Singularities, Singularity

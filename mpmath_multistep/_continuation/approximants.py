@@ -7,7 +7,7 @@ from itertools import islice
 
 from .._core.numbers import size
 from .._core.progress import Bar
-from .._lookahead.survey import DENSE_HORIZON
+from .._lookahead.grids import DENSE_HORIZON
 from .._problems.data import DATA_GUARD_BITS
 from .._sources.data import Data
 from .agreed_points import SingularPoint, agreed_points

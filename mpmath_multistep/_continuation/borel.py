@@ -20,7 +20,7 @@ from .._core.options import Options
 from .._input.reading import read_finite
 from .._problems.data import DATA_GUARD_BITS
 from .._sources.feed import Feed
-from .._sources.terms import Source
+from .._sources.source import Source
 from .._tasks.listed import diverges
 from .approximants import QUICKLY_FITTED, Approximants
 from .borel_path import Paths

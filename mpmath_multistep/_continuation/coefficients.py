@@ -9,12 +9,14 @@ from contextlib import suppress
 from .._core.estimate import Cause, Stop
 from .._core.numbers import INF, Number, size, whole_boost
 from .._core.options import Options
+from .._lookahead.grids import DENSE_HORIZON
 from .._lookahead.power_law import power_law
-from .._lookahead.survey import DENSE_HORIZON, survey
+from .._lookahead.survey import survey
 from .._lookahead.trend import octave_grid
 from .._sources.data import Data
 from .._sources.feed import Feed
-from .._sources.terms import InfiniteTerm, Restart, Source, Terms
+from .._sources.source import Source
+from .._sources.terms import InfiniteTerm, Restart, Terms
 
 #: What coefficient j is divided by, at the precision in force.
 Divisor = Callable[[int], Number]

@@ -20,7 +20,7 @@ from .._routes import QUICK_ROUTES
 from .._sources.axis import exactly
 from .._sources.data import Data
 from .._sources.feed import FIRST_ITEMS, Feed
-from .._sources.terms import Source
+from .._sources.source import Source
 from .arcs import worst_on_the_way
 from .coefficients import Coefficients, ComputedCoefficients, ListedCoefficients, most_coefficients
 from .continued import Continued, better

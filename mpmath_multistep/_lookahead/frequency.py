@@ -13,8 +13,8 @@ from typing import NamedTuple
 from .._core.linear import difference
 from .._core.numbers import size, whole_boost
 from .._sources.terms import FIRST_TERMS, Term, Terms
+from .grids import FAR_STRIDE, HORIZON, far_boost, far_grid
 from .smoothness import grouped
-from .survey import FAR_STRIDE, HORIZON, far_boost, far_grid
 from .trend import PER_OCTAVE, Trend
 
 #: A frequency that is the same at the last sample and so many octaves nearer does not drift.

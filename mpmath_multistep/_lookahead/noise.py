@@ -8,21 +8,18 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from functools import partial
 from itertools import accumulate, pairwise
 from operator import truediv
-from typing import Any
 
 from .._core.arithmetic import Arithmetic, on_fastest
-from .._core.estimate import Cause, Stop
+from .._core.estimate import Cause
 from .._core.numbers import INF, Context, Number, size, size_of_sum, whole_boost
-from .._core.options import Options
-from .._input.reading import DOUBLE_BITS, read_finite
-from .._sources.failures import unless_it_fails
-from .._sources.floats import LITERAL_BITS, conversions
-from .._sources.precision import CHECK_BITS, Precision, looking_ahead
-from .._sources.terms import FIRST_TERMS, TERM_SLACK, InfiniteTerm, Restart, Source, Terms
-from .survey import far_boost, far_grid, near_grid, sample
+from .._input.reading import DOUBLE_BITS
+from .._sources.floats import LITERAL_BITS
+from .._sources.precision import Precision
+from .._sources.terms import TERM_SLACK, Terms
+from .grids import far_boost, far_grid, near_grid
+from .sampling import sample
 from .trend import ROUGH_RISE, Sample, is_monotone
 
 #: The fewest values that one measurement takes. At index 64, differences of a smooth term have then
@@ -38,30 +35,17 @@ LEVEL_BITS = 3
 #: The indices around which the noise of a function is measured.
 PLACES = (2**6, 2**10, 2**20)
 
-#: Steps of the index between integers. Even single precision feels the first, and the square of a
-#: small index stays exact; the second is for fast waves. Powers of two would not make floats round.
-SHIFTS = (17 * 2.0**-22, 17 * 2.0**-38)
-
-#: The noise is measured again so many times further out, to see whether it grows.
-LOSS_SPAN = 120
-
-#: At such steps, the differences of a smooth function fall by more bits than this.
-HARMLESS_BITS = 160
-
-#: So many of the first terms that use floats are compared, to find the one that matters most.
-MOST_SUSPECTS = 2**16
-
 
 def noise_bits(ctx: Context, values: Sequence[Number], prec: int) -> float | None:
     """How many bits of values at evenly spaced indices are good; None if no noise shows."""
     if len(values) < WINDOW or not all(values):
         return None
-    lower, higher = _levels(ctx, values, prec)
+    lower, higher = noise_levels(ctx, values, prec)
     is_noise = abs(lower - higher) < LEVEL_BITS and LITERAL_BITS < -higher < prec - 2 * TERM_SLACK
     return -max(lower, higher) - 1 if is_noise else None
 
 
-def _levels(ctx: Context, values: Sequence[Number], prec: int) -> list[float]:
+def noise_levels(ctx: Context, values: Sequence[Number], prec: int) -> list[float]:
     """The relative size of the noise that differences of a lower and a higher order suggest."""
 
     def levels(arithmetic: Arithmetic) -> list[float]:
@@ -77,87 +61,6 @@ def _levels(ctx: Context, values: Sequence[Number], prec: int) -> list[float]:
         return found
 
     return on_fastest(ctx, levels)
-
-
-def review_floats(terms: Terms, floor: float, is_limit: bool = False) -> None:
-    """Restart with less precise terms, if floats have put errors above ``floor`` into them.
-
-    The members of a limit that are only sampled decide its value too.
-    """
-    use, known = terms.sampled_floats if is_limit else terms.floats, terms.precision
-    if terms.options.data_bits or (known and known.cause is not Cause.DOUBLES):
-        return
-    suspects = sorted((use.suspects() or set(use.made if known else ())) - use.cleared)
-    sizes = {n: size(x) for n in suspects[:MOST_SUSPECTS] if (x := terms.probe(terms, n))}
-    if not sizes:
-        return
-    n = suspects[0] if is_limit else max(sizes, key=sizes.__getitem__)
-    if terms.source.is_logarithm or sizes.get(n, INF) - DOUBLE_BITS + LITERAL_BITS > floor:
-        use.cleared.update(suspects)
-        bits = _between_integers(terms, n, use.made[n]) if n in use.made else _at_integers(terms, n)
-        loss = known.loss if known else 0
-        further = n + LOSS_SPAN * (n + 1)
-        if (
-            n in use.made
-            and bits < INF
-            and further + 1 < terms.source.length
-            and not (loss or is_limit)
-        ):
-            # The rounding of an argument like k·a grows with the index.
-            later = _between_integers(terms, further, use.made[n])
-            loss = int(later < bits - LEVEL_BITS)
-        found = Precision(
-            min(DOUBLE_BITS, bits + loss * math.log2(n + 1)) if bits <= DOUBLE_BITS else bits,
-            Cause.DOUBLES,
-            loss,
-        )
-        if bits < INF and (not known or found.bits < known.bits - 1 or loss > known.loss):
-            terms.restart_with(found._replace(bits=min(found.bits, known.bits)) if known else found)
-
-
-def _at_integers(terms: Terms, n: int) -> float:
-    """The bits that floats of an integer index leave in term n; inf if no noise follows."""
-    values = [terms.probe(terms, i, CHECK_BITS) for i in range(n, n + WINDOW)]
-    is_smooth = (
-        all(values) and -_levels(terms.ctx, values, terms.prec + CHECK_BITS)[1] > HARMLESS_BITS
-    )
-    return INF if is_smooth else DOUBLE_BITS
-
-
-def _between_integers(terms: Terms, n: int, rounds_argument: bool) -> float:
-    """The bits that floats leave in term n, by its noise just beside n; inf if they do no harm.
-
-    If the floats that the function makes at n are exact, as float(n) is, they are kept so.
-    """
-    ctx, source, record = terms.ctx, terms.source, conversions()
-    prec, inwards = terms.prec + CHECK_BITS, 1 if n + 1 < source.length else -1
-
-    def value(position: Number) -> tuple[Number, tuple[Any, ...]]:
-        ctx.prec = prec
-        record.events.clear()
-        raw = source.function(position)
-        floats = (*(x for x in record.events if type(x) is tuple), isinstance(raw, float) and raw)
-        return read_finite(ctx, raw, "a term"), floats
-
-    for shift in SHIFTS:
-        ctx.prec = prec
-        step = ctx.sqrt(shift * shift * 2) if rounds_argument else ctx.mpf(shift)
-        with looking_ahead():
-            found = [
-                unless_it_fails(partial(value, n + inwards * j * step))
-                for j in range(1, WINDOW + 1)
-            ]
-        record.events.clear()
-        values = [x[0] for x in found if x and x[0]]
-        if len(values) < WINDOW or len({x[1] for x in found if x}) < WINDOW / 2:
-            break  # its floats do not follow the index between the integers
-        lower, higher = _levels(ctx, values, prec)
-        if -higher > min(terms.prec, HARMLESS_BITS):
-            return INF
-        if abs(lower - higher) < LEVEL_BITS and -higher > LITERAL_BITS / 2:
-            bits = -max(lower, higher) - 1
-            return DOUBLE_BITS if abs(bits - DOUBLE_BITS) < LEVEL_BITS else bits
-    return DOUBLE_BITS
 
 
 def noise_at_peak(terms: Terms, n: int) -> None:
@@ -219,7 +122,7 @@ def limit_to_noise(terms: Terms, is_limit: bool) -> bool:
 
     sample(terms, terms, while_they_matter(), 1, into=samples)
     floor = _floor(terms, samples)
-    reached = min(max((n for n, s in samples if s > floor), default=0), terms.cheap_count)
+    reached = min(max((n for n, s in samples if s > floor), default=0), terms.pace.cheap_count)
     places = [n for n in PLACES if n <= reached and terms.budget > 3 * len(PLACES) * WINDOW]
     levels = [(math.log2(n), bits) for n in places if (bits := noise_near(terms, n))]
     # Noise does not fade with the index. What shows only far out is a wave that has become faint.
@@ -271,19 +174,3 @@ def _before_collapse(terms: Terms, indices: Sequence[int], precision: Precision)
     left = precision.bits if is_abrupt else size(members[best]) - least[rise] - LEVEL_BITS
     lost = precision.bits - max(1, min(left, precision.bits))
     return precision._replace(loss=lost / math.log2(indices[best + 1] + 1))
-
-
-def with_float_precision(source: Source, options: Options) -> Source:
-    """``source`` with the precision that floats leave in its first terms, for several readers."""
-    terms = Terms(source, options._replace(has_maxterms=True))
-    while True:
-        terms.work_at(options.prec)
-        try:
-            for n in range(min(FIRST_TERMS, options.maxterms)):
-                terms(n, 0)
-            review_floats(terms, -INF)
-        except Restart:
-            continue
-        except (Stop, InfiniteTerm):  # the summation meets these itself
-            pass
-        return source._replace(precision=terms.precision)

@@ -13,7 +13,10 @@ from typing import NamedTuple
 from .._core.numbers import INF
 from .._input.reading import DOUBLE_BITS
 from .._sources.terms import Term, Terms
-from .survey import HORIZON, Survey, far_boost, far_grid, is_negative, sample
+from .grids import HORIZON, far_boost, far_grid
+from .sampling import sample
+from .signs import is_negative
+from .survey import Survey
 from .trend import PER_OCTAVE, ROUGH_RISE, Sample
 
 #: Powers of 1/n that are eliminated from the sizes before the exponent is measured.

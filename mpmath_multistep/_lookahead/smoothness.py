@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from .._core.linear import difference
 from .._core.numbers import Number, size
 from .._sources.terms import Term, Terms
-from .survey import DENSE_HORIZON, HORIZON, far_boost, far_grid
+from .grids import DENSE_HORIZON, HORIZON, far_boost, far_grid
 
 #: The longest period that is looked for.
 LONGEST_PERIOD = 64
@@ -60,10 +60,18 @@ def period_near(terms: Terms, term: Term, n: int, bits: float, least: int = 1) -
         bits = min(bits, terms.precision.at(n))
 
     def is_smooth(first: int, period: int) -> bool:
-        def member(j: int, boost: int) -> Number:
-            return term(first + j * period, boost + far_boost(n))
-
-        return _is_smooth(terms, member, bits) or not any(terms.probe(member, j) for j in range(4))
+        """Single differences vanish by chance near a peak, so several of each order are taken."""
+        values: list[Number] = []
+        for orders in ((0, 2), (SMOOTH_ORDERS // 2, SMOOTH_ORDERS)):
+            for j in range(len(values), orders[1] + 3):
+                values.append(terms.probe(term, first + j * period, far_boost(n) + SMOOTH_BOOST))
+            if any(x is None for x in values):
+                return False
+            top, lower, higher = (max(map(size, difference(values, j))) for j in (0, *orders))
+            rounding = top - bits + orders[1] + ROUNDING_BITS
+            if higher > max(lower - (orders[1] - orders[0]), rounding):
+                return False
+        return True
 
     periods = range(least, LONGEST_PERIOD + 1, least)
     return next((p for p in periods if all(is_smooth(n + r, p) for r in range(p))), 0)

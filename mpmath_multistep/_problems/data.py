@@ -11,7 +11,7 @@ from .._core.numbers import INF, size, size_of_pair
 from .._core.options import Options
 from .._errors.margins import ZERO_BITS
 from .._errors.run import LEAST_PROGRESS, NEAR_ZERO_BITS
-from .._lookahead.survey import DENSE_HORIZON
+from .._lookahead.grids import DENSE_HORIZON
 from .._routes import ROUTES, Routes, solve
 from .._sources.data import Data
 from .._sources.feed import Feed

@@ -11,12 +11,14 @@ from .._core.options import Options
 from .._core.progress import Bar
 from .._errors.margins import GUARD_BITS, MARGIN_BITS, ZERO_BITS
 from .._input.reading import read_number
-from .._lookahead.noise import noise_at_peak, review_floats
+from .._lookahead.floats import review_floats
+from .._lookahead.grids import far_boost
+from .._lookahead.noise import noise_at_peak
 from .._lookahead.peaks import climb, summits
-from .._lookahead.survey import far_boost
 from .._lookahead.trend import octave_grid
 from .._sources.floats import is_float_zero
-from .._sources.terms import FIRST_TERMS, InfiniteTerm, Restart, Source, Terms
+from .._sources.source import Source
+from .._sources.terms import FIRST_TERMS, InfiniteTerm, Restart, Terms
 from .._sums.panels import Rough, SmoothSum
 from .function import SLOW_ZERO_BITS
 

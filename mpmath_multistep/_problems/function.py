@@ -11,10 +11,12 @@ from .._core.options import Options
 from .._errors.margins import ACCELERATION_BITS, GUARD_BITS, MARGIN_BITS, ZERO_BITS
 from .._errors.run import NEAR_ZERO_BITS
 from .._input.keywords import default_maxterms
-from .._lookahead.noise import limit_to_noise, review_floats
-from .._lookahead.survey import far_sign
+from .._lookahead.floats import review_floats
+from .._lookahead.noise import limit_to_noise
+from .._lookahead.signs import far_sign
 from .._routes import QUICK_ROUTES, ROUTES, Routes, solve
-from .._sources.terms import SPARE_FACTOR, InfiniteTerm, Restart, Source, Terms
+from .._sources.source import Source
+from .._sources.terms import SPARE_FACTOR, InfiniteTerm, Restart, Terms
 from .._tasks.kinds import SeriesKind
 from .._tasks.members import Members
 from .._tasks.plan import Plan, unknown
@@ -65,7 +67,7 @@ class _Evaluation:
     def run(self) -> Estimate:
         """The estimate, tried again where a precaution that was spared may be what it lacks."""
         estimate = self._refined()
-        if estimate.cause and self._terms.regret_haste():
+        if estimate.cause and self._terms.pace.regret_haste():
             estimate = self._refined()
         if estimate.cause in _MAYBE_NOISE and self._may_measure and self._measure():
             noisy = self._refined()

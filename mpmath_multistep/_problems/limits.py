@@ -10,7 +10,7 @@ from .._core.numbers import INF, Number, is_complex, mantissa_bits, rounded, siz
 from .._core.options import Options
 from .._errors.epsilon_run import CONVERGING_BITS
 from .._input.reading import DOUBLE_BITS, read_finite, read_number
-from .._lookahead.survey import DENSE_HORIZON
+from .._lookahead.grids import DENSE_HORIZON
 from .._routes import TABLE_ROUTES
 from .._sources.axis import Axis, exactly, integers
 from .._sources.data import Data

@@ -12,7 +12,7 @@ from .._core.numbers import INF, Number, size, size_of_sum
 from .._core.options import Options
 from .._errors.margins import GUARD_BITS, MARGIN_BITS
 from .._errors.run import LEAST_PROGRESS
-from .._lookahead.survey import DENSE_HORIZON
+from .._lookahead.grids import DENSE_HORIZON
 from .._lookahead.trend import ROUGH_RISE
 from .._routes import ROUTES, TABLE_ROUTES
 from .._routes.lists import epsilon as listed_epsilon
@@ -21,7 +21,8 @@ from .._sources.data import Data
 from .._sources.failures import unless_it_fails
 from .._sources.precision import Precision, hidden_precision, looking_ahead
 from .._sources.shells import Lattice, Point
-from .._sources.terms import FIRST_TERMS, InfiniteTerm, Restart, Source, Terms
+from .._sources.source import Source
+from .._sources.terms import FIRST_TERMS, InfiniteTerm, Restart, Terms
 from .._tasks.kinds import SeriesKind
 from .._tasks.plan import Plan
 from .data import from_reader

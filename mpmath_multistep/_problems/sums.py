@@ -14,7 +14,8 @@ from .._input.reading import read_number
 from .._routes import ROUTES, Routes
 from .._sources.axis import Axis
 from .._sources.precision import hidden_precision
-from .._sources.terms import FIRST_TERMS, InfiniteTerm, Source
+from .._sources.source import Source
+from .._sources.terms import FIRST_TERMS, InfiniteTerm
 from .finite import sum_finite
 from .function import evaluate
 

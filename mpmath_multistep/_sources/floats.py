@@ -28,6 +28,9 @@ LITERAL_BITS = 16
 #: All but one in 256 rounded doubles have a mantissa at least this long.
 ROUNDED_BITS = DOUBLE_BITS - 7
 
+#: The floats of so many terms say all that there is to know, and more would fill the memory.
+MOST_NOTED = 2**16
+
 #: These packages use floats for their own estimates, which do not reach their results.
 _LIBRARIES = ("mpmath_multistep", "sympy")
 
@@ -140,6 +143,8 @@ class FloatUse:
         self._takers: dict[float, int | None] = {}
 
     def note(self, n: int, events: list[Any]) -> None:
+        if max(len(self.made), len(self._takers)) > MOST_NOTED:
+            return
         taken = [x for x in events if type(x) is tuple]
         if len(taken) < len(events):
             self.made[n] = any(type(x) is float for x in events)

@@ -7,16 +7,17 @@ import time
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from functools import cached_property
-from typing import Any, NamedTuple, NoReturn
+from typing import Any, NoReturn
 
 from .._core.estimate import Cause, Stop
 from .._core.numbers import INF, Context, Number, mantissa_bits, size, whole_boost
 from .._core.options import Options
 from .._input.reading import read_number
-from .cost import GROWTH_FACTOR, CostWatch
 from .failures import RANGE_EXCEPTIONS, is_own, unless_it_fails
 from .floats import LITERAL_BITS, FloatUse, conversions
+from .pace import HUGE_INDEX, Pace
 from .precision import CHECK_BITS, Precision, probing, stated_precision
+from .source import Source
 from .uncertainty import COMPUTED_SLACK
 
 #: Term n of a series, evaluated with so many more bits than usual.
@@ -28,19 +29,6 @@ FIRST_TERMS = 16
 #: Beyond this index, a function that has failed further out is taken to have run out of range.
 ORDINARY_INDICES = 256
 
-#: From this index on, a cost that grows with the index would have shown.
-HUGE_INDEX = 2**42
-
-#: Terms whose cost has grown are not sampled once one costs so many units: about 2 ms if the
-#: samples leave no doubt, and 10 ms in any case. Unless maxterms is given, later terms may then
-#: cost the allowance in all.
-DEAR_UNITS = 60
-COSTLY_UNITS = 400
-SLOW_ALLOWANCE = 400 * COSTLY_UNITS
-
-#: Dear terms are not asked for at this multiple of the farthest index so far.
-LONG_LEAP = 4
-
 #: Terms are kept for a second use up to this many bits in all, each counted with the second number.
 CACHE_BITS = 2**28
 ENTRY_BITS = 2000
@@ -48,8 +36,8 @@ ENTRY_BITS = 2000
 #: No term is evaluated with fewer bits than this, however small it is.
 LEAST_PREC = 256
 
-#: Unless maxterms is given, a route that is making progress may take this multiple of it. A wave
-#: as slow as sin(k/1000) takes 4,000 terms for each digit, and a long period nearly as many.
+#: Unless maxterms is given, a route that is making progress may take this multiple of it. A long
+#: period, or a fast wave on a slow one, takes thousands of terms for each digit.
 SPARE_FACTOR = 5
 
 #: The most bits added to see whether a term has collapsed, as (1 + 2^−k)^(2^k) does to 1.
@@ -85,30 +73,6 @@ class Restart(Exception):
     """The ``Terms`` in its argument have changed their precision, so work with them is void."""
 
 
-class Source(NamedTuple):
-    """Where term n = 0, 1, ... comes from, and what to call it in a message."""
-
-    function: Callable[[int], Any]
-    name: Callable[[int], str]
-    #: What is known in advance about the function's precision.
-    precision: Precision | None = None
-    #: The n at which the terms are known to change their formula.
-    breaks: tuple[int, ...] = ()
-    #: Makes term n from the function's finite value, after its type has shown its precision.
-    finish: Callable[[int, Number], Number] | None = None
-    #: The terms are logarithms of the values, whose relative errors thus become absolute.
-    is_logarithm: bool = False
-    #: The length of the first index, which the function's arithmetic must have room for.
-    index_bits: int = 0
-    #: Term n has the index start + step·n, give or take a fraction.
-    start: int = 0
-    step: int = 1
-    #: The function must not be called from this n on.
-    length: float = INF
-    #: The formula goes on changing after the last of the breaks.
-    has_endless_breaks: bool = False
-
-
 class Terms:
     """The terms of a source as finite mpf or mpc numbers, in units of 2^exponent.
 
@@ -131,10 +95,7 @@ class Terms:
         self.can_rise = True
         #: The function fails, or is mere noise, somewhere beyond this index.
         self.reach: float = INF
-        #: The index at which the terms became too costly to sample.
-        self.costly_at: float = INF
-        #: So many first terms take little time even together.
-        self.cheap_count: float = INF
+        self.pace = Pace(source, is_patient=options.has_maxterms)
         #: The first exception that the function raised, for a message.
         self.failure = ""
         #: Where terms that enter the value have used floats, and where any have.
@@ -142,17 +103,18 @@ class Terms:
         self._events = conversions().events
         self._events.clear()
         self._own_failure: Exception | None = None
-        self._is_hasty, self._cache_room = True, CACHE_BITS
+        self._cache_room = CACHE_BITS
         self._cache: defaultdict[int, dict[int, Number]] = defaultdict(dict)
         self._seen: set[int] = set()
-        self._farthest = 0
-        self._watch = CostWatch()
-        self._allowance = INF if options.has_maxterms else SLOW_ALLOWANCE
         self._literals = 0
 
     @property
     def count(self) -> int:
         return len(self._seen)
+
+    @property
+    def costly_at(self) -> float:
+        return self.pace.costly_at
 
     def work_at(self, bits: int, headroom: int = HEADROOM_BITS) -> None:
         """Evaluate terms that are good to at least ``bits`` from now on."""
@@ -174,7 +136,7 @@ class Terms:
     @cached_property
     def follows_precision(self) -> bool:
         """Whether the function may be asked for fewer bits: one that stores its values must not."""
-        n = min(FIRST_TERMS, self._farthest + 1) - 1
+        n = min(FIRST_TERMS, self.pace.farthest + 1) - 1
         self.ctx.prec = prec = max(LEAST_PREC, self.options.workprec)
         value = unless_it_fails(lambda: self.source.function(n))
         return isinstance(value, (self.ctx.mpf, self.ctx.mpc)) and mantissa_bits(value) <= prec
@@ -219,13 +181,15 @@ class Terms:
         cache = self._cache[prec]
         if n in cache:
             return cache[n]
-        seen, source = self._seen, self.source
+        seen, source, pace = self._seen, self.source, self.pace
         if len(seen) >= self.budget and n not in seen:
-            raise Stop(Cause.MAXTERMS if self._allowance >= 0 else Cause.FAR_TERMS)
+            raise Stop(Cause.MAXTERMS)
+        if n > pace.costly_at and pace.is_spent and n not in seen:
+            raise Stop(Cause.FAR_TERMS)
         if self.precision and n > self.reach:
             raise Stop(self.precision.cause)
         try:
-            value = self._timed(n, prec) if n > self._farthest else source.function(n)
+            value = pace.timed(n, prec) if n > pace.farthest else source.function(n)
             if self._events:
                 self._note_floats(n)
             if ctx.prec != prec:  # the function has set a precision of its own
@@ -262,68 +226,6 @@ class Terms:
         if not probing.get():
             self.floats.note(n, self._events)
         self._events.clear()
-
-    def _timed(self, n: int, prec: int) -> Any:
-        watch = self._watch
-        if n >= self.source.length:
-            raise Stop(Cause.FAR_TERMS)
-        if watch.last > DEAR_UNITS and n > LONG_LEAP * self._farthest and self.has_grown_dear:
-            self._end_sampling(min(self._farthest, self.costly_at))
-            raise Stop(Cause.FAR_TERMS)
-        began = time.perf_counter()
-        value = self.source.function(n)
-        self._farthest = n
-        if (cost := watch.cost(time.perf_counter() - began, prec)) or watch.last:
-            self._note_cost(n, cost)
-        return value
-
-    def _note_cost(self, n: int, cost: float) -> None:
-        watch = self._watch
-        if n > self.costly_at:
-            self._allowance -= cost
-            if self._allowance < 0:
-                self.budget = self.count + 1
-        elif n < HUGE_INDEX:
-            watch.confirm_by_last(cost)
-            # The machine may have stalled. If the function is to blame, a later term is slow too.
-            later = n + max(1, n // 8)
-            if cost > max(DEAR_UNITS, GROWTH_FACTOR * watch.level) and later < self.source.length:
-                events, prec, began = self._events[:], self.ctx.prec, time.perf_counter()
-                unless_it_fails(lambda: self.source.function(later))
-                watch.confirm(cost, watch.cost(time.perf_counter() - began, prec))
-                self._events[:] = events
-            if watch.has_grown and watch.level > COSTLY_UNITS:
-                self._end_sampling(n)
-        else:
-            watch.last = 0
-
-    def _end_sampling(self, n: float) -> None:
-        self.costly_at, level = n, self._watch.level
-        # If the cost grows like the index, N terms cost N²·level/2n.
-        affordable = math.sqrt(self._allowance * n / level / 2)
-        self.cheap_count = min(affordable, n / 4 * max(1, math.log2(COSTLY_UNITS / level) + 1))
-
-    @property
-    def has_grown_dear(self) -> bool:
-        return self._watch.has_grown and self._watch.level > DEAR_UNITS
-
-    def spare_dear_samples(self) -> bool:
-        """End the sampling here if the cost has grown, unless that has been regretted before."""
-        if (
-            self._watch.has_grown
-            and self._is_hasty
-            and self.costly_at == INF
-            and not self.options.has_maxterms
-        ):
-            self._end_sampling(self._farthest)
-        return self.costly_at < INF
-
-    def regret_haste(self) -> bool:
-        """Sample dear terms after all; False if none were spared."""
-        if not (self._is_hasty and self.costly_at < INF and self._watch.level <= COSTLY_UNITS):
-            return False
-        self._is_hasty, self.costly_at, self.cheap_count = False, INF, INF
-        return self._allowance > 0
 
     def _diagnose(self, error: Exception, n: int) -> None:
         """Raise what the function's ``error`` means, if it is not simply the user's to see."""
@@ -383,7 +285,9 @@ class Terms:
 
     def far_error(self, term: Term, n: int) -> float:
         """The size of the rounding error in a term that we can do without; inf if unknown."""
+        began = time.perf_counter()
         error = self.probe(lambda n, _: term(n, 0) - term(n, self._collapse_boost()), n)
+        self.pace.note_check(n, time.perf_counter() - began, self.ctx.prec)
         return INF if error is None else size(error)
 
     def check(self, indices: Iterable[int], floor: float, boost: int = 0) -> None:

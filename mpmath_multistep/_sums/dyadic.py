@@ -10,8 +10,9 @@ from .._core.numbers import INF, Number, size, whole_boost
 from .._errors.levin_sidi_run import SPREAD
 from .._errors.margins import LEAST_DOUBLINGS, SHORT_WINDOW
 from .._lookahead.trend import PER_OCTAVE, Sample, Trend, octave_grid, rebounds
+from .._sources.pace import HUGE_INDEX
 from .._sources.precision import CHECK_BITS
-from .._sources.terms import HUGE_INDEX, TERM_SLACK, Term, Terms
+from .._sources.terms import TERM_SLACK, Term, Terms
 from .._tasks.plan import Plan
 from .stretch import Layout, Stretch
 from .window import Effort, effort, sum_tail

@@ -9,8 +9,8 @@ from functools import cached_property
 from .._core.estimate import Cause, Stop
 from .._core.numbers import INF, Number, size, size_of_pair, size_of_sum, whole_boost
 from .._core.progress import Bar
+from .._lookahead.grids import DENSE_HORIZON, far_boost
 from .._lookahead.noise import WINDOW
-from .._lookahead.survey import DENSE_HORIZON, far_boost
 from .._sources.terms import TERM_SLACK
 from .._tasks.plan import Plan
 from .panels import Rough, SmoothSum

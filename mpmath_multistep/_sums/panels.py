@@ -17,9 +17,9 @@ from typing import NamedTuple
 from .._core.arithmetic import Arithmetic, on_fastest
 from .._core.estimate import Cause, Stop
 from .._core.numbers import INF, Number, size, size_of_pair
+from .._lookahead.grids import DENSE_HORIZON, far_boost
 from .._lookahead.peaks import climb, summits
 from .._lookahead.smoothness import period_near
-from .._lookahead.survey import DENSE_HORIZON, far_boost
 from .._sources.terms import Term, Terms
 from .._transformations.interpolation import NewtonPolynomial, leja_nodes
 
@@ -41,7 +41,7 @@ NOISE_GROWTH = 4
 #: Bits of cancellation for each degree, in the sum of a polynomial.
 SUM_LOSS = 3
 
-#: A pole or a narrow peak takes a few short panels in a row. More than this are rough terms.
+#: A pole or a narrow peak takes a few short panels in a row. After so many, a period is looked for.
 ROUGH_RUN = 12
 
 #: The first terms are often special. From here to DENSE_HORIZON, every term checks the sampling.
@@ -101,11 +101,11 @@ class SmoothSum:
             raise Rough
         self._checked = DENSE_HORIZON - FIRST_CHECKED if is_first else 0
         marks = [*marks, *self._terms.source.breaks]
-        try:
-            return self._grouped(start, stop, marks)
-        except _Periodic as periodic:
-            self._period = periodic.period
-            return self._grouped(start, stop, marks)
+        while True:
+            try:
+                return self._grouped(start, stop, marks)
+            except _Periodic as periodic:
+                self._period = periodic.period
 
     def _grouped(self, start: int, stop: int, marks: list[int]) -> tuple[Number, float]:
         self._origin, count = start, (stop - start) // self._period
@@ -215,12 +215,12 @@ class SmoothSum:
         noise = max(self._noise[j] for j in indices) + math.log2(len(indices))
         self._add(self._terms.ctx.fsum(values), noise)
         self._rough_run += panel.start >= self._dense.stop
-        if self._rough_run == ROUGH_RUN:
+        if self._rough_run == ROUGH_RUN and not self._is_rough:
             first = self._origin + panel.start * self._period
             period = period_near(self._terms, self._term, first, self._bits, self._period)
             if period > self._period:
                 raise _Periodic(period)
-            self._is_rough = True
+            self._is_rough, self._rough_run = not period, 0
 
     def _has_jump(self, panel: _Panel) -> bool:
         """Whether the terms of a short panel matter, and fail to follow each other smoothly."""

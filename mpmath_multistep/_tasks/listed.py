@@ -14,7 +14,8 @@ from .._core.numbers import INF, Number, size, size_of_pair, size_of_sum
 from .._core.options import Options
 from .._errors.epsilon_run import CONVERGING_BITS
 from .._lookahead.power_law import CREEPING_EXPONENT
-from .._lookahead.survey import is_negative, vanishes
+from .._lookahead.signs import is_negative
+from .._lookahead.survey import vanishes
 from .._lookahead.trend import is_monotone
 from .._sources.data import Data
 from .kinds import SeriesKind

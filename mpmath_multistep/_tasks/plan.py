@@ -11,11 +11,14 @@ from operator import itemgetter
 from .._core.estimate import Cause, Estimate, Method
 from .._core.numbers import BITS_PER_DIGIT, INF, Number, size
 from .._errors.margins import ACCELERATION_BITS, GUARD_BITS, MARGIN_BITS, SHORTEST_WINDOW
+from .._lookahead.amplitude import is_plain_wave, last_pole
+from .._lookahead.floats import review_floats
 from .._lookahead.frequency import Drift, block_length, drift
-from .._lookahead.noise import noise_at_peak, review_floats
+from .._lookahead.grids import FAR_HORIZON, HORIZON, far_boost
+from .._lookahead.noise import noise_at_peak
 from .._lookahead.power_law import CREEPING_EXPONENT, PowerLaw, far_law, power_law
 from .._lookahead.smoothness import groupings
-from .._lookahead.survey import FAR_HORIZON, HORIZON, Survey, far_boost, survey, with_peaks
+from .._lookahead.survey import Survey, survey, with_peaks
 from .._lookahead.trend import Trend
 from .._sources.terms import Terms, differences
 from .kinds import SeriesKind
@@ -76,6 +79,7 @@ class Plan:
             self.survey.settled(self.aim, self.room()),
             self._law.last_step,
             self._far_onset(),
+            self._past_poles(),
             PEAK_ROOM * max(self.survey.peaks, default=0),
             min(self.drift.end, self.end),
             self._after_known_breaks(),
@@ -134,9 +138,21 @@ class Plan:
 
     def _beats(self) -> bool:
         """Whether alternating terms have a slow wave as their size, and so are two fast waves."""
-        return (
-            block_length(self.terms, lambda n, boost: (-1) ** (n % 2) * self.term(n, boost), 1) > 0
-        )
+
+        def unsigned(n: int, boost: int) -> Number:
+            return (-1) ** (n % 2) * self.term(n, boost)
+
+        return block_length(self.terms, unsigned, 1) > 0
+
+    def _past_poles(self) -> float:
+        """An index after the poles of a wave. A slow one leaves them to its blocks."""
+        terms, is_wave = self.terms, self.trend.is_rough or self.block_length
+        if not is_wave or self.is_limit or self.end <= EARLY_BREAKS or self.survey.width > 1:
+            return INF if self.block_length else 0
+        falls_late = self.survey.decays and not self.trend.decays
+        if not falls_late and is_plain_wave(terms, self.term, self.trend):
+            return 0
+        return INF if self.block_length else PEAK_ROOM * last_pole(terms, self.term, self.aim)
 
     def _follows_its_law(self) -> bool:
         """Whether the terms show no sign of leaving their power or their ratio further out."""
@@ -175,7 +191,9 @@ class Plan:
         terms = self.terms
         if self.is_far(self.end) and self.survey.is_calm and not self.is_geometric:
             return self.end < INF  # samples of smooth terms cost next to nothing
-        possible = max(self.settled, min(self.options.maxterms - terms.count, terms.cheap_count))
+        possible = max(
+            self.settled, min(self.options.maxterms - terms.count, terms.pace.cheap_count)
+        )
         accelerating = self.start(0) * (1 if self.is_geometric else 2) + SHORTEST_HEAD
         return self.end <= min(possible, accelerating)
 
@@ -274,13 +292,13 @@ class Plan:
         """How many consecutive terms optional work may ask for."""
         terms = self.terms
         most = min(terms.most_consecutive(), terms.reach)
-        return min(most, max(terms.cheap_count, self.survey.seen))
+        return min(most, max(terms.pace.cheap_count, self.survey.seen))
 
     def room(self) -> float:
         """How many terms a head may have that leaves enough for a table."""
         terms = self.terms
         spare = max(0, self.options.maxterms - 4 * (self.digits + SHORTEST_WINDOW))
-        return min(spare * 3 // 4, terms.reach / 2, terms.cheap_count)
+        return min(spare * 3 // 4, terms.reach / 2, terms.pace.cheap_count)
 
     def start(self, level: int) -> int:
         """Where the table of this level starts."""

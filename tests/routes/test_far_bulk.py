@@ -235,6 +235,16 @@ def test_far_features(term, truth):
     assert_converged(ms.nsum(term, FROM_0, full_output=True), truth)
 
 
+@pytest.mark.parametrize(
+    ("t", "a"), [(1, 300.25), (1, 5000.25), (2, 20000.25), (1, 10**6 + 0.25), (0.04, 30000.25)]
+)
+def test_a_far_pole_under_a_wave_is_not_passed_over(t, a):
+    t, a = mpf(t), mpf(a)
+    result = ms.nsum(lambda k: cos(k * t) / (k * k - a * a), FROM_1, full_output=True)
+    assert_covers(result, lambda: (1 / a - pi * cos(a * (pi - t)) / sin(pi * a)) / (2 * a))
+    assert result.converged or a * t > 10**5
+
+
 def test_a_far_peak_in_a_product():
     result = ms.nprod(lambda k: exp(poisson(10**7)(k)), FROM_0, full_output=True)
     assert_converged(result, lambda: e)

@@ -7,7 +7,8 @@ from collections.abc import Iterator
 from ..._core.estimate import Cause, Estimate
 from ..._core.numbers import INF, Number
 from ..._errors.margins import GUARD_BITS, MARGIN_BITS
-from ..._sources.terms import Restart, Source, Terms
+from ..._sources.source import Source
+from ..._sources.terms import Restart, Terms
 from ..._sums.panels import SmoothSum
 from ..._tasks.plan import Plan
 from . import epsilon, levin_sidi

@@ -11,9 +11,10 @@ from collections.abc import Iterator
 
 from ..._core.estimate import Cause, Estimate, Method, Stop
 from ..._core.numbers import INF, Number, size, size_of_sum
+from ..._lookahead.grids import far_boost
 from ..._lookahead.smoothness import LONGEST_PERIOD, grouped, is_smooth_before, is_steady
-from ..._lookahead.survey import far_boost
-from ..._sources.terms import HUGE_INDEX, Term
+from ..._sources.pace import HUGE_INDEX
+from ..._sources.terms import Term
 from ..._sums.dyadic import Dyadic, dyadic_effort
 from ..._sums.head import Head
 from ..._sums.window import sum_tail

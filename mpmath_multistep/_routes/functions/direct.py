@@ -10,8 +10,8 @@ from ..._core.estimate import Cause, Estimate, Method, Stop
 from ..._core.numbers import INF, size, size_of_pair
 from ..._errors.margins import MARGIN_BITS
 from ..._input.reading import DOUBLE_BITS
+from ..._lookahead.grids import DENSE_HORIZON
 from ..._lookahead.noise import LEVEL_BITS, WINDOW, noise_bits, noise_near, unresponsive
-from ..._lookahead.survey import DENSE_HORIZON
 from ..._lookahead.trend import PER_OCTAVE, ROUGH_RISE, Sample
 from ..._sources.floats import is_float_zero
 from ..._sources.terms import FIRST_TERMS, LEAST_PREC

@@ -11,7 +11,7 @@ from ..._core.estimate import Cause, Estimate
 from ..._core.numbers import INF, size
 from ..._errors.epsilon_run import CONVERGING_BITS, LARGER_MS
 from ..._errors.margins import ACCELERATION_BITS
-from ..._lookahead.survey import DENSE_HORIZON, HORIZON
+from ..._lookahead.grids import DENSE_HORIZON, HORIZON
 from ..._lookahead.trend import has_outlier, is_monotone
 from ..._sums.head import Head
 from ..._sums.window import Effort, Tail, effort, sum_tail

@@ -8,9 +8,10 @@ from collections.abc import Iterable, Iterator
 from ..._core.estimate import Estimate, Method
 from ..._core.numbers import INF, Number, size
 from ..._errors.margins import GUARD_BITS, LEAST_DOUBLINGS, MARGIN_BITS, ZERO_BITS
-from ..._lookahead.noise import PLACES, noise_near, review_floats, unresponsive
+from ..._lookahead.floats import review_floats
+from ..._lookahead.grids import far_boost, far_grid, near_grid
+from ..._lookahead.noise import PLACES, noise_near, unresponsive
 from ..._lookahead.power_law import HUGE_GRID
-from ..._lookahead.survey import far_boost, far_grid, near_grid
 from ..._lookahead.trend import PER_OCTAVE, ROUGH_RISE
 from ..._tasks.members import Members
 
@@ -67,7 +68,7 @@ class _Ladder:
         terms, steps = self._terms, self._steps
         for n in grid:
             if (
-                terms.has_grown_dear
+                terms.pace.has_grown_dear
                 or n > terms.costly_at
                 or (x := terms.probe(terms, n, far_boost(n))) is None
             ):

@@ -9,7 +9,7 @@ from ..._core.numbers import INF, Number, size
 from ..._errors.epsilon_run import CONVERGING_BITS
 from ..._errors.levin_sidi_run import HIGHEST_ORDER, SLOW_PARTS_AMONG_WAVES, SPARE_NODES, SPREAD
 from ..._errors.margins import ACCELERATION_BITS
-from ..._lookahead.survey import DENSE_HORIZON, HORIZON
+from ..._lookahead.grids import DENSE_HORIZON, HORIZON
 from ..._sums.stretch import Layout, Stretch
 from ..._tasks.plan import Plan
 

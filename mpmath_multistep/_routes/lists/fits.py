@@ -20,7 +20,7 @@ from ..._errors.levin_sidi_run import (
 from ..._errors.margins import GUARD_BITS
 from ..._errors.remainders import approach
 from ..._errors.run import AMPLE_BITS
-from ..._lookahead.survey import is_negative
+from ..._lookahead.signs import is_negative
 from ..._sums.stretch import MOST_NODES
 from ..._tasks.listed import Listed
 from ..._transformations.levin_sidi import RICHARDSON, Model, spread_nodes

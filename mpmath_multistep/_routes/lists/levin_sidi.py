@@ -18,7 +18,7 @@ from ..._errors.levin_sidi_run import (
     by_rising_order,
 )
 from ..._errors.run import AMPLE_BITS
-from ..._lookahead.survey import is_negative
+from ..._lookahead.signs import is_negative
 from ..._tasks.listed import Listed
 from ..._transformations.levin_sidi import (
     LEVIN_T,
