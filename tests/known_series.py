@@ -280,6 +280,8 @@ NO_SUM = {
     "1/sqrt(k)": Series(lambda k: 1 / sqrt(k), 1),
     "k^-0.999": Series(lambda k: k**-0.999, 1),
     "k^(-1+i)": Series(lambda k: k**mpc(-1, 1), 1),
+    "cos(log k)/k": Series(lambda k: cos(log(k)) / k, 1),
+    "cos(3 log k)/k": Series(lambda k: cos(3 * log(k)) / k, 1),
     "1/(k log k)": Series(lambda k: 1 / (k * log(k)), 2),
     "1/k + 1/k^2": Series(lambda k: 1 / k + 1 / k**2, 1),
     "faint 1/k": Series(lambda k: 2**-k + mpf(10)**-70 / k, 1),

@@ -8,13 +8,17 @@ from itertools import pairwise
 from .._core.numbers import INF, Number, size
 from .._sources.terms import FIRST_TERMS, Term, Terms
 from .frequency import NEARER
-from .grids import FAR_HORIZON, HORIZON, far_boost, near_grid
+from .grids import DENSE_HORIZON, FAR_HORIZON, HORIZON, far_boost, near_grid
 from .peaks import climb, summits
 from .sampling import sample
+from .smoothness import period_near
 from .trend import PER_OCTAVE, Trend
 
 #: An amplitude is a plain power if its exponent changes by less than this. A pole changes it by 1.
 SAME_EXPONENT = 1 / 16
+
+#: It has a constant ratio if its rates of fall agree to this share.
+SAME_RATE = 2**-20
 
 #: A pole stands this many bits above the samples on either side of it.
 POLE_BITS = 3
@@ -29,26 +33,43 @@ def _amplitude(term: Term) -> Term:
     return height
 
 
-def is_plain_wave(terms: Terms, term: Term, trend: Trend) -> bool:
-    """Whether the amplitude follows one power, at places whose terms are needed in any case."""
+def is_plain_wave(terms: Terms, term: Term, trend: Trend, falls_late: bool) -> bool:
+    """Whether the amplitude follows one power or ratio, at places that are needed in any case.
+
+    A power is not the whole of it if the terms are known to fall only late, beyond those places.
+    """
     places = [trend.indices[-1 - PER_OCTAVE * x :][0] for x in (*NEARER[::-1], 0)]
     places = sorted({FIRST_TERMS - 2, *places})
     heights = [terms.probe(_amplitude(term), n, far_boost(n)) for n in places]
     if not all(heights):
         return False
-    points = [(math.log2(n + 1), size(x)) for n, x in zip(places, heights, strict=True)]
-    exponents = [(t - s) / (y - x) for (x, s), (y, t) in pairwise(points)]
-    return max(exponents, default=0) - min(exponents, default=0) < SAME_EXPONENT
+    steps = [*pairwise(zip(places, map(size, heights), strict=True))]
+    exponents = [(t - s) / math.log2((n + 1) / (i + 1)) for (i, s), (n, t) in steps]
+    rates = [(t - s) / (n - i) for (i, s), (n, t) in steps]
+    is_geometric = min(rates, default=0) < 0 and max(rates) < min(rates) * (1 - SAME_RATE)
+    is_power = max(exponents, default=0) - min(exponents, default=0) < SAME_EXPONENT
+    return is_geometric or (is_power and not falls_late)
 
 
-def last_pole(terms: Terms, term: Term, negligible: float) -> int:
-    """The index of the last pole of a single wave; 0 if it has none, or is several waves."""
-    height = _amplitude(term)
+def last_pole(terms: Terms, term: Term, negligible: float, bits: float) -> int:
+    """The index of the last pole of one wave, or of terms with a period; 0 if none shows."""
+    pole = _last_pole_of(terms, _amplitude(term), negligible)
+    if pole is None and (period := period_near(terms, term, DENSE_HORIZON, bits)):
+        first = range(DENSE_HORIZON, DENSE_HORIZON + period)
+        phase = max(first, key=lambda n: size(term(n, 0)))
+        pole = _last_pole_of(
+            terms, lambda n, boost: abs(term(n + (phase - n) % period, boost)), negligible
+        )
+    return pole or 0
+
+
+def _last_pole_of(terms: Terms, height: Term, negligible: float) -> int | None:
+    """None if the heights are too rough to tell."""
     for horizon in (HORIZON, FAR_HORIZON):
         grid = [n for n in near_grid(terms, 3, horizon) if n >= FIRST_TERMS]
         samples, _ = sample(terms, height, grid, 1)
         if len(samples) < PER_OCTAVE or (trend := Trend(samples)).is_rough:
-            return 0
+            return None
         if trend.end(negligible) < INF:
             break
     for j in reversed([*summits(trend.sizes)]):

@@ -15,6 +15,7 @@ from .._sources.floats import LITERAL_BITS, conversions
 from .._sources.precision import CHECK_BITS, Precision, looking_ahead
 from .._sources.source import Source
 from .._sources.terms import FIRST_TERMS, InfiniteTerm, Restart, Terms
+from .._sources.uncertainty import SINGLE_BITS
 from .noise import LEVEL_BITS, WINDOW, noise_levels
 
 #: Steps of the index between integers. Even single precision feels the first, and the square of a
@@ -46,6 +47,7 @@ def review_floats(terms: Terms, floor: float, is_limit: bool = False) -> None:
         bits = _between_integers(terms, n, use.made[n]) if n in use.made else _at_integers(terms, n)
         if bits == INF:
             return
+        bits = min(bits, SINGLE_BITS) if use.singles() else bits
         loss = known.loss if known else 0
         found = Precision(bits + loss * math.log2(n + 1), Cause.DOUBLES, loss)
         if n in use.made and not (is_limit or found.loss):

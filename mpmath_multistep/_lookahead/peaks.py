@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 
-from .._core.numbers import Number
+from .._core.numbers import Number, size
 
 #: The golden section, as the thousandths of the longer side at which the next term is tried.
 SECTION = 382
 
 #: A peak whose flanks are within this many bits of its highest sample has nothing more to show.
-FLAT_BITS = 1
+FLAT_BITS = 1 / 8
 
 
 def summits(heights: Sequence[Number]) -> Iterator[int]:
@@ -26,7 +26,7 @@ def climb(height: Callable[[int], Number], low: int, top: int, high: int) -> int
     However narrow the peak, the sizes of its flanks lead to it.
     """
     left, best, right = height(low), height(top), height(high)
-    while high - low > 2 and min(left, right) * 2**FLAT_BITS < best:
+    while high - low > 2 and best and size(min(left, right) / best) < -FLAT_BITS:
         if high - top > top - low:
             n = top + max(1, (high - top) * SECTION // 1000)
         else:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 from operator import itemgetter
@@ -11,10 +12,9 @@ from .._sources.pace import HUGE_INDEX
 from .._sources.precision import looking_ahead
 from .._sources.terms import Term, Terms
 from .cancellation import without_noise
-from .grids import FAR_HORIZON, FAR_STRIDE, HORIZON, far_boost
+from .grids import DENSE_HORIZON, FAR_HORIZON, FAR_STRIDE, HORIZON, far_boost
 from .trend import (
     PER_OCTAVE,
-    STEADY_FALL,
     Sample,
     Trend,
     octave_grid,
@@ -25,7 +25,12 @@ from .trend import (
 DEEP_BITS = 1000
 DEEP_STRIDE = 5
 
-#: If every term seen is 0, the search for another takes this many samples in each octave.
+#: Each such sample must reach this share of the depth that those before it promise. 1/k! has 0.93.
+DEEP_SHARE = 0.88
+
+#: If every term seen is 0, the search for another takes such strides to the horizon, and then this
+#: many samples in each octave.
+SEARCH_STRIDE = 31
 SEARCH_PER_OCTAVE = 12
 
 
@@ -50,7 +55,7 @@ def sampled_trend(
                 continue
             top = max(top, later[-1][1])
             if may_end and _has_plunged(later[-2][1], later[-1][1], top - bits):
-                has_ended = _stay_deep(terms, term, later[-2:], ahead[j + 1 :])
+                has_ended = _stay_deep(terms, term, later[-2:], top, ahead[j + 1 :])
                 if has_ended:
                     return
                 may_end = False
@@ -74,32 +79,48 @@ def _keep_falling(samples: Sequence[Sample]) -> bool:
     return all(b <= a for (_, a), (_, b) in pairwise(samples[-3 * PER_OCTAVE :]))
 
 
-def _stay_deep(terms: Terms, term: Term, last: Sequence[Sample], grid: Sequence[int]) -> bool:
-    """Whether a few rough samples along ``grid`` fall about as fast as the ``last`` two, or faster.
+def _stay_deep(
+    terms: Terms, term: Term, last: Sequence[Sample], top: float, grid: Sequence[int]
+) -> bool:
+    """Whether a few rough samples along ``grid`` go on sinking below ``top`` as the ``last`` did.
 
+    Their depth must keep to its power of the index, which the foot of a later peak would not.
     The end of the grid is among them, so that a step that lasts must show.
     """
     (i, earlier), (n, s) = last
-    slope, boost = (s - earlier) / (n - i), terms.thrift(INF)
-    for i in grid[::-DEEP_STRIDE][::-1]:
+    boost = terms.thrift(INF)
+    for later in grid[::-DEEP_STRIDE][::-1]:
         # A term whose very exponent has hundreds of digits soon takes long to compute.
-        if terms.pace.spare_dear_samples() or (s <= -LARGEST_SIZE and i > HORIZON):
+        if terms.pace.spare_dear_samples() or (s == -LARGEST_SIZE and later > HORIZON):
             break
-        x = terms.probe(term, i, boost + far_boost(i))
-        if x is None or (later := size(x)) > max(s + STEADY_FALL * slope * (i - n), -LARGEST_SIZE):
+        if (x := terms.probe(term, later, boost + far_boost(later))) is None:
             return False
-        if x:
-            n, s, slope = i, later, (later - s) / (i - n)
-        elif boost and terms.probe(term, i, far_boost(i)):  # it has cancelled for want of bits
+        if not x:
+            if boost and terms.probe(
+                term, later, far_boost(later)
+            ):  # it cancelled for want of bits
+                return False
+            continue
+        if s == -INF:
+            return False
+        power = math.log((top - s) / max(1, top - earlier)) / math.log(n / i)
+        expected = math.log2(DEEP_SHARE * (top - s)) + max(1, power) * math.log2(later / n)
+        i, earlier, n, s = n, s, later, size(x)
+        if s > -LARGEST_SIZE and math.log2(max(1, top - s)) < expected:
             return False
     return True
 
 
 def first_beyond(terms: Terms, term: Term) -> int | None:
-    """An index beyond the horizon whose term is not 0, if a search finds one."""
+    """An index beyond the first terms whose term is not 0, if a search finds one."""
     steps = (HUGE_INDEX // HORIZON).bit_length() * SEARCH_PER_OCTAVE
     grid = [round(HORIZON * 2 ** (j / SEARCH_PER_OCTAVE)) + j for j in range(steps)]
-    for n in [*grid, *octave_grid(grid[-1], FAR_HORIZON)][: terms.options.maxterms // 4]:
+    grid = [
+        *range(DENSE_HORIZON, HORIZON, SEARCH_STRIDE),
+        *grid,
+        *octave_grid(grid[-1], FAR_HORIZON),
+    ]
+    for n in grid[: terms.options.maxterms // 4]:
         if n > min(terms.costly_at, terms.reach):
             break
         if (x := terms.probe(term, n, far_boost(n))) is None or x:

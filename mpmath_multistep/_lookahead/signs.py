@@ -17,6 +17,9 @@ from .trend import (
 #: Terms turn slowly if the angle between neighbours is below this, in radians.
 SLOW_TURN = 0.3
 
+#: So many of the farthest samples decide the sign. They span more than half a turn of sin(log k).
+LAST_SIGNS = 8
+
 
 def is_calm(values: Sequence[Number]) -> bool:
     """Whether the later values turn slowly, except perhaps where they pass through 0."""
@@ -32,15 +35,15 @@ def is_negative(x: Number) -> bool | None:
 
 
 def far_sign(terms: Terms, term: Term) -> int:
-    """The sign that all far terms share, zeros aside; 0 if they share none, or cannot be had."""
-    signs = set()
+    """The sign that the farthest terms share, zeros aside; 0 if there is none to be seen."""
+    signs = []
     for n in (n + i for n in far_grid(HORIZON) for i in (0, 1)):
         x = None if n > terms.costly_at else terms.probe(term, n, far_boost(n))
         if x is None or is_complex(x):
             return 0
-        signs.add(is_negative(x))
-    signs.discard(None)
-    return (-1 if signs.pop() else 1) if len(signs) == 1 else 0
+        signs.append(is_negative(x))
+    last = set(signs[-LAST_SIGNS:]) - {None}
+    return (-1 if last.pop() else 1) if len(last) == 1 else 0
 
 
 def sign_change(term: Term, trend: Trend, seen: int, alternates: bool) -> float:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 
 from .._core.linear import difference
@@ -114,3 +115,15 @@ def is_steady(terms: Terms, term: Term) -> bool:
         if n > terms.costly_at or (measured := terms.probe(change, n, far_boost(n))) is None:
             return False
     return size(measured) < -STEADY_BITS
+
+
+def swings_for_ever(terms: Terms, term: Term) -> bool:
+    """Whether far terms turn too slowly to cancel, and their octaves do not shrink either.
+
+    Those of cos(log k)/k do so. The d-transformation would give it a value all the same.
+    """
+    if not is_steady(terms, term):
+        return False
+    octaves = [size(term(n, far_boost(n))) + math.log2(n) for n in far_grid(HORIZON)]
+    half = len(octaves) // 2
+    return max(octaves[-half:]) > max(octaves[:half]) - 1

@@ -28,6 +28,10 @@ LONGEST_RANGE = 10**6
 #: So many terms at each end of the range, and twice as many in between, are evaluated again.
 CHECKED_TERMS = 1024
 
+#: A sampled range is checked at so many first terms, and at as many that are scattered over it. If
+#: all that were seen are 0, those take a quarter of maxterms.
+SAMPLED_CHECKS = 2048
+
 #: Terms are added in batches of so many, and then dropped.
 BATCH = 4096
 
@@ -140,7 +144,8 @@ def _sampled(terms: Terms, count: int, bits: int) -> tuple[Estimate, float]:
 
     zero = -terms.source.start * terms.source.step  # the index 0 is often special
     smooth = SmoothSum(terms, terms, bits - GUARD_BITS + MARGIN_BITS, scale)
-    total, error = smooth.over(0, count, [*peaks, zero], is_first=True)
+    scattered = SAMPLED_CHECKS if scale > -INF else terms.options.maxterms // 4
+    total, error = smooth.over(0, count, [*peaks, zero], SAMPLED_CHECKS, scattered)
     review_floats(terms, smooth.scale - bits)
     first = next((size(x) for x in heights if x), smooth.scale)
     return Estimate(total, error, Method.DIRECT, is_far=True), max(0, smooth.scale - first)

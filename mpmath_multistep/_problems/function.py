@@ -28,6 +28,9 @@ LEAST_MARGIN = 6
 #: take minutes to go as deep as for other sums.
 SLOW_ZERO_BITS = 256
 
+#: Terms that rise by more than this share of maxprec and then cancel are not followed to the end.
+REACH_SHARE = 0.8
+
 #: So many times the index of the last change leave room for a table or for nodes beyond it.
 ROOM_FACTOR = 4
 
@@ -140,7 +143,12 @@ class _Evaluation:
                 deepest = min(depth, 2 * SLOW_ZERO_BITS) if is_sampled else depth
                 if bits >= options.prec + deepest:
                     return estimate._replace(cause=Cause.CANCELS)
-                wanted = math.ceil(min(options.prec + deepest, max(3 * bits, bits + 2 * rise)))
+                # A sum that stays near its first terms would need all of the rise, and more.
+                is_in_reach = rise < REACH_SHARE * options.maxprec
+                if not is_in_reach and bits >= options.prec + SLOW_ZERO_BITS and not is_sampled:
+                    return estimate._replace(cause=Cause.MAXPREC)
+                leap = max(3 * bits, bits + 2 * rise * is_in_reach)
+                wanted = math.ceil(min(options.prec + deepest, leap))
             room = options.maxprec - GUARD_BITS - terms.cancelled
             if bits >= room or not terms.can_rise:
                 return estimate._replace(cause=Cause.MAXPREC)

@@ -63,7 +63,7 @@ ROUTES: Routes = {
         epsilon.larger_m,
     ),
     # Σ sin(k/2000)/k
-    SeriesKind.SLOW_WAVE: (epsilon.near, blocks.summed),
+    SeriesKind.SLOW_WAVE: (epsilon.near, epsilon.further, blocks.summed),
     # Σ cos(log k)/k²
     SeriesKind.DRIFTING: (levin_sidi.dense,),
     # Σ (−9)^k/k, Σ (−1)^k k!
@@ -138,6 +138,8 @@ def solve(
                     return best
         except Stop as stop:
             best = _better(best, task.unknown(stop.cause))
+            if best.cause in _FINAL:
+                return best
     return best
 
 

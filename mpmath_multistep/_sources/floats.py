@@ -19,6 +19,7 @@ from mpmath.libmp import from_float, to_float
 
 from .._input.reading import DOUBLE_BITS, stated_bits
 from .failures import unless_it_fails
+from .uncertainty import MANTISSA_SPREAD, SINGLE_BITS
 
 T = TypeVar("T")
 
@@ -27,6 +28,9 @@ LITERAL_BITS = 16
 
 #: All but one in 256 rounded doubles have a mantissa at least this long.
 ROUNDED_BITS = DOUBLE_BITS - 7
+
+#: Exact powers like 1.5^k pass through the lengths of singles at fewer indices than this.
+LEAST_SINGLES = 6
 
 #: The floats of so many terms say all that there is to know, and more would fill the memory.
 MOST_NOTED = 2**16
@@ -137,13 +141,15 @@ class FloatUse:
     def __init__(self) -> None:
         #: For each index at which it made a float, whether that rounded the number.
         self.made: dict[int, bool] = {}
+        #: The floats that look as if they were rounded to single precision, each with an index.
+        self._singles: dict[float, int] = {}
         #: The indices whose floats have been looked into.
         self.cleared: set[int] = set()
         #: For each float that it took, the one index that did so; None for a constant like 0.1.
         self._takers: dict[float, int | None] = {}
 
     def note(self, n: int, events: list[Any]) -> None:
-        if max(len(self.made), len(self._takers)) > MOST_NOTED:
+        if max(len(self.made), len(self._takers), len(self._singles)) > MOST_NOTED:
             return
         taken = [x for x in events if type(x) is tuple]
         if len(taken) < len(events):
@@ -151,11 +157,18 @@ class FloatUse:
         for x, length in taken:
             if length >= ROUNDED_BITS or (n in self.made and x % 1):
                 self._takers[x] = n if self._takers.get(x, n) == n else None
+            elif x % 1 and 0 <= SINGLE_BITS - length < MANTISSA_SPREAD:
+                self._singles.setdefault(x, n)
 
     def suspects(self) -> set[int]:
         """The indices whose terms took a rounded float of their own. One alone is a literal."""
-        found = {n for n in self._takers.values() if n is not None}
+        found = {n for n in self._takers.values() if n is not None} | self.singles()
         return found if len(found) > 1 else found & self.made.keys()
+
+    def singles(self) -> set[int]:
+        """The indices whose terms took floats of single precision."""
+        found = set(self._singles.values())
+        return found if len(found) >= LEAST_SINGLES else set()
 
 
 def is_float_zero(function: Callable[[int], Any], indices: list[int]) -> bool:

@@ -72,7 +72,7 @@ class Head:
             try:
                 return self._sample(stop, None if must_sample else (stop - self.stop) // 4)
             except Rough:
-                if must_sample and stop >= plan.terms.budget:
+                if must_sample and stop >= min(plan.terms.budget, 2 * plan.options.maxterms):
                     raise
                 if self.is_sampled:
                     raise Stop(Cause.IRREGULAR) from None
@@ -97,7 +97,9 @@ class Head:
         plan = self._plan
         bits = plan.scale - plan.aim
         smooth = SmoothSum(plan.terms, plan.term, bits, plan.scale, self.boost, budget)
-        total, error = smooth.over(self.stop, stop, plan.survey.peaks, not self.is_sampled)
+        total, error = smooth.over(
+            self.stop, stop, plan.survey.peaks, 0 if self.is_sampled else DENSE_HORIZON
+        )
         self.total, self.stop = self.total + total, stop
         self._sampling_error = size_of_pair(self._sampling_error, error)
         plan.options.report(plan.terms.count, self.total, error)

@@ -12,12 +12,14 @@ import math
 from bisect import bisect_left, insort
 from collections.abc import Iterable
 from itertools import pairwise
+from random import Random
 from typing import NamedTuple
 
 from .._core.arithmetic import Arithmetic, on_fastest
 from .._core.estimate import Cause, Stop
+from .._core.linear import difference
 from .._core.numbers import INF, Number, size, size_of_pair
-from .._lookahead.grids import DENSE_HORIZON, far_boost
+from .._lookahead.grids import far_boost
 from .._lookahead.peaks import climb, summits
 from .._lookahead.smoothness import period_near
 from .._sources.terms import Term, Terms
@@ -44,7 +46,7 @@ SUM_LOSS = 3
 #: A pole or a narrow peak takes a few short panels in a row. After so many, a period is looked for.
 ROUGH_RUN = 12
 
-#: The first terms are often special. From here to DENSE_HORIZON, every term checks the sampling.
+#: The first terms are often special. From here on, they check the sampling.
 FIRST_CHECKED = 128
 
 
@@ -90,16 +92,16 @@ class SmoothSum:
         self._most_nodes = TRIAL_NODES + math.ceil((bits + PANEL_MARGIN) / LEAST_RATE)
 
     def over(
-        self, start: int, stop: int, marks: Iterable[int], is_first: bool
+        self, start: int, stop: int, marks: Iterable[int], dense: int, scattered: int = 0
     ) -> tuple[Number, float]:
         """The sum from ``start`` to before ``stop``, and the size of its error.
 
-        The ``marks`` are indices at which something is known to happen. If the stretch
-        ``is_first``, all its first terms are evaluated, which shows if sampling misses rare spikes.
+        The ``marks`` are indices at which something is known to happen. So many ``dense`` first
+        terms and ``scattered`` ones serve as checks, which show if the nodes miss rare spikes.
         """
         if self._terms.source.has_endless_breaks:
             raise Rough
-        self._checked = DENSE_HORIZON - FIRST_CHECKED if is_first else 0
+        self._checked, self._scattered = max(0, dense - FIRST_CHECKED), scattered
         marks = [*marks, *self._terms.source.breaks]
         while True:
             try:
@@ -118,7 +120,9 @@ class SmoothSum:
 
         first = self._group(FIRST_CHECKED)
         self._dense = range(first, min(count, first + self._checked // self._period))
-        for j in self._dense:
+        random = Random(0)
+        scattered = (random.randrange(count) for _ in range(self._scattered // self._period))
+        for j in (*self._dense, *scattered):
             self._value(j)
         cuts = {self._group(FIRST_CHECKED << i) for i in range(stop.bit_length())}
         cuts |= {self._group(n) + shift for n in marks for shift in (-1, 2)}
@@ -143,7 +147,7 @@ class SmoothSum:
             if self._rests_on_smoothness:
                 return True
             count += sum(x.stop - x.start for x in pending if self._matters_throughout(x))
-        return count * self._period > self._budget + DENSE_HORIZON
+        return count * self._period > self._budget + self._checked + self._scattered
 
     def _matters_throughout(self, panel: _Panel) -> bool:
         ends = (size(self._value(j)) for j in (panel.start, panel.stop - 1))
@@ -211,26 +215,29 @@ class SmoothSum:
         values = [self._value(j) for j in indices]
         # A jump that was hit by luck may be one of many.
         if panel.was_missed and self._has_jump(panel):
+            self._is_smooth_from(panel.start)  # unless it has a period
             raise Rough
         noise = max(self._noise[j] for j in indices) + math.log2(len(indices))
         self._add(self._terms.ctx.fsum(values), noise)
         self._rough_run += panel.start >= self._dense.stop
         if self._rough_run == ROUGH_RUN and not self._is_rough:
-            first = self._origin + panel.start * self._period
-            period = period_near(self._terms, self._term, first, self._bits, self._period)
-            if period > self._period:
-                raise _Periodic(period)
-            self._is_rough, self._rough_run = not period, 0
+            self._is_rough, self._rough_run = not self._is_smooth_from(panel.start), 0
+
+    def _is_smooth_from(self, j: int) -> bool:
+        """Whether the groups are smooth there. If longer ones would be, the sum starts again."""
+        first = self._origin + j * self._period
+        period = period_near(self._terms, self._term, first, self._bits, self._period)
+        if period > self._period:
+            raise _Periodic(period)
+        return period > 0
 
     def _has_jump(self, panel: _Panel) -> bool:
-        """Whether the terms of a short panel matter, and fail to follow each other smoothly."""
+        """Whether the differences in a short panel grow with their order, and matter."""
         values = [self._known[j] for j in range(panel.start, panel.stop)]
-        allowed = self._allowed(panel, self._weight(panel))
-        for order in range(1, LEAST_NODES):
-            values = [b - a for a, b in pairwise(values)]
-            if max(map(size, values), default=-INF) < allowed + order:
-                return False
-        return True
+        lower, higher = (
+            max(map(size, difference(values, j)), default=INF) for j in (2, LEAST_NODES)
+        )
+        return higher >= max(lower, self._allowed(panel, self._weight(panel)) + LEAST_NODES)
 
     def _allowed(self, panel: _Panel, top: float) -> float:
         """The size of the error allowed in each term of a panel whose largest has size ``top``."""

@@ -48,7 +48,7 @@ class Effort(NamedTuple):
 def effort(plan: Plan, level: int) -> Effort:
     m, digits, is_inexact = plan.options.m or 1, plan.digits, plan.terms.precision is not None
     longest = LONGEST_WINDOW[0] + LONGEST_WINDOW[1] * digits
-    if plan.start(level + 1) > plan.start(level):
+    if plan.settled < INF and plan.start(level + 1) > plan.start(level):
         longest = min(longest, (FIRST_WINDOW[0] + FIRST_WINDOW[1] * digits) << level)
     return Effort(
         m=m,

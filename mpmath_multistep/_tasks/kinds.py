@@ -5,7 +5,7 @@ from enum import Enum
 
 class SeriesKind(Enum):
     VANISHING = "terms that vanish, soon or after a far peak"
-    ALTERNATING = "alternating or geometric terms"
+    ALTERNATING = "terms that alternate, turn or fall geometrically"
     POWER = "terms like a power of the index"
     WAVES = "waves, or a period"
     SLOW_WAVE = "a slow wave"

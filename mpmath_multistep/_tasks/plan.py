@@ -53,6 +53,9 @@ MANY_DIGITS = 120
 #: Up to this index a break in the trend is the usual start of a series, and no sign of steps.
 EARLY_BREAKS = 64
 
+#: A peak beyond this index is reason to look for others, as far out as can be.
+LATE_PEAK = 256
+
 #: A peak can hide another from the next few samples, so the head goes on to this multiple of it.
 PEAK_ROOM = 3
 
@@ -121,6 +124,8 @@ class Plan:
                 self.block_length = block_length(terms, self.term, found.even_gap + 1, is_wave)
             if is_lawless and self.reaches_far and not self.block_length:
                 found = self._far_survey()
+        elif self.reaches_far and not self.trend.is_rough and self.trend.last_peak() > LATE_PEAK:
+            found = survey(terms, self.term, self.term_bits, FAR_HORIZON)
         if (found := with_peaks(terms, self.term, found)) is not self.survey:
             self._read(found)
         if terms.precision and found.decays:
@@ -147,25 +152,29 @@ class Plan:
     def _past_poles(self) -> float:
         """An index after the poles of a wave. A slow one leaves them to its blocks."""
         terms, is_wave = self.terms, self.trend.is_rough or self.block_length
-        if not is_wave or self.is_limit or self.end <= EARLY_BREAKS or self.survey.width > 1:
+        if not is_wave or self.is_limit or self.end <= EARLY_BREAKS:
             return INF if self.block_length else 0
         falls_late = self.survey.decays and not self.trend.decays
-        if not falls_late and is_plain_wave(terms, self.term, self.trend):
+        if is_plain_wave(terms, self.term, self.trend, falls_late):
             return 0
-        return INF if self.block_length else PEAK_ROOM * last_pole(terms, self.term, self.aim)
+        return (
+            INF
+            if self.block_length
+            else PEAK_ROOM * last_pole(terms, self.term, self.aim, self.bits)
+        )
 
     def _follows_its_law(self) -> bool:
         """Whether the terms show no sign of leaving their power or their ratio further out."""
         if self.survey.decays and not self.trend.decays:
             return False
-        if self.is_slow and self.reaches_far:
+        if self.is_power_law and self.survey.is_calm and self.survey.decays and self.reaches_far:
             return self.far_law.onset <= self.trend.indices[-1]
         return self.is_power_law or self.is_geometric
 
     def _far_onset(self) -> float:
         """Where a power sets in late, if the terms before it are smooth enough to be sampled."""
         is_late = HORIZON < self._law.onset < INF and self.trend.indices[-1] >= FAR_HORIZON
-        return self._law.onset if is_late and self.survey.alternates is not None else 0
+        return self._law.onset if is_late and (self.survey.alternates or self.survey.is_calm) else 0
 
     @cached_property
     def kind(self) -> SeriesKind:

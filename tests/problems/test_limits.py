@@ -131,7 +131,8 @@ def test_what_plainly_runs_away_has_that_value(call, f, where, value):
 
 
 @pytest.mark.parametrize(
-    "f", [lambda n: sin(log(n)), lambda n: (-1) ** n * n, lambda n: n * sin(n)]
+    "f",
+    [lambda n: cos(log(n)), lambda n: sin(log(n)), lambda n: (-1) ** n * n, lambda n: n * sin(n)],
 )
 def test_what_swings_has_no_infinite_value(f):
     assert mp.isfinite(ms.limit(f, inf, full_output=True).value)

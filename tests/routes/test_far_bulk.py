@@ -168,7 +168,7 @@ def test_long_ranges(call, f, a, b, truth):
 
 def test_the_cost_grows_like_the_logarithm_of_the_length():
     counts = [finite(ms.nsum, log, 1, 10**digits).terms for digits in (9, 18, 36)]
-    assert counts[0] < 2500
+    assert counts[0] < 5000
     assert counts[2] - counts[1] < 3 * (counts[1] - counts[0])
 
 
@@ -188,6 +188,8 @@ def is_prime(n):
         lambda k: 1 / k + (math.isqrt(int(k)) ** 2 == k),
         lambda k: int(k % 100000 == 0),
         lambda k: sin(k * k),
+        lambda k: (k % 1201 > 0) / k,
+        lambda k: int("7777" in str(int(k))),
     ],
 )
 def test_rough_terms_over_a_long_range_are_never_trusted(f, length):
@@ -223,6 +225,8 @@ def test_an_advised_maxterms_works(term, options, truth):
     ("term", "truth"),
     [
         (lambda k: binomial(k, 20000) / 2**k, lambda: 2),
+        (lambda k: binomial(50, k - 3000), lambda: 2**50),
+        (lambda k: 0 if k % 2 else 10 ** (6 * k) / fac(k), lambda: mp.cosh(10**6)),
         (lambda k: (k >= 10**9) / (k + 1) ** 2, lambda: psi(1, 10**9 + 1)),
         (lambda k: exp(-((k - 679819123456) ** 2)), lambda: jtheta(3, 0, 1 / e)),
         (
@@ -236,13 +240,42 @@ def test_far_features(term, truth):
 
 
 @pytest.mark.parametrize(
-    ("t", "a"), [(1, 300.25), (1, 5000.25), (2, 20000.25), (1, 10**6 + 0.25), (0.04, 30000.25)]
+    ("t", "a"),
+    [
+        (1, 300.25),
+        (1, 5000.25),
+        (2, 20000.25),
+        pytest.param(1, 10**6 + 0.25, marks=pytest.mark.sweep),
+        pytest.param(0.04, 30000.25, marks=pytest.mark.sweep),
+    ],
 )
 def test_a_far_pole_under_a_wave_is_not_passed_over(t, a):
     t, a = mpf(t), mpf(a)
     result = ms.nsum(lambda k: cos(k * t) / (k * k - a * a), FROM_1, full_output=True)
     assert_covers(result, lambda: (1 / a - pi * cos(a * (pi - t)) / sin(pi * a)) / (2 * a))
     assert result.converged or a * t > 10**5
+
+
+def test_a_far_pole_under_a_period():
+    a = mpf(20000.5)
+    result = ms.nsum(lambda k: 1j**k / (k - a), ALL, full_output=True)
+    assert_converged(result, lambda: -pi * expj(-pi * a / 2) / sin(pi * a))
+
+
+def test_the_product_of_the_sine_far_out():
+    x = mpf(100001.25)
+    result = ms.nprod(lambda k: 1 - x**2 / k**2, FROM_1, full_output=True)
+    assert_converged(result, lambda: sin(pi * x) / (pi * x))
+
+
+@pytest.mark.parametrize(
+    ("first", "second"), [(0, 3000), (1000, 3000), (2000, 10000), (1000, 10**6), (10**5, 130000)]
+)
+def test_a_second_narrow_peak(first, second):
+    def term(k):
+        return exp(-((k - first) ** 2) / 200) + exp(-((k - second) ** 2) / 200)
+
+    assert_converged(ms.nsum(term, [-500, inf], full_output=True), lambda: 2 * sqrt(200 * pi))
 
 
 def test_a_far_peak_in_a_product():

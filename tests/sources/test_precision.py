@@ -176,6 +176,7 @@ def test_an_index_turned_into_a_float_does_no_harm():
             lambda: 1,
             8,
         ),
+        (lambda k: mpf(float(np.float32(1 / int(k)))) / 2**k, 1, lambda: log(2), 6),
         (lambda k: mp.sqrt(math.exp(-2 * k)), 1, lambda: 1 / (e - 1), 14),
     ],
 )

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from ..._core.estimate import Cause, Estimate
 from ..._core.numbers import INF, Number
 from ..._errors.margins import GUARD_BITS, MARGIN_BITS
+from ..._lookahead.grids import DENSE_HORIZON
 from ..._sources.source import Source
 from ..._sources.terms import Restart, Terms
 from ..._sums.panels import SmoothSum
@@ -43,9 +44,9 @@ def _estimates(plan: Plan) -> Iterator[Estimate]:
         yield plan.unknown(Cause.IRREGULAR)
         return
     yield (first := epsilon.at_level(plan, 0))
+    yield from epsilon.further(plan, first)
     if plan.survey.decays and not plan.options.m:
         yield from levin_sidi.dense(plan, first, FIRST_BLOCKS)
-    yield from epsilon.further(plan, first)
 
 
 def _source_of_blocks(plan: Plan) -> Source:
@@ -57,7 +58,7 @@ def _source_of_blocks(plan: Plan) -> Source:
         prec, start = ctx.prec, int(j) * length
         bits = min(prec - MARGIN_BITS, precision.bits if precision else INF)
         smooth = SmoothSum(terms, plan.term, bits, -INF, terms.boost_for(prec))
-        total, _ = smooth.over(start, start + length, (), is_first=not start)
+        total, _ = smooth.over(start, start + length, (), 0 if start else DENSE_HORIZON)
         ctx.prec = prec
         return +total
 

@@ -52,7 +52,7 @@ def condensed(plan: Plan, _: Estimate | None) -> Iterator[Estimate]:
         if not _is_wave(plan, start, period) and is_smooth_before(head.term, start, period):
             estimate = _from_index(plan, head, start, period)
             # Erratic samples of smooth terms may be due to rare steps, which condensation misreads.
-            if period == 1 and plan.may_have_steps:
+            if period == 1 and plan.may_have_steps and estimate.cause is not Cause.DIVERGES:
                 estimate = borne_out(plan, estimate, _from_index(plan, head, 2 * start + 1, 1))
             yield estimate
             return

@@ -40,7 +40,9 @@ def near(plan: Plan, _: Estimate | None) -> Iterator[Estimate]:
 
 def further(plan: Plan, best: Estimate | None) -> Iterator[Estimate]:
     """Further levels, for as long as the table gains ever more on the terms."""
-    previous_gain = _gain(plan, 0, best) if best else -INF
+    if best is None:
+        return
+    previous_gain = _gain(plan, 0, best)
     for level in range(1, LEVELS):
         yield (estimate := at_level(plan, level))
         gain = _gain(plan, level, estimate)

@@ -10,6 +10,7 @@ from ..._errors.epsilon_run import CONVERGING_BITS
 from ..._errors.levin_sidi_run import HIGHEST_ORDER, SLOW_PARTS_AMONG_WAVES, SPARE_NODES, SPREAD
 from ..._errors.margins import ACCELERATION_BITS
 from ..._lookahead.grids import DENSE_HORIZON, HORIZON
+from ..._lookahead.smoothness import swings_for_ever
 from ..._sums.stretch import Layout, Stretch
 from ..._tasks.plan import Plan
 
@@ -85,6 +86,8 @@ def consecutive(plan: Plan, orders: Iterable[int]) -> Iterator[Estimate]:
 def dense(plan: Plan, _: Estimate | None, least_span: int = HORIZON) -> Iterator[Estimate]:
     """Waves, or a law that sets in late: every term is read, out to the horizon or further."""
     if plan.terms.precision and not plan.trend.is_rough:
+        return
+    if plan.reaches_far and swings_for_ever(plan.terms, plan.term):
         return
     # Drifting terms never settle.
     onset = 0 if plan.settled == INF else plan.settled if plan.end < INF else plan.onset
