@@ -78,6 +78,8 @@ class Approximants:
             data = without_rounded_zeros(read)
             self.offset, self.stride = pattern(data.values)
             needed = self.offset + min(self.stride, WIDEST_STRIDE) * count
+            if not any(data.values):
+                needed = min(2 * asked, DENSE_HORIZON)
             if len(read.values) < asked or needed <= asked:
                 break
             asked = needed
@@ -159,6 +161,11 @@ class Approximants:
         if any(run.spare for run in self._runs.values()):
             return []
         return [x for run in runs for x in islice(run.newest(), 2)]
+
+    @property
+    def ends_in_block(self) -> bool:
+        """Whether Padé approximants would ignore the last coefficients, and so seem exact."""
+        return self.run(SHAPES[0]).ends_in_block
 
     @property
     def is_spent(self) -> bool:

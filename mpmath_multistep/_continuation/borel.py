@@ -96,9 +96,11 @@ class Borel:
             error = -INF if fit.terms > 2 else INF
             yield Estimate(fit.ctx.zero, error, Method.BOREL, Cause.FEW_DATA)
             return
-        cut = [*islice(rays(fit), 1)]
-        # A branch point calls for the map, and poles do better without.
-        for ray in sorted([no_cut(fit), *cut], key=lambda ray: ray.is_pole):
+        ways = [*islice(rays(fit), 1), *([] if fit.ends_in_block else [no_cut(fit)])]
+        # Poles do better without the map, unless each node takes a whole table.
+        if ways and ways[0].is_pole and (self.options.m or 1) == 1:
+            ways.reverse()
+        for ray in ways:
             found = by_map(fit, [ray], lambda _: True, partial(self._summed, transform))
             if found and found.cause and fit.grows_factorially:
                 found = found._replace(cause=Cause.BOREL_NODES)
@@ -106,7 +108,10 @@ class Borel:
 
     def _summed(self, transform: Coefficients, series: MappedSeries) -> Estimate:
         z, alpha, beta = self._read()
-        paths, b = Paths(series, z, alpha, beta, self.options), transform.first(FIRST_TERMS).values
+        paths, b = (
+            Paths(series, z, alpha, beta, self.options),
+            transform.first(min(series.offsets, default=0) + FIRST_TERMS).values,
+        )
         sizes = [size(x * self._divisor(j)) + j * size(z) for j, x in enumerate(b)]
         scale = next(s for s in (*sizes, 0) if s > -INF)
 

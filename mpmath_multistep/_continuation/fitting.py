@@ -101,6 +101,8 @@ class Run(NamedTuple):
     last_break: int
     #: The last coefficients were predicted within their noise.
     is_spent: bool = False
+    #: The last coefficients contradict an equation, but are too few to replace it.
+    ends_in_block: bool = False
 
     def newest(self) -> Iterator[Approximant]:
         return filter(None, (make() for make in reversed(self.approximants)))
@@ -127,7 +129,7 @@ class Fitter:
             bases = [self._basis(arithmetic, c, shape) for c in self._series]
             rows, makers = bases[0].rows, []
             # The best row has stood since this index, and all before it failed at least so clearly.
-            since, weakest, last_break = 0, INF, 0
+            since, weakest, last_break, block_end = 0, INF, 0, 0
             for n in range(total + 1):
                 ranking = sorted(range(len(rows)), key=lambda k: len(rows[k]))
                 if n == since <= count:
@@ -139,15 +141,16 @@ class Fitter:
                     arithmetic, bases, ranking if n < count else ranking[:1], n
                 )
                 if ranking[0] in residuals:
-                    if n - since >= SPARE and weakest > self._unused and clarity > CLEAR_BITS:
-                        last_break = n
+                    if n - since > 1 and weakest > self._unused and clarity > CLEAR_BITS:
+                        block_end = 2 * n - since
+                        last_break = n if n - since >= SPARE else last_break
                     since, weakest = n + 1, min(weakest, clarity)
                 for i, basis in enumerate(bases if residuals else ()):
                     basis.advance({k: values[i] for k, values in residuals.items()})
         if since < count and weakest > self._unused:
             exact = partial(self._approximant, arithmetic, shape, best, count, is_exact=True)
             return Run([exact], total - since, last_break)
-        return Run(makers, 0, last_break, since < count)
+        return Run(makers, 0, last_break, since < count, block_end >= total)
 
     def _basis(self, arithmetic: Arithmetic, values: Sequence[Number], shape: Shape) -> OrderBasis:
         c, one = [*map(arithmetic.enter, values)], arithmetic.enter(self._ctx.one)

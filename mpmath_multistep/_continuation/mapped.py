@@ -95,7 +95,7 @@ class MappedSeries:
         # A series in w can be all but even or odd, as that of log(1 − z) is. Its estimates repeat.
         self._gap = int(ray.is_mapped or not all(all(b.values) for b in sections.values()))
         #: Noise has made some of the coefficients useless.
-        self.is_cut_short = self.length < len(data.values) // ray.stride
+        self.is_cut_short = self.length < min(len(b.values) for b in sections.values())
 
     def _mapped(self, section: Data) -> Data:
         if not self.ray.is_mapped:
@@ -193,7 +193,9 @@ def _sections(data: Data, ray: Ray) -> dict[int, Data]:
         for j in indices:
             if size(values[j]) + j * unit < rounding:  # a rounded zero, such as sin(πj)
                 noise[j] = max(noise[j], size(values[j]) + 1)
-    sections = {r: Data(values[r::stride], noise[r::stride]) for r in range(stride)}
+    # Leading zeros would start the table with a block, so they go into the power z^r.
+    first = next((j for j, x in enumerate(values) if x), 0) // stride * stride
+    sections = {r: Data(values[r::stride], noise[r::stride]) for r in range(first, first + stride)}
     return {r: section for r, section in sections.items() if any(section.values)}
 
 
@@ -235,12 +237,14 @@ def _refined(
     count = min(max(FIRST_FITTED, coefficients.given // stride), most)
     least, best = None, None
     while True:
-        data = _precise_enough(coefficients, ray, count)
+        data = _precise_enough(coefficients, ray, count + fit.offset // stride)
         imprecision = Cause.MAXPREC if options.work.prec >= options.maxprec else None
+        if not any(data.values[: len(data.values) // stride * stride]):
+            return None
         series = MappedSeries(data, ray, options, least or FIRST_FITTED)
         if series.length < (SHORT_WINDOW if ray.is_mapped else 2):
             return None
-        is_all = coefficients.is_complete and coefficients.given < stride * (count + 1)
+        is_all = coefficients.is_complete and coefficients.given < fit.offset + stride * (count + 1)
         has_more = series.length == count < most and not is_all
         if not holds(series):
             # Near w = ±1 a pole may pass through the disc, so a map that has held is tried again.
@@ -290,7 +294,7 @@ def _precise_enough(coefficients: Coefficients, ray: Ray, count: int) -> Data:
     ctx.prec = min(bits, options.maxprec)
     data, unit = coefficients.first(count * ray.stride), size(ray.singularity) / ray.stride
     sizes = [size(x) + j * unit for j, x in enumerate(data.values) if x]
-    if (growth := max(sizes) - sizes[0]) < DATA_GUARD_BITS / 2:
+    if not sizes or (growth := max(sizes) - sizes[0]) < DATA_GUARD_BITS / 2:
         return data
     ctx.prec = min(bits + math.ceil(growth), options.maxprec)
     return coefficients.first(count * ray.stride)

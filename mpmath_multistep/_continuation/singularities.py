@@ -42,7 +42,7 @@ def find_singularities(coefficients: Coefficients) -> list[SingularPoint]:
     is_telling = fit.count >= TELLING_COUNT or factorial_power(fit.g) < -LEAST_ALPHA
     if not (fit.exact or fit.singular_points or (is_telling and fit.family)):
         raise ValueError(
-            f"{fit.terms} coefficients are too few, or too imprecise, to show the singularities"
+            "the coefficients are too few, or too imprecise, to show the singularities"
         )
     cause = Cause.FEW_DATA if fit.is_exact and not fit.exact else coefficients.imprecision
     cause = Cause.SLOW if cause is Cause.FEW_DATA and fit.has_more else cause

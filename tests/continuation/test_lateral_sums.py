@@ -58,3 +58,13 @@ def test_too_small_an_alpha_is_named():
     result = ms.continue_series(lambda j: (-1) ** j * mp.fac(2 * j), 1, borel=True)
     assert "alpha" in result.message
     assert_covers(result, lambda: -(exp(1j) * mp.e1(1j)).imag)
+
+
+def test_many_leading_zeros():
+    result = ms.continue_series(lambda j: (-1) ** j * mp.fac(j) * (j >= 70), 1, borel=True)
+    assert_converged(result, lambda: mp.fac(70) * mp.e * mp.gammainc(-70, 1))
+
+
+@pytest.mark.parametrize("coeffs", [[0, 0, 1], [1, -1, 2, -6, 24, -121], [1, 1, 0, 0, 0, 5]])
+def test_the_last_coefficient_counts(coeffs):
+    assert ms.continue_series(coeffs, 1, borel=True).digits < 5
