@@ -8,6 +8,7 @@ differently, even if an interrupt keeps us from putting their code back.
 
 from __future__ import annotations
 
+import math
 import sys
 from collections.abc import Callable
 from contextvars import ContextVar, copy_context
@@ -162,13 +163,20 @@ class FloatUse:
 
     def suspects(self) -> set[int]:
         """The indices whose terms took a rounded float of their own. One alone is a literal."""
-        found = {n for n in self._takers.values() if n is not None} | self.singles()
+        found = self._doubles() | self.singles()
         return found if len(found) > 1 else found & self.made.keys()
 
     def singles(self) -> set[int]:
-        """The indices whose terms took floats of single precision."""
+        """The indices whose terms took floats of single precision.
+
+        Doubles that cancel ever more pass through that length too, after they were longer.
+        """
         found = set(self._singles.values())
-        return found if len(found) >= LEAST_SINGLES else set()
+        is_passing = min(self._doubles(), default=math.inf) < min(found, default=0)
+        return found if len(found) >= LEAST_SINGLES and not is_passing else set()
+
+    def _doubles(self) -> set[int]:
+        return {n for n in self._takers.values() if n is not None}
 
 
 def is_float_zero(function: Callable[[int], Any], indices: list[int]) -> bool:
