@@ -20,9 +20,12 @@ def estimated(job: Callable[[], T], options: Options) -> T:
     work = options.work
     prec = work.prec
     try:
-        work.prec = options.prec
-        return watched(job)
-    finally:
+        try:
+            work.prec = options.prec
+            return watched(job)
+        finally:
+            work.prec = prec
+    finally:  # an interrupt may strike the first restoring itself
         work.prec = prec
 
 

@@ -7,10 +7,7 @@ from collections.abc import Sequence
 from .._core.numbers import whole_boost
 from .._sources.pace import HUGE_INDEX
 from .._sources.terms import Terms
-from .trend import (
-    PER_OCTAVE,
-    octave_grid,
-)
+from .trend import PER_OCTAVE, octave_grid
 
 #: Later terms are sampled up to here, or to this multiple of the precision or of a known break.
 HORIZON = 2**14
@@ -36,7 +33,7 @@ PROBE_SHARE = 1 / 4
 def near_grid(terms: Terms, width: int = 1, horizon: int = HORIZON) -> Sequence[int]:
     """The indices up to the horizon at which terms are sampled."""
     options = terms.options
-    last_break = max((n for n in terms.source.breaks if n < options.maxterms), default=0)
+    last_break = max(terms.source.breaks, default=0)
     grid = octave_grid(3, max(horizon, HORIZON_FACTOR * max(options.prec, last_break)))
     return grid[: int(PROBE_SHARE * options.maxterms / width) + PER_OCTAVE * 2]
 

@@ -75,6 +75,9 @@ class Plan:
         review_floats(terms, self.aim, is_limit)
         if not is_limit:
             self._look_further()
+        after_breaks = self._after_known_breaks()
+        # What begins at a known break may be gone again before the next sample.
+        self.end = max(self.end, 2 * after_breaks)
         is_wave = self.end > EARLY_BREAKS and (self.trend.is_rough or self.survey.is_complex)
         self.drift = drift(terms, self.term, self.trend) if is_wave else Drift()
         #: The terms keep to one behaviour from here on.
@@ -85,7 +88,7 @@ class Plan:
             self._past_poles(),
             PEAK_ROOM * max(self.survey.peaks, default=0),
             min(self.drift.end, self.end),
-            self._after_known_breaks(),
+            after_breaks,
         )
 
     def _read(self, found: Survey) -> None:
@@ -96,7 +99,7 @@ class Plan:
         #: The size of the error to work for.
         self.aim = max(self.scale - self.bits, min(tolerated, self.scale - ACCELERATION_BITS))
         #: The terms are negligible from here on.
-        self.end = self.trend.end(self.aim - 2)
+        self.end: float = self.trend.end(self.aim - 2)
         #: The terms that matter soon have a constant ratio, for which the table is exact.
         self.is_geometric = (
             self.trend.is_geometric(EARLY_BREAKS, self.end) and self._has_exact_ratio()

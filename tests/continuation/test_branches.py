@@ -262,7 +262,7 @@ def test_no_claim_beyond_a_natural_boundary():
 @pytest.mark.sweep
 def test_no_value_of_the_table_is_on_another_branch():
     random, claims = Random(0), 0
-    for _ in range(100):
+    for _ in range(200):
         b, p = Fraction(random.randint(20, 199), 100), Fraction(random.choice([1, -1, 3]), 4)
         z = mpc(random.uniform(1, 6), random.choice([0, random.uniform(-2, 2)]))
         result = ms.continue_series(pair(random.randint(10, 50), b, p), z, m=1)

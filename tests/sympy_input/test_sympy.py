@@ -116,11 +116,26 @@ def test_divergence_is_reported():
     assert ms.sum_series(Sum(2**k / 3**n, (k, 1, oo), (n, 1, 3))).antilimit
 
 
+@pytest.mark.parametrize("at", [5000, 10**6, 10**12])
+def test_what_begins_at_a_far_break_counts(at):
+    slow_tail = sp.Piecewise((2**-n, n < at), (1 / (n - at + 1) ** 2, True))
+    assert_converged(ms.sum_series(Sum(slow_tail, ALL)), lambda: 1 + mp.zeta(2))
+    short_tail = sp.Piecewise((1 / n**2, n < at), (sp.Rational(9, 10) ** (n - at), True))
+    assert_converged(ms.sum_series(Sum(short_tail, ALL)), lambda: mp.zeta(2) - mp.psi(1, at) + 10)
+
+
+def test_a_short_tail_beyond_all_samples_is_not_missed():
+    term = sp.Piecewise((1 / n**2, n < 10**30), (sp.Rational(9, 10) ** (n - 10**30), True))
+    assert_covers(ms.sum_series(Sum(term, ALL)), lambda: mp.zeta(2) - mp.psi(1, 10**30) + 10)
+
+
+def test_coefficients_that_start_far_out():
+    result = ms.continue_series(SeqFormula(1 / n, (n, 10**6, oo)), -1)
+    assert_converged(result, lambda: (mp.psi(0, 500000.5) - mp.psi(0, 500000)) / 2)
+
+
 @pytest.mark.sweep
 def test_changes_out_of_reach_are_reported():
-    late_tail = sp.Piecewise((2**-n, n < 10**6), (1 / n**2, True))
-    assert not ms.sum_series(Sum(late_tail, ALL)).converged
-    assert not ms.continue_series(SeqFormula(1 / n, (n, 10**6, oo)), -1).converged
     assert_covers(
         ms.sum_series(Sum(sp.Mod(2**n, 3) / n**2, ALL), maxterms=3000), lambda: 7 * mp.pi**2 / 24
     )
