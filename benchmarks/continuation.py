@@ -69,7 +69,3 @@ def _digits(result: ms.Result, truth: Callable[[], Any]) -> str:
         assert error <= result.error
         correct = -log10(error / abs(truth()) + mpf(10) ** -DIGITS / 2)
     return f"{max(0, int(correct))} ({result.digits})"
-
-
-if __name__ == "__main__":
-    continuation()

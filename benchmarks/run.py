@@ -2,7 +2,7 @@
 
     python benchmarks/run.py [section ...]
 
-The peers need ``pip install -r benchmarks/requirements.txt``. All sections take about five minutes.
+The peers need ``pip install -r benchmarks/requirements.txt``. All sections take about ten minutes.
 """
 
 from __future__ import annotations
@@ -15,6 +15,9 @@ import warnings
 import mpmath
 from against_mpmath import bare_table, everyday, lists_and_ranges, ordinary, sympy_input
 from approximants import approximants
+from continuation import continuation
+from many_digits import many_digits
+from proportion import awkward_terms, far_bulks, fast_series
 from scaling import scaling, start_up
 from specialists import libraries, specialists
 from verdicts import verdicts
@@ -28,8 +31,13 @@ SECTIONS = {
         libraries,
         everyday,
         ordinary,
-        specialists,
+        awkward_terms,
+        far_bulks,
+        fast_series,
+        many_digits,
         scaling,
+        specialists,
+        continuation,
         lists_and_ranges,
         bare_table,
         approximants,
