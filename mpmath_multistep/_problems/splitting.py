@@ -169,14 +169,17 @@ class _Planned:
         self._ctx, self.is_exact = ctx, True
         ratio, start = stretch.ratio, stretch.start
         self.first = stretch.first(ctx) if ratio.weight != [0] else ctx.zero
-        if not self.first:
-            return
         if not ctx.isfinite(self.first):
             raise _Declined
+        # A first term of 0 speaks for the rest only if no parameter hides a zero or a pole of the
+        # ratio, as log(8)/log(2) does. Reading them finds that out.
         roots = [(self._root(r) + start, e) for r, e in ratio.roots.items() if e]
+        z = self._number(ratio.z)
+        if not self.first:
+            return
         alphas, betas = ([r for r, e in roots for _ in range(sign * e)] for sign in (1, -1))
         A, B = (shifted(list(map(self._number, p)), start) for p in (ratio.weight, ratio.divisor))
-        series = Hypergeometric(self._number(ratio.z), alphas, betas, A, B, stretch.length)
+        series = Hypergeometric(z, alphas, betas, A, B, stretch.length)
         self.series, self.cut = series, series.cut(bits)
         self.operations = self.cut.terms * (len(series.p) + len(series.q) + len(series.a))
 

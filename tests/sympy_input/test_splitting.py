@@ -225,3 +225,18 @@ def test_zeros_and_poles_of_gamma_agree_with_exact_terms(seed):
     else:
         with pytest.raises(ZeroDivisionError):
             ms.sum_series(Sum(term, (k, -9, 9)))
+
+
+THREE = sp.log(8) / sp.log(2)
+
+
+@pytest.mark.parametrize(
+    ("total", "truth"),
+    [
+        (Sum(1 / gamma(k - THREE), ALL), lambda: mp.e),
+        (Sum(1 / gamma(k - THREE), (k, 0, 6)), lambda: 2.5),
+        (Sum((THREE - 3) ** (5 - k), (k, 0, 5)), lambda: 1),
+    ],
+)
+def test_a_first_term_that_is_zero_by_a_hidden_integer(total, truth):
+    assert_converged(ms.sum_series(total), truth)
