@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import chain, islice, repeat, tee
 from typing import Any
 
@@ -23,6 +23,9 @@ _WITH_COMMAS = re.compile(r"\D?(?:\d+(?:,\d+(?:[eEdD][+-]?\d+)?)?|\d{1,3}(?:,\d{
 # How Python shows the numbers in a list.
 _FRACTION = re.compile(r"(?:Fraction|mpq)\((-?\d+), ?(\d+)\)")
 _CALL = re.compile(r"(?:mpf|mpz|Decimal|np\.(?:float|int|complex)\d+)\((.*?)\)")
+
+# Mathematica's negative ratio, as it is copied from a notebook.
+_NEGATED = re.compile(r"-\((\d+/\d+)\)")
 
 
 def numbers_in(name: str, file: Any) -> Iterator[Any]:
@@ -65,8 +68,12 @@ def _checked(name: str, line: Line) -> str:
 def _without_remarks(line: Line) -> Line:
     """Words in other columns than a line's only number do not matter."""
     fields = re.split("[,;\t]", line.text)
-    numbers = [x for x in fields if re.search(r"\d", x) or is_number(x)] if len(fields) > 1 else []
+    numbers = [x for x in fields if _is_meant_as_number(x)] if len(fields) > 1 else []
     return line._replace(text=numbers[0]) if len(numbers) == 1 else line
+
+
+def _is_meant_as_number(field: str) -> bool:
+    return bool(re.search(r"\d", field)) or is_number(field)
 
 
 def _fields(text: str) -> list[str]:
@@ -76,16 +83,18 @@ def _fields(text: str) -> list[str]:
     return [field.strip() for field in re.split(separator.replace("|", r"\|"), text)]
 
 
-def _are_columns(lines: list[Line]) -> bool:
+def _are_columns(lines: list[Line], test: Callable[[str], bool] = is_number) -> bool:
     """Whether the lines have several numbers each, and not just commas inside one."""
     rows = [_fields(line.text) for line in lines]
     may_be_commas = all(_WITH_COMMAS.fullmatch(line.text) for line in lines)
-    return all(len(row) > 1 and all(map(is_number, row)) for row in rows) and not may_be_commas
+    return all(len(row) > 1 and all(map(test, row)) for row in rows) and not may_be_commas
 
 
 def _are_indexed(lines: list[Line]) -> bool:
     rows = [_fields(line.text) for line in lines]
-    if not (_are_columns(lines) and all(len(x) == 2 and _INDEX.fullmatch(x[0]) for x in rows)):
+    are_pairs = all(len(x) == 2 and _INDEX.fullmatch(x[0]) for x in rows)
+    # A mistyped value leaves the layout as it is, so that the error names its own line.
+    if not (are_pairs and _are_columns(lines, _is_meant_as_number)):
         return False
     return int(rows[1][0]) == int(rows[0][0]) + 1
 
@@ -115,5 +124,6 @@ def _printed_list(name: str, lines: list[Line]) -> Iterator[str]:
     if not is_closed or re.search(r"[\[\]{}]", inside):
         raise ValueError(f"{name} must hold one list, with no other inside or after it")
     inside = _CALL.sub(r"\1", _FRACTION.sub(r"\1/\2", inside)).strip().rstrip(",")
+    inside = _NEGATED.sub(r"-\1", inside)
     separator = r"\s*[,;]\s*|\n" if re.search("[,;]", inside) else r"\s+"  # NumPy prints no commas
     return (field.strip("' ") for field in re.split(separator, inside))

@@ -23,7 +23,11 @@ _LINE_END = re.compile(r"\r*\n|\r")
 
 # As in Python and b-files, MATLAB, Fortran, C, PARI, Markdown and Mathematica.
 _COMMENT = re.compile(r"(?:#(?![A-Z/0]+[!?]|N/A)|%(?!\d+ = )|!|//|\\\\|```).*|\(\*.*?\*\)")
-_AFTER_DIGIT = re.compile(r"[\d.](?=[%!])")
+
+# The same marks in a percentage, a factorial, or a ratio as Julia and Haskell print it.
+_IN_NUMBER = re.compile(
+    r"[\d.)]([%!]|//-?\d)|[\d)]\s+(%)$|(?<![\w.])\d+\)? +(%|//) *\d+(?:$|[,\]])"
+)
 
 #: Begins a printed list. PARI and Mathematica put a label before a result.
 OPENING = re.compile(r"(?:%\d+ = |Out\[\d+\]=\s*|(?:np\.)?array\()?([\[{]|\((?=[^,]*,[^,]*,))")
@@ -55,8 +59,9 @@ def content(name: str, file: Any) -> Iterator[Line]:
 
 
 def _without_comment(text: str) -> str:
-    # A percentage or a factorial is no number, but neither is it one with a comment.
-    return text if _AFTER_DIGIT.search(text.partition(" ")[0]) else _COMMENT.sub("", text).strip()
+    """A mark that may belong to a number stays, so that the line is refused and not misread."""
+    doubtful = {found.start(found.lastindex or 0) for found in _IN_NUMBER.finditer(text)}
+    return _COMMENT.sub(lambda found: found[0] if found.start() in doubtful else "", text).strip()
 
 
 def _after_heading(name: str, lines: Iterator[Line]) -> Iterator[Line]:
