@@ -33,7 +33,7 @@ from .verdict import computed, demanded, estimated
 #: Computes with a function of numbers, or with a collection or iterator of them.
 Job = Callable[[Any, Options], Estimate]
 
-#: A function that has given no array in so many calls gives numbers.
+#: A function that has given no array in so many calls gives numbers. A plain 0 may be either.
 TRIAL_CALLS = 32
 
 
@@ -67,7 +67,10 @@ def from_items(
 def from_formulas(
     array: Any, result_of: Callable[[Any, Options], Result], options: Options
 ) -> Result:
-    """The results for the entries of a SymPy matrix or array, which share nothing."""
+    """The results for the entries of a SymPy matrix or array, which share only their index."""
+    if len(array.free_symbols) > 1:  # each entry alone would take its own for the index
+        names = ", ".join(sorted(map(str, array.free_symbols)))
+        raise ValueError(f"the matrix has the free symbols {names}; only its index may be one")
     parts, each = split(array, "the matrix"), options._replace(strict=False)
     results = [result_of(formula, each) for formula in parts.entries]
     return demanded(gathered(parts._replace(entries=results)), options)
@@ -89,11 +92,11 @@ def array_behind(
     function, calls = AnyIndex(f), iter(range(TRIAL_CALLS))
 
     def spy(*indices: Number) -> Any:
-        if next(calls, None) is None:
-            raise _TrialEnded(None)
         array = function(*indices)
         if array.shape:
             raise _TrialEnded(array)
+        if array.entries[0] != 0 and next(calls, None) is None:
+            raise _TrialEnded(None)
         return array.entries[0]
 
     try:

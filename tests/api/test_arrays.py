@@ -301,3 +301,19 @@ def test_stored_results_open():
 def test_a_bar_counts_the_entries(capsys):
     ms.sum_series(list(TABLE), verbose=True)
     assert "100% of 4 entries" in capsys.readouterr().out
+
+
+def test_many_plain_zeros_before_the_first_array():
+    assert ms.nsum(lambda k: 0 if k < 50 else [k, 1], [0, 59]) == [545, 10]
+    result = ms.sum_series(lambda k: 0 if k < 50 else X / 2 ** (k - 50), [0, inf])
+    assert_entries(result, lambda: 2 * X, 15)
+
+
+def test_a_matrix_of_formulas_has_one_index():
+    sympy = pytest.importorskip("sympy")
+    n, y = sympy.symbols("n y")
+    formulas = sympy.Matrix([1 / n**2, 1 / y**2])
+    with pytest.raises(ValueError, match="free symbols n, y"):
+        ms.sum_series(formulas, [1, inf])
+    with pytest.raises(ValueError, match="free symbols n, y"):
+        ms.extrapolate(formulas)
