@@ -30,8 +30,10 @@ def assert_converged(result, truth):
 
 
 def assert_covers(result, truth):
-    if result.value or not result.converged:
-        assert error_of(result.value, truth) <= result.error
+    is_zero = result.converged and not result.value
+    # The error of a 0 may lie far below the rounding of ``truth()``.
+    slack = mpf(10) ** -(mp.dps + 30) if is_zero else 0
+    assert error_of(result.value, truth) <= result.error + slack
 
 
 def log2_sums(count):

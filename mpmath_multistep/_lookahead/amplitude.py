@@ -51,8 +51,8 @@ def is_plain_wave(terms: Terms, term: Term, trend: Trend, falls_late: bool) -> b
     return is_geometric or (is_power and not falls_late)
 
 
-def last_pole(terms: Terms, term: Term, negligible: float, bits: float) -> int:
-    """The index of the last pole of one wave, or of terms with a period; 0 if none shows."""
+def last_pole(terms: Terms, term: Term, negligible: float, bits: float) -> int | None:
+    """The last pole of one wave, or of terms with a period; 0 if there is none, None if unsure."""
     pole = _last_pole_of(terms, _amplitude(term), negligible)
     if pole is None and (period := period_near(terms, term, DENSE_HORIZON, bits)):
         first = range(DENSE_HORIZON, DENSE_HORIZON + period)
@@ -60,7 +60,7 @@ def last_pole(terms: Terms, term: Term, negligible: float, bits: float) -> int:
         pole = _last_pole_of(
             terms, lambda n, boost: abs(term(n + (phase - n) % period, boost)), negligible
         )
-    return pole or 0
+    return pole
 
 
 def _last_pole_of(terms: Terms, height: Term, negligible: float) -> int | None:

@@ -144,7 +144,9 @@ def _fitted(levels: Sequence[tuple[float, float]], known: Precision | None) -> P
     stated = known.bits if known else INF
     if not levels or min(bits for _, bits in levels) > stated - LEVEL_BITS:
         return known
-    (x0, first), (x1, last) = levels[0], levels[-1]
+    # Near a power of two, rounding errors can be smooth, and so pass for less noise than before.
+    is_fluke = len(levels) > 2 and levels[-1][1] > levels[-2][1] + LEVEL_BITS
+    (x0, first), (x1, last) = levels[0], levels[-1 - is_fluke]
     if x0 == x1:  # nothing tells a low precision from cancellation, so allow for both
         bits, loss = first, 1.0
     else:

@@ -57,25 +57,27 @@ def groupings(
 
 def period_near(terms: Terms, term: Term, n: int, bits: float, least: int = 1) -> int:
     """The shortest multiple of ``least`` whose residue classes are smooth from n on; else 0."""
+    for period in range(least, LONGEST_PERIOD + 1, least):
+        if all(is_smooth_from(terms, term, n + r, bits, period) for r in range(period)):
+            return period
+    return 0
+
+
+def is_smooth_from(terms: Terms, term: Term, n: int, bits: float, stride: int = 1) -> bool:
+    """Single differences vanish by chance near a peak, so several of each order are taken."""
     if terms.precision:
         bits = min(bits, terms.precision.at(n))
-
-    def is_smooth(first: int, period: int) -> bool:
-        """Single differences vanish by chance near a peak, so several of each order are taken."""
-        values: list[Number] = []
-        for orders in ((0, 2), (SMOOTH_ORDERS // 2, SMOOTH_ORDERS)):
-            for j in range(len(values), orders[1] + 3):
-                values.append(terms.probe(term, first + j * period, far_boost(n) + SMOOTH_BOOST))
-            if any(x is None for x in values):
-                return False
-            top, lower, higher = (max(map(size, difference(values, j))) for j in (0, *orders))
-            rounding = top - bits + orders[1] + ROUNDING_BITS
-            if higher > max(lower - (orders[1] - orders[0]), rounding):
-                return False
-        return True
-
-    periods = range(least, LONGEST_PERIOD + 1, least)
-    return next((p for p in periods if all(is_smooth(n + r, p) for r in range(p))), 0)
+    values: list[Number] = []
+    for orders in ((0, 2), (SMOOTH_ORDERS // 2, SMOOTH_ORDERS)):
+        for j in range(len(values), orders[1] + 3):
+            values.append(terms.probe(term, n + j * stride, far_boost(n) + SMOOTH_BOOST))
+        if any(x is None for x in values):
+            return False
+        top, lower, higher = (max(map(size, difference(values, j))) for j in (0, *orders))
+        rounding = top - bits + orders[1] + ROUNDING_BITS
+        if higher > max(lower - (orders[1] - orders[0]), rounding):
+            return False
+    return True
 
 
 def _is_smooth(terms: Terms, term: Term, bits: float) -> bool:

@@ -52,6 +52,10 @@ def _whole(k: Any) -> Any:
     return whole
 
 
+def _unchanged(k: Number) -> Number:
+    return k
+
+
 def _double(x: Number) -> complex:
     return complex(x) if is_complex(x) or x.imag else float(x)
 
@@ -83,6 +87,11 @@ def _is_long(x: Any) -> bool:
     return is_instance(x, "numpy", "longdouble", "clongdouble")
 
 
+def _whole_for_numpy(k: Number) -> Any:
+    """Tried before an int, whose powers wrap around in an array of integers."""
+    return _whole(k)
+
+
 def _integer(k: Number) -> complex:
     return int(k) if not k.imag and k == int(k.real) else _double(k)
 
@@ -93,10 +102,11 @@ class AnyIndex:
     def __init__(self, function: Callable[..., Any]) -> None:
         self._function = function
         self._types: list[Callable[[Number], Any]] = [
-            lambda k: k,
+            _unchanged,
             _whole,
             _extended,
             _double,
+            _whole_for_numpy,
             _integer,
         ]
 
@@ -124,4 +134,4 @@ class AnyIndex:
 
     def _with(self, convert: Callable[[Number], Any], indices: tuple[Number, ...]) -> Array:
         array = split(self._function(*map(convert, indices)), "the function's value")
-        return _in_doubles(array) if convert in (_extended, _double, _integer) else array
+        return array if convert in (_unchanged, _whole) else _in_doubles(array)

@@ -17,7 +17,7 @@ from .._lookahead.frequency import Drift, block_length, drift
 from .._lookahead.grids import FAR_HORIZON, HORIZON, far_boost
 from .._lookahead.noise import noise_at_peak
 from .._lookahead.power_law import CREEPING_EXPONENT, PowerLaw, far_law, power_law
-from .._lookahead.smoothness import groupings
+from .._lookahead.smoothness import groupings, is_smooth_from
 from .._lookahead.survey import Survey, survey, with_peaks
 from .._lookahead.trend import Trend
 from .._sources.terms import Terms, differences
@@ -77,7 +77,7 @@ class Plan:
             self._look_further()
         after_breaks = self._after_known_breaks()
         # What begins at a known break may be gone again before the next sample.
-        self.end = max(self.end, 2 * after_breaks)
+        self.end: float = max(self.end, 2 * after_breaks)
         is_wave = self.end > EARLY_BREAKS and (self.trend.is_rough or self.survey.is_complex)
         self.drift = drift(terms, self.term, self.trend) if is_wave else Drift()
         #: The terms keep to one behaviour from here on.
@@ -99,7 +99,7 @@ class Plan:
         #: The size of the error to work for.
         self.aim = max(self.scale - self.bits, min(tolerated, self.scale - ACCELERATION_BITS))
         #: The terms are negligible from here on.
-        self.end: float = self.trend.end(self.aim - 2)
+        self.end = self.trend.end(self.aim - 2)
         #: The terms that matter soon have a constant ratio, for which the table is exact.
         self.is_geometric = (
             self.trend.is_geometric(EARLY_BREAKS, self.end) and self._has_exact_ratio()
@@ -137,12 +137,21 @@ class Plan:
     def _far_survey(self) -> Survey:
         """A survey out to the far horizon, unless the terms are waves, whose sizes say little."""
         found = self.survey
+        as_wave = found._replace(trend=Trend(self.trend.samples, is_wave=True))
         if found.alternates and (found.decays or found.sign_change) and self._beats():
-            trend = Trend(self.trend.samples, is_wave=True)
-            return found._replace(trend=trend, sign_change=0, far_peak=0)
-        if found.decays and (found.far_peak or not self.trend.is_rough):
-            return survey(self.terms, self.term, self.term_bits, FAR_HORIZON)
-        return found
+            return as_wave._replace(sign_change=0, far_peak=0)
+        if not found.decays or (self.trend.is_rough and not found.far_peak):
+            return found
+        if not found.far_peak and self._ripples():
+            return as_wave
+        return survey(self.terms, self.term, self.term_bits, FAR_HORIZON)
+
+    def _ripples(self) -> bool:
+        """Whether calm terms carry a wave that is too faint for their sizes to show."""
+        is_calm = self.survey.is_calm and self.survey.width == 1
+        return is_calm and not any(
+            is_smooth_from(self.terms, self.term, n, self.bits) for n in (HORIZON, HORIZON // 3)
+        )
 
     def _beats(self) -> bool:
         """Whether alternating terms have a slow wave as their size, and so are two fast waves."""
@@ -153,18 +162,16 @@ class Plan:
         return block_length(self.terms, unsigned, 1) > 0
 
     def _past_poles(self) -> float:
-        """An index after the poles of a wave. A slow one leaves them to its blocks."""
+        """An index after the poles of a wave. A slow one may leave them to its blocks."""
         terms, is_wave = self.terms, self.trend.is_rough or self.block_length
         if not is_wave or self.is_limit or self.end <= EARLY_BREAKS:
             return INF if self.block_length else 0
         falls_late = self.survey.decays and not self.trend.decays
         if is_plain_wave(terms, self.term, self.trend, falls_late):
             return 0
-        return (
-            INF
-            if self.block_length
-            else PEAK_ROOM * last_pole(terms, self.term, self.aim, self.bits)
-        )
+        if (pole := last_pole(terms, self.term, self.aim, self.bits)) is None:
+            return INF if self.block_length else 0
+        return PEAK_ROOM * pole
 
     def _follows_its_law(self) -> bool:
         """Whether the terms show no sign of leaving their power or their ratio further out."""

@@ -317,3 +317,14 @@ def test_a_matrix_of_formulas_has_one_index():
         ms.sum_series(formulas, [1, inf])
     with pytest.raises(ValueError, match="free symbols n, y"):
         ms.extrapolate(formulas)
+
+
+def test_powers_of_integers_do_not_wrap_around():
+    result = ms.sum_series(lambda k: np.array([10, 20]) ** k / math.factorial(k), [0, inf])
+    assert_entries(result, lambda: [exp(10), exp(20)], 14)
+
+
+def test_terms_that_cancel_in_floats():
+    a = [1.0, 2.0, 3.0]
+    result = ms.sum_series(lambda k: np.log(1 + np.array(a) / k**2), [1, inf])
+    assert_entries(result, lambda: [mp.log(mp.sinc(1j * pi * mp.sqrt(x)).real) for x in a], 9)

@@ -110,3 +110,16 @@ def test_a_faint_divergence_beneath_a_wave_is_flagged():
 def test_estimates_that_creep_bound_nothing(term, at_least):
     result = ms.sum_series(term, [3, inf], maxterms=20000)
     assert result.value + result.error >= at_least()
+
+
+@pytest.mark.parametrize(("level", "power"), [(40, 2), (1000, 2), (99, 4)])
+def test_a_faint_wave_on_a_slow_part(level, power):
+    result = summed(lambda k: (level + sin(k)) / k**power)
+    assert_converged(result, lambda: level * zeta(power) + mp.clsin(power, 1))
+
+
+def test_a_late_power_is_summed_from_a_table_that_ends():
+    def term(k):
+        return [1 / (k**2 + 10**6)][int(k) // 50000]
+
+    assert_converged(summed(term), lambda: (1000 * pi * coth(1000 * pi) - 1) / (2 * 10**6))

@@ -133,6 +133,8 @@ def _has_underflowed(plan: Plan, samples: Sequence[Sample]) -> bool:
         return is_float_zero(plan.terms.source.function, [n for n, _ in samples[-2:]])
     (_, before), (n, last) = samples[present[-1] - 1], samples[present[-1]]
     zeros = [n for n, _ in samples[present[-1] + 1 :][:2]]
-    is_abrupt = n >= FIRST_TERMS and last > max(plan.aim, before - ROUGH_RISE)
+    # As many terms may have been lost as came before. Factors that round to 1 count as noise.
+    lost = 0 if plan.terms.source.is_logarithm else math.log2(n + 1)
+    is_abrupt = n >= FIRST_TERMS and last > max(plan.aim - lost, before - ROUGH_RISE)
     is_inexact = plan.terms.precision is not None
     return is_abrupt and is_inexact and is_float_zero(plan.terms.source.function, zeros)

@@ -28,13 +28,16 @@ PROGRESS_FACTOR = 1.25
 #: its head needs that much more precision.
 CONFIRMING_GROWTH = 8
 
+#: Summing a slow wave by blocks takes at least so many terms.
+BLOCKS_COST = 4096
+
 #: What another level may cure.
 _CURABLE = (Cause.SLOW, Cause.UNCONFIRMED)
 
 
 def near(plan: Plan, _: Estimate | None) -> Iterator[Estimate]:
     """Level 0. A slow wave may be unsettled, or settle only where its blocks are cheaper."""
-    if not plan.block_length or plan.settled < DENSE_HORIZON:
+    if not plan.block_length or plan.settled < BLOCKS_COST:
         yield at_level(plan, 0)
 
 
