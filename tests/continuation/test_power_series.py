@@ -163,3 +163,13 @@ def test_the_error_follows_convergence_that_speeds_up():
 
 def test_a_table_of_coefficients_may_end():
     assert_covers(ms.continue_series(lambda j: ([1] * 20)[int(j)], 0.5, borel=True), lambda: 2)
+
+
+def test_arrays_as_coefficients():
+    np = pytest.importorskip("numpy")
+    rows = [np.array([x, 2**j], dtype=object) for j, x in enumerate(log_coefficients(30))]
+    for coeffs in (rows, lambda j: mp.matrix([(-1) ** j / (j + 1), 2**j])):
+        result = ms.continue_series(coeffs, -3, side=1)
+        assert result.converged
+        assert error_of(result.value[0], lambda: mpc(log(2), -pi) / -3) <= result.error[0]
+        assert error_of(result.value[1], lambda: mpf(1) / 7) <= result.error[1]
