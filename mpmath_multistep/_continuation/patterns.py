@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from statistics import linear_regression
 
 from .._core.numbers import INF, Number, size
 from .._sources.data import Data
@@ -39,7 +38,29 @@ def factorial_power(data: Data) -> float:
     points = [(j, size(x)) for j, x in enumerate(data.values) if x]
     if (n := len(points)) < FEWEST_FOR_GROWTH:
         return 0
-    octaves = (points[end // 2 - 1 : end] for end in (n // 4, n // 2, n))
-    first, second, last = (linear_regression(*zip(*x, strict=True)).slope for x in octaves)
+    first, second, last = (_slope(points[end // 2 - 1 : end]) for end in (n // 4, n // 2, n))
     # Each doubling of j adds α to the slope. A power of j adds half as much as the time before.
-    return min(last - second, 2 * (last - second) - (second - first))
+    overall = min(last - second, 2 * (last - second) - (second - first))
+    # A sum of two geometric laws bends once, where a factorial bends to the end.
+    middle, end = points[n // 3 : 2 * n // 3 + 1], points[2 * n // 3 - 1 :]
+    late = (_slope(end) - _slope(middle)) / math.log2(_centre(end) / _centre(middle))
+    return min(overall, late, key=abs) if overall * late > 0 else 0
+
+
+def _centre(points: Sequence[tuple[int, float]]) -> float:
+    return (points[0][0] + points[-1][0]) / 2
+
+
+def _slope(points: Sequence[tuple[int, float]]) -> float:
+    """That of a ruler laid on the points from above, since cancellation only makes dips."""
+    centre = _centre(points)
+    left, right = [x for x in points if x[0] <= centre], [x for x in points if x[0] > centre]
+    # Turning the ruler about one point of contact finds the other, and raises it at the centre.
+    j, s = left[-1]
+    for _ in left:
+        k, t = max(right, key=lambda x: (x[1] - s) / (x[0] - j))
+        contact = min(left, key=lambda x: (t - x[1]) / (k - x[0]))
+        if contact == (j, s):
+            break
+        j, s = contact
+    return (t - s) / (k - j)
