@@ -99,12 +99,20 @@ class Approximants:
             self._runs[shape] = self._fitter.run(shape)
         return self._runs[shape]
 
+    @property
+    def _misled(self) -> int:
+        """Across the gaps of a series like Σ z^(n²), one equation after another holds by chance.
+
+        So an equation has to predict more than all those did together.
+        """
+        return max((run.misled for run in self._runs.values()), default=0)
+
     @cached_property
     def _exact_run(self) -> Run | None:
         shapes = [x for x in SHAPES if 2 * (x.order + 1) + SPARE <= self.count + 1]
         bar = Bar(self.options.verbose, "fitting differential equations", len(shapes))
         for done, shape in enumerate(shapes, 1):
-            is_exact = self.run(shape).spare >= SPARE
+            is_exact = self.run(shape).spare >= SPARE + self._misled
             bar.show(len(shapes) if is_exact else done)
             if is_exact:
                 return self.run(shape)
@@ -152,14 +160,20 @@ class Approximants:
     @cached_property
     def family(self) -> list[Approximant]:
         """Approximants of several shapes, if there is no exact equation and they are of use."""
-        count = self.count
         if self._exact_run or self.last_break:
             return []
-        shapes = [x for x in SHAPES if 0 < x.order <= min(FAMILY_ORDER, (count - 2) / 2)]
-        runs = [self.run(shape) for shape in shapes[-FAMILY_SHAPES:]]
+        runs = [*map(self.run, _family_shapes(self.count))]
         # An equation that predicts a few coefficients only makes all shapes agree, right or wrong.
-        if any(run.spare for run in self._runs.values()):
-            return []
+        # Those from before it do not, and serve unless equations hold by chance in this series.
+        if spare := max((run.spare for run in self._runs.values()), default=0):
+            if self._misled:
+                return []
+            count = len(self.g.values) - spare - 1
+            with self.ctx.workprec(self.prec):
+                g = Data(self.g.values[:count], self.g.noise[:count])
+                runs = [*map(Fitter(self.ctx, g, count, self.is_exact).run, _family_shapes(count))]
+        # In a block the newest approximants are ones that the last coefficients contradict.
+        runs = [run for run in runs if not (run.spare or run.ends_in_block)]
         return [x for run in runs for x in islice(run.newest(), 2)]
 
     @property
@@ -175,11 +189,20 @@ class Approximants:
         )
 
     @cached_property
-    def singular_points(self) -> list[SingularPoint]:
-        """Those of g, the nearest to 0 first."""
+    def _points(self) -> list[SingularPoint] | None:
         with self.ctx.workprec(self.prec):
             points = exact_points(self.exact) if self.exact else agreed_points(self.family)
-            return sorted(points, key=lambda x: abs(x.point.value))
+            return points and sorted(points, key=lambda x: abs(x.point.value))
+
+    @property
+    def singular_points(self) -> list[SingularPoint]:
+        """Those of g, the nearest to 0 first."""
+        return self._points or []
+
+    @property
+    def is_stiff(self) -> bool:
+        """Whether a walk to the singular points of the exact equation takes too much."""
+        return self._points is None
 
     @cached_property
     def grows_factorially(self) -> bool:
@@ -187,3 +210,7 @@ class Approximants:
             return self._candidate is None
         # Slow waves can mimic that growth, but then the approximants find the points behind them.
         return factorial_power(self.g) > LEAST_ALPHA and not self.singular_points
+
+
+def _family_shapes(count: int) -> list[Shape]:
+    return [x for x in SHAPES if 0 < x.order <= min(FAMILY_ORDER, (count - 2) / 2)][-FAMILY_SHAPES:]

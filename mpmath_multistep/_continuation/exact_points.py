@@ -7,7 +7,6 @@ line from 0, and look at the Taylor series of the function just before it.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
 
 from .._core.arithmetic import Arithmetic
 from .._core.estimate import Estimate, Method
@@ -34,8 +33,8 @@ WALK_BITS = 96
 TERMS_PER_BIT = 400
 
 
-def exact_points(exact: Approximant) -> Iterator[SingularPoint]:
-    """The nearest to 0 first."""
+def exact_points(exact: Approximant) -> list[SingularPoint] | None:
+    """The nearest to 0 first. None if we cannot get to a point that may be the nearest."""
     left, found = sorted(exact.roots, key=abs), list[SingularPoint]()
     is_real = not any(x.imag for x in exact.equation.c)
     while left:
@@ -47,10 +46,14 @@ def exact_points(exact: Approximant) -> Iterator[SingularPoint]:
         site = _Site(exact, z, count)
         mirror = [x for x in found if size(x.point.value.conjugate() - site.point.value) <= doubt]
         if is_real and mirror:
-            yield SingularPoint(*(x._replace(value=x.value.conjugate()) for x in mirror[0]))
-        elif site.point.error < size(z) - NEAR_BITS and site.is_singular():
-            found.append(SingularPoint(site.point, site.exponent(doubt)))
-            yield found[-1]
+            image = (x._replace(value=x.value.conjugate()) for x in mirror[0])
+            found.append(SingularPoint(*image))
+        elif site.point.error < size(z) - NEAR_BITS:
+            if is_singular := site.is_singular():
+                found.append(SingularPoint(site.point, site.exponent(doubt)))
+            elif is_singular is None and not found:
+                return None
+    return found
 
 
 class _Site:
@@ -61,10 +64,12 @@ class _Site:
         ranked = [sorted(x.roots, key=lambda root: abs(root - z)) for x in self._versions]
         self._centres = [sum(roots[:count]) / count for roots in ranked]
         self._others = [roots[count:] for roots in ranked]
-        self.point = _from_copies(self._centres)
+        self.point, self._bits = _from_copies(self._centres), WALK_BITS
         self._gap = min([0, *(size(x / z - 1) for x in self._others[0])])
         self._candidates = self._possible_exponents() if self._is_regular_singular() else []
-        self._highest = math.ceil(max([0, *(x.value.real for x in self._candidates)]))
+        # A power that falls below the precision halfway there cannot show beside a regular part.
+        powers = [x.value.real for x in self._candidates if x.value.real < exact.prec]
+        self._highest = math.ceil(max([0, *powers]))
 
     def _is_regular_singular(self) -> bool:
         """Fuchs's criterion. Where it fails, solutions are like exp(1/x) and have no exponent."""
@@ -98,20 +103,27 @@ class _Site:
             return [*map(arithmetic.leave, walk.terms(arithmetic.enter(z), count))]
 
         # Each version has other errors of truncation, so those too show as disagreement.
-        bits = WALK_BITS + math.ceil((depth - self._gap) * self._highest) - TERMS * (version > 0)
+        bits = self._bits + math.ceil((depth - self._gap) * self._highest) - TERMS * (version > 0)
         return self._versions[version].walked(job, bits, TERMS_PER_BIT * bits)
 
-    def is_singular(self) -> bool:
-        lasts = []
+    def is_singular(self) -> bool | None:
+        """None if the walk does not get there, or not with any digits."""
+        series = []
         for version in range(len(self._versions)):
             terms = self._terms(version, NEAR_BITS, TERMS + 2 * self._highest)
             if terms is None:
-                return False
+                return None
             late, early = (max(map(size, terms[i:][:2])) for i in (-2, -2 - TERMS // 3))
             if late <= early - TERMS // 3 * NEAR_BITS / 2:
                 return False
-            lasts.append(terms[-1])
-        return significance(size, lasts) > VISIBLE_BITS
+            series.append(terms)
+        if significance(size, [x[-1] for x in series]) > VISIBLE_BITS:
+            return True
+        if significance(size, [x[0] for x in series]) > VISIBLE_BITS:
+            return False
+        # Other solutions have swamped even the value on the way, so the terms tell nothing.
+        self._bits *= 2
+        return self.is_singular() if self._bits <= self._versions[0].prec else None
 
     def exponent(self, doubt: float) -> Estimate:
         """The one that the function shows, among those that the equation allows."""
@@ -125,9 +137,9 @@ class _Site:
         if len(seen) < 2 or depth < 2 * NEAR_BITS:
             return Estimate(self._ctx.zero, INF, Method.EQUATION)
         whole = Estimate(self._ctx.nint(seen[1].real), -INF, Method.EQUATION)  # one that P brings
-        options = (
-            [*self._candidates, whole] if any(self._versions[0].equation.P) else self._candidates
-        )
+        # A regular part that outweighs the singular one has the ratio 0, and so looks like n − 1.
+        may_be_whole = any(self._versions[0].equation.P) and whole.value < n - 1
+        options = [*self._candidates, whole] if may_be_whole else self._candidates
         best = min(options, key=lambda x: abs(x.value - seen[1]))
         early, late = (size(x - best.value) for x in seen)
         # An exponent that is being left behind is outweighed by a lesser one further in.
@@ -138,5 +150,6 @@ class _Site:
 
 
 def _from_copies(values: list[Number]) -> Estimate:
-    error = max(size(x - values[0]) for x in values[1:]) + SPREAD_BITS
+    """The equation may miss the coefficients by more than their noise, as long as none shows it."""
+    error = max(size(x - values[0]) for x in values[1:]) + VISIBLE_BITS + SPREAD_BITS
     return Estimate(values[0], error, Method.EQUATION)

@@ -99,6 +99,8 @@ class Run(NamedTuple):
     spare: int
     #: The last index at which the coefficients left an equation that had seemed exact; else 0.
     last_break: int
+    #: How many coefficients were taken up by equations that held for a while and then failed.
+    misled: int
     #: The last coefficients were predicted within their noise.
     is_spent: bool = False
     #: The last coefficients contradict an equation, but are too few to replace it.
@@ -129,7 +131,7 @@ class Fitter:
             bases = [self._basis(arithmetic, c, shape) for c in self._series]
             rows, makers = bases[0].rows, []
             # The best row has stood since this index, and all before it failed at least so clearly.
-            since, weakest, last_break, block_end = 0, INF, 0, 0
+            since, weakest, last_break, block_end, misled = 0, INF, 0, 0, 0
             for n in range(total + 1):
                 ranking = sorted(range(len(rows)), key=lambda k: len(rows[k]))
                 if n == since <= count:
@@ -142,15 +144,17 @@ class Fitter:
                 )
                 if ranking[0] in residuals:
                     if n - since > 1 and weakest > self._unused and clarity > CLEAR_BITS:
-                        block_end = 2 * n - since
+                        block_end, misled = 2 * n - since, misled + n + 1 - since
                         last_break = n if n - since >= SPARE else last_break
                     since, weakest = n + 1, min(weakest, clarity)
                 for i, basis in enumerate(bases if residuals else ()):
-                    basis.advance({k: values[i] for k, values in residuals.items()})
+                    # Rounding alone can leave the same last bit in a copy, so that rounds coarser.
+                    with arithmetic.at(self._prec - CLEAR_BITS * (i > 0)):
+                        basis.advance({k: values[i] for k, values in residuals.items()})
         if since < count and weakest > self._unused:
             exact = partial(self._approximant, arithmetic, shape, best, count, is_exact=True)
-            return Run([exact], total - since, last_break)
-        return Run(makers, 0, last_break, since < count, block_end >= total)
+            return Run([exact], total - since, last_break, misled)
+        return Run(makers, 0, last_break, misled, since < count, block_end >= total)
 
     def _basis(self, arithmetic: Arithmetic, values: Sequence[Number], shape: Shape) -> OrderBasis:
         c, one = [*map(arithmetic.enter, values)], arithmetic.enter(self._ctx.one)

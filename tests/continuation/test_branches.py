@@ -269,3 +269,12 @@ def test_no_value_of_the_table_is_on_another_branch():
         claims += result.digits > 0
         assert error_of(result, lambda b=b, p=p, z=z: pair_value(z, b, p)) <= 4 * result.error
     assert claims > 10
+
+
+@pytest.mark.parametrize("length", [10, 16, 25, 32, 46, 64])
+@pytest.mark.parametrize("powers", [[k * k for k in range(40)], [2**k for k in range(11)]])
+def test_a_series_with_gaps_is_no_polynomial(powers, length):
+    coeffs = [int(j in powers) for j in range(length)]
+    inside = ms.continue_series(coeffs, "-0.9")
+    assert_covers(inside, lambda: sum((mpf(-9) / 10) ** j for j in powers))
+    assert ms.continue_series(coeffs, 1.5j).digits == 0
