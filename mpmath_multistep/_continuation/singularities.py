@@ -31,15 +31,23 @@ def find_singularities(coefficients: Coefficients) -> list[SingularPoint]:
     ctx.prec = fit.prec
     if fit.grows_factorially:
         raise ValueError(
-            "the coefficients grow like a factorial, so the series converges nowhere. Divide them "
-            "by j! for the singularities of its Borel transform"
+            "the coefficients seem to grow like a factorial. If they do, the series converges "
+            "nowhere: divide them by j! for the singularities of its Borel transform. If not, "
+            "supply more of them, or more digits"
         )
     if not fit.is_settled:
         raise ValueError(
             "the later coefficients break with the law that the earlier ones follow. Check "
             "them, or supply more"
         )
-    is_telling = fit.count >= TELLING_COUNT or factorial_power(fit.g) < -LEAST_ALPHA
+    if fit.is_stiff:
+        raise ValueError(
+            "the coefficients satisfy a differential equation, but it is too stiff to follow to "
+            "its singular points. Supply more of them or more digits, or drop the first ones"
+        )
+    # Noise keeps approximants from agreeing on any point, however many coefficients there are.
+    is_ample = fit.count >= TELLING_COUNT and fit.is_exact
+    is_telling = is_ample or factorial_power(fit.g) < -LEAST_ALPHA
     if not (fit.exact or fit.singular_points or (is_telling and fit.family)):
         raise ValueError(
             "the coefficients are too few, or too imprecise, to show the singularities"

@@ -144,6 +144,62 @@ def test_refusals(coeffs, text):
     assert mp.dps == 15
 
 
+@pytest.mark.parametrize("length", [16, 32, 54, 60, 64])
+def test_gaps_make_no_equation(length):
+    with pytest.raises(ValueError, match=r"too few|break"):
+        ms.singularities([int(j.bit_count() == 1) for j in range(length)])
+
+
+def test_an_equation_that_predicts_too_little_leaves_the_earlier_approximants():
+    coeffs = plus(pair(21, 1, Fraction(1, 3)), binomial(21, HALF, -HALF))
+    found = ms.singularities(coeffs)
+    assert len(found) >= 2
+    truth = [(mpc(1, sign * sqrt(3)) / 2, mpf(1) / 3) for sign in (1, -1)] + [(-2, -0.5)]
+    for x in found:
+        assert_covers(x.point, lambda x=x: nearest(truth, x)[0])
+
+
+def test_an_equation_that_holds_only_within_the_noise():
+    coeffs = plus(pair(30, 1, Fraction(1, 3)), binomial(30, HALF, -HALF))
+    with mp.workdps(8):
+        coeffs = [mpf(x.numerator) / x.denominator for x in coeffs]
+    last = ms.singularities(coeffs)[-1]
+    assert_covers(last.point, lambda: -2)
+    assert_covers(last.exponent, lambda: -0.5)
+
+
+def test_a_pole_under_a_large_regular_part():
+    coeffs = plus(binomial(30, -1, "1001/2"), binomial(30, 2, -1))
+    pole = ms.singularities(coeffs)[0]
+    assert_covers(pole.point, lambda: -0.5)
+    assert_covers(pole.exponent, lambda: -1)
+
+
+def test_an_equation_that_cannot_be_followed_is_not_that_of_an_entire_function():
+    coeffs = [Fraction(1, j + 1) + {5: -1, 11: 1, 21: 1}.get(j, 0) for j in range(53)]
+    with pytest.raises(ValueError, match="stiff"):
+        ms.singularities(coeffs)
+    assert_converged(ms.singularities(coeffs[22:])[0].point, lambda: 1)
+
+
+@pytest.mark.parametrize("length", range(16, 40, 3))
+def test_slow_waves_with_noise_look_neither_factorial_nor_entire(length):
+    with pytest.raises(ValueError, match="too imprecise"):
+        ms.singularities(rounded(pair(length, Fraction(19, 10), 3 * HALF), 3))
+
+
+def test_rounding_gives_a_polynomial_no_far_poles():
+    for length, c in ((24, {4: -1, 6: 2, 7: 2, 9: 1}), (50, {1: 1, 2: 1, 13: 2, 15: 1, 16: 2})):
+        assert ms.singularities([c.get(j, 0) for j in range(length)]) == []
+
+
+def test_a_walk_that_loses_its_digits_is_repeated():
+    changes = {0: 1, 3: 2, 10: -1, 14: 1, 15: 1}
+    (found,) = ms.singularities([Fraction(1, j + 1) + changes.get(j, 0) for j in range(41)])
+    assert_converged(found.point, lambda: 1)
+    assert_covers(found.exponent, lambda: 0)
+
+
 def test_options():
     with pytest.raises(TypeError, match="no option m"):
         ms.singularities(MOTZKIN, m=2)
