@@ -36,55 +36,62 @@ ROUTES: Routes = {
     SeriesKind.VANISHING: (direct.summed,),
     # Σ (−1)^k/k, Σ 0.9^k/k², Σ e^(ik)/k
     SeriesKind.ALTERNATING: (
-        weights.after_the_table,
-        epsilon.near,
-        levin_sidi.power_law,
-        epsilon.further,
-        condensation.condensed,
-        direct.summed,
-        levin_sidi.dense,
-        epsilon.larger_m,
+        weights.after_the_table,  # only from 120 digits on
+        epsilon.near,  # the usual one
+        levin_sidi.power_law,  # sizes like a power, and a slow turn: Σ k^(−2+3i)
+        epsilon.further,  # a ratio near 1
+        condensation.condensed,  # a ratio very near 1
+        direct.summed,  # erratic terms that end within reach
+        levin_sidi.dense,  # a wave on a slow part
+        epsilon.larger_m,  # only if terms are scarce
     ),
     # Σ 1/k², Σ log k/k², Σ 1/(k² − 57929.25²)
     SeriesKind.POWER: (
-        levin_sidi.power_law,
-        condensation.condensed,
-        direct.summed,
-        levin_sidi.dense,
-        epsilon.few_digits,
+        levin_sidi.power_law,  # the usual one, if the power sets in before index 512
+        condensation.condensed,  # a later power, a far pole, or Σ 1/(k log²k)
+        direct.summed,  # erratic terms that end within reach
+        levin_sidi.dense,  # a later power, if far terms cannot be had
+        epsilon.few_digits,  # the last resort, and all that a fixed m has for dear terms
     ),
     # Σ sin k/k, Σ sin²k/k², Σ (k mod 7)/k²
     SeriesKind.WAVES: (
-        epsilon.near,
-        epsilon.further,
-        condensation.condensed,
-        direct.summed,
-        levin_sidi.dense,
-        epsilon.larger_m,
+        epsilon.near,  # waves whose mean is 0
+        epsilon.further,  # many or slow ones
+        condensation.condensed,  # a period of up to 64 terms
+        direct.summed,  # erratic terms that end within reach
+        levin_sidi.dense,  # waves on a slow part
+        epsilon.larger_m,  # only if terms are scarce
     ),
     # Σ sin(k/2000)/k
-    SeriesKind.SLOW_WAVE: (epsilon.near, epsilon.further, blocks.summed),
+    SeriesKind.SLOW_WAVE: (
+        epsilon.near,  # a period of a few hundred terms
+        epsilon.further,
+        blocks.summed,  # a longer one: the ε-table on sums over blocks
+    ),
     # Σ cos(log k)/k²
     SeriesKind.DRIFTING: (levin_sidi.dense,),
     # Σ (−9)^k/k, Σ (−1)^k k!
     SeriesKind.GROWING: (
-        weights.after_the_table,
-        epsilon.near,
-        levin_sidi.divergent,
+        weights.after_the_table,  # from 120 digits on, or for growth that is steep or complex
+        epsilon.near,  # the usual one
+        levin_sidi.divergent,  # growth that is too steep for the table
         epsilon.further,
-        condensation.condensed,
-        epsilon.larger_m,
+        condensation.condensed,  # it shows that Σ √k has no antilimit
+        epsilon.larger_m,  # only if terms are scarce
     ),
     # Σ sin(log k)
     SeriesKind.UNSETTLED: (),
     # (1 + 1/n)^n. If these fall short, the kind of the members' differences is tried.
-    SeriesKind.LIMIT: (far_members.read_off, doubling.limit),
+    SeriesKind.LIMIT: (
+        far_members.read_off,  # the usual one
+        doubling.limit,  # a limit that is approached too slowly, or a function that cancels
+    ),
     SeriesKind.LIST: (
-        listed_epsilon.table,
-        listed_epsilon.last_member,
-        listed_levin_sidi.fitted,
-        listed_levin_sidi.richardson,
-        listed_epsilon.larger_m,
+        listed_epsilon.table,  # alternating or geometric steps
+        listed_epsilon.last_member,  # steps that have already vanished
+        listed_levin_sidi.fitted,  # slow steps, or more digits from few members
+        listed_levin_sidi.richardson,  # an error that is a series in 1/n
+        listed_epsilon.larger_m,  # modes that come in symmetric sets
     ),
 }
 

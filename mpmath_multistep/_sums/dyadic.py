@@ -5,6 +5,8 @@ What is a power of log t becomes a power of the number of doublings, for the d-t
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 from .._core.estimate import Cause, Estimate, Method, Stop
 from .._core.numbers import INF, Number, size, whole_boost
 from .._errors.levin_sidi_run import SPREAD
@@ -22,6 +24,7 @@ MOST_DOUBLINGS = 4096
 
 #: Doublings between samples. A change from one power of t to another is abrupt on this scale.
 SAMPLE_STEP = 4
+SAMPLED_DOUBLINGS = (0, *octave_grid(0, MOST_DOUBLINGS, SAMPLE_STEP))
 
 #: The most bits that a step may lose for each bit of t.
 STEEPEST_LOSS = 64
@@ -35,6 +38,10 @@ LEAD_IN = 32
 
 #: In twice the doublings, geometric steps fall twice as far, and a power of log t just as far.
 LOGARITHMIC_RATIO = 1.25
+
+
+class _NeedsBits(Exception):
+    """The function cancels at huge indices by more than was allowed for."""
 
 
 def dyadic_effort(plan: Plan) -> Effort:
@@ -65,8 +72,7 @@ class Dyadic:
         self._members = 0
         #: The doublings that can be had, and whether it was the function that set this limit.
         self.doublings, self.is_cut_short = 0, False
-        while (samples := self._scout()) is None:
-            self._loss *= 2
+        samples = self._scout()
         # Steps after the first negligible one are often mere rounding, and must not shape a trend.
         live = max((j + 1 for j, (_, s) in enumerate(samples) if s > aim - TERM_SLACK), default=0)
         self.trend = Trend(samples[: live + 1] or [(0, INF)], has_ended=len(samples) > live + 1)
@@ -105,35 +111,46 @@ class Dyadic:
         has_fallen = later < earlier and size(earlier - later) > size(earlier) - bits + TERM_SLACK
         return Cause.SLOW if has_fallen else Cause.DIVERGES
 
-    def _scout(self) -> list[Sample] | None:
-        """The sizes of the steps from t = 1; None if they need more precision."""
+    def _scout(self) -> list[Sample]:
+        """Follow the steps from t = 1 until their fate is clear, or they can no longer be had."""
+        sizes: dict[int, float] = {}
+        self.is_cut_short = True
+        try:
+            for i, s in self._sound_sizes():
+                sizes[i] = s
+                is_over = i >= LEAST_DOUBLINGS and self._are_negligible([*sizes.values()])
+                is_hopeless = s > max(sizes[0], self._aim) + HOPELESS_GROWTH
+                if is_over or is_hopeless or i == SAMPLED_DOUBLINGS[-1]:
+                    self.is_cut_short = False
+                    break
+        except _NeedsBits:
+            self._loss *= 2
+            return self._scout()
+        self.doublings = max(sizes, default=0)
+        return [(i, s) for i, s in sizes.items() if i in SAMPLED_DOUBLINGS]
+
+    def _are_negligible(self, sizes: list[float]) -> bool:
+        return max(sizes[-PER_OCTAVE:]) < self._aim - TERM_SLACK
+
+    def _sound_sizes(self) -> Iterator[Sample]:
+        """The size of the step after i doublings, for as long as it is cheap and not just noise."""
         terms, negligible = self._terms, self._aim - TERM_SLACK
-        samples: list[Sample] = []
         sizes: list[float] = []
-        wanted = [0, *octave_grid(0, MOST_DOUBLINGS, SAMPLE_STEP)]
-        self.doublings, self.is_cut_short = 0, True
         # Every doubling is tried until a cost that grows with the index would have shown.
-        for i in sorted({*wanted, *range(HUGE_INDEX.bit_length())}):
-            if (
-                self._index_factor << i > terms.costly_at
-                or (x := terms.probe(self.step, 1 << i)) is None
-            ):
-                return samples
+        for i in sorted({*SAMPLED_DOUBLINGS, *range(HUGE_INDEX.bit_length())}):
+            is_cheap = self._index_factor << i <= terms.costly_at
+            if not is_cheap or (x := terms.probe(self.step, 1 << i)) is None:
+                return
             sizes.append(size(x))
             is_suspect = len(sizes) - 1 in rebounds(sizes)
             if is_suspect and (self._loss > 1 or terms.cancelled) and sizes[-2] < negligible:
-                return samples  # the function cancels, perhaps faster than any check can follow
-            error = self._error(1 << i, i in wanted, is_suspect)
+                return  # the function cancels, perhaps faster than any check can follow
+            error = self._error(1 << i, i in SAMPLED_DOUBLINGS, is_suspect)
             if error > max(max(sizes) - self._bits + TERM_SLACK, negligible):
-                return None if error < INF and self._loss < STEEPEST_LOSS else samples
-            self.doublings = i
-            if i in wanted:
-                samples.append((i, sizes[-1]))
-            is_over = i >= LEAST_DOUBLINGS and max(sizes[-PER_OCTAVE:]) < negligible
-            if is_over or sizes[-1] > max(sizes[0], self._aim) + HOPELESS_GROWTH:
-                break
-        self.is_cut_short = False
-        return samples
+                if error < INF and self._loss < STEEPEST_LOSS:
+                    raise _NeedsBits
+                return
+            yield i, sizes[-1]
 
     def _error(self, t: int, is_sample: bool, is_suspect: bool) -> float:
         """The size of the rounding error in a step, looked for as hard as there is reason to."""
