@@ -331,6 +331,7 @@ def test_result_functions_never_warn():
         assert not ms.sum_series(lambda k: 1 / k, [1, inf]).converged
 
 
+@pytest.mark.sweep
 def test_mpmaths_own_tests_pass(tmp_path):
     folder = Path(mpmath.__file__).parent / "tests"
     files = [str(folder / f"test_{name}.py") for name in ("summation", "levin", "calculus")]

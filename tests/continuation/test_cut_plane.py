@@ -114,6 +114,7 @@ def test_the_map_serves_the_borel_plane():
 
 
 @pytest.mark.parametrize("seed", range(36))
+@pytest.mark.sweep
 def test_gauss_function(seed):
     random = Random(seed)
     a, b, c = (mpf(2 * random.randint(-320, 450) + 1) / 256 for _ in range(3))

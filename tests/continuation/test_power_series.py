@@ -105,6 +105,7 @@ def test_a_spurious_pole_on_the_path_does_not_spoil_the_sum():
 
 
 @pytest.mark.parametrize(("g", "plain", "borel"), [("0.1", 33, 33), ("1", 14, 16), ("10", 6, 8)])
+@pytest.mark.sweep
 def test_anharmonic_oscillator(g, plain, borel):
     example = runpy.run_path(
         str(Path(__file__).parents[2] / "docs/examples/anharmonic_oscillator.py")

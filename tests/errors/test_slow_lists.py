@@ -32,6 +32,7 @@ def slow_series(random):
 
 
 @pytest.mark.parametrize("seed", range(60))
+@pytest.mark.sweep
 def test_no_error_is_too_small(seed):
     random = Random(seed)
     term, truth = slow_series(random)

@@ -33,6 +33,7 @@ def test_a_drift_on_top_of_a_steady_wave():
     assert_converged(ms.sum_series(term, [1, inf]), smoothly_cut_off)
 
 
+@pytest.mark.sweep
 def test_a_drift_beyond_reach_is_flagged():
     s = 0.5 + 100000j
     assert_covers(ms.sum_series(lambda k: -((-1) ** k) / k**s, [1, inf]), lambda: altzeta(s))

@@ -256,6 +256,7 @@ def test_a_far_pole_under_a_wave_is_not_passed_over(t, a):
     assert result.converged or a * t > 10**5
 
 
+@pytest.mark.sweep
 def test_a_far_pole_under_a_period():
     a = mpf(20000.5)
     result = ms.nsum(lambda k: 1j**k / (k - a), ALL, full_output=True)
@@ -283,6 +284,7 @@ def test_a_far_peak_in_a_product():
     assert_converged(result, lambda: e)
 
 
+@pytest.mark.sweep
 def test_what_cancels_beyond_sampling_is_not_called_zero():
     result = ms.nsum(lambda k: (-1) ** k * poisson(10**5)(k), FROM_0, full_output=True)
     assert not result.converged
@@ -294,6 +296,7 @@ def test_a_pole_on_a_far_index_is_the_users_to_see():
         ms.nsum(lambda k: 1 / (k - 7654321), [1, 10**9])
 
 
+@pytest.mark.sweep
 def test_many_steps_are_flagged_or_right():
     assert_covers(
         finite(ms.nsum, lambda k: floor(k / 1000), 0, 10**8 - 1), lambda: 500 * 10**5 * (10**5 - 1)

@@ -16,7 +16,7 @@ def summed(series, **options):
     return ms.sum_series(series.term, [series.start, inf], **options)
 
 
-@pytest.mark.parametrize("dps", [15, 50])
+@pytest.mark.parametrize("dps", [15, pytest.param(50, marks=pytest.mark.sweep)])
 @pytest.mark.parametrize("name", SUMMABLE)
 def test_series_is_summed(name, dps):
     mp.dps = dps
@@ -27,6 +27,7 @@ def test_series_is_summed(name, dps):
 
 
 @pytest.mark.parametrize("name", SUMMABLE)
+@pytest.mark.sweep
 def test_fixed_m_is_as_honest(name):
     result = summed(SUMMABLE[name], m=2, maxterms=20000)
     assert result.m == 2
@@ -38,6 +39,7 @@ BEYOND_THE_TABLE = {"1/(k log(k)^2)", "sin(k)^2/k^2", "term costs O(k)", "term i
 
 
 @pytest.mark.parametrize("name", sorted(SUMMABLE.keys() - BEYOND_THE_TABLE))
+@pytest.mark.sweep
 def test_the_table_alone_sums_it(name):
     assert_converged(summed(SUMMABLE[name], m=1), SUMMABLE[name].value)
 

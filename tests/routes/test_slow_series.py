@@ -79,6 +79,7 @@ def test_a_sharp_cut_off_far_out_is_seen(end):
         ),
     ],
 )
+@pytest.mark.sweep
 def test_a_far_change_is_not_missed(term, truth):
     assert_covers(summed(term), truth)
 
@@ -91,6 +92,7 @@ def test_a_far_change_is_not_missed(term, truth):
         lambda k: 1 / ((k + 1) * sqrt(log(k + 1))),
     ],
 )
+@pytest.mark.sweep
 def test_no_antilimit_of_a_slow_divergence_is_passed_off_as_a_sum(term):
     result = summed(term)
     assert (result.converged, result.digits) == (False, 0)
@@ -113,6 +115,7 @@ def test_estimates_that_creep_bound_nothing(term, at_least):
 
 
 @pytest.mark.parametrize(("level", "power"), [(40, 2), (1000, 2), (99, 4)])
+@pytest.mark.sweep
 def test_a_faint_wave_on_a_slow_part(level, power):
     result = summed(lambda k: (level + sin(k)) / k**power)
     assert_converged(result, lambda: level * zeta(power) + mp.clsin(power, 1))
