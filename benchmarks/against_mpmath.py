@@ -40,8 +40,6 @@ def everyday() -> None:
 
     def ratios() -> Iterator[tuple[str, float]]:
         for name, group in problems.items():
-            if name == "Madelung" and mp.dps > 15:  # both take many minutes
-                continue
             if are_right(solved(group), group):
                 ours, theirs = race([partial(solved, group, **OURS), partial(solved, group)])
                 assert are_right(ours[1], group), name
@@ -49,6 +47,8 @@ def everyday() -> None:
 
     def rows() -> Iterator[Sequence[object]]:
         for mp.dps in (15, 50):
+            if mp.dps > 15:
+                del problems["Madelung"]  # both take many minutes
             found = dict(ratios())
             worst, best = min(found, key=found.__getitem__), max(found, key=found.__getitem__)
             yield (

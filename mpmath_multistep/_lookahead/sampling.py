@@ -18,6 +18,7 @@ from .trend import (
     Sample,
     Trend,
     octave_grid,
+    rebounds,
 )
 
 #: Terms that lie this many bits below what matters, and fall at least like a geometric series, are
@@ -48,7 +49,8 @@ def sampled_trend(
 
     def while_in_doubt() -> Iterator[int]:
         nonlocal has_ended
-        top, may_end = max(sizes), width == 1
+        # First terms that rise again after a fall have a second part, which may be a sparse one.
+        top, may_end = max(sizes), width == 1 and not any(rebounds(sizes))
         for j, n in enumerate(ahead):
             yield n
             if len(later) < 2:
@@ -140,7 +142,7 @@ def sample(
         for n in grid:
             if n > terms.costly_at or n > terms.reach:
                 break
-            boost = far_boost(n) if n > HORIZON else 0
+            boost = far_boost(n)
             try:
                 largest = n, size(term(n, boost))
                 for i in range(n + 1, n + width):

@@ -44,7 +44,7 @@ class Survey(NamedTuple):
     is_complex: bool
     #: The first terms keep their direction, or turn as slowly as those of a slow wave.
     is_calm: bool
-    #: One more than the longest run of zeros among the first terms.
+    #: One more than the longest run of zeros between two first terms, up to ``WIDEST_SAMPLE``.
     width: int
     #: The number of zeros between two terms, if it is always the same; else 0.
     even_gap: int
@@ -165,11 +165,7 @@ def _first_terms(terms: Terms, term: Term, bits: int) -> tuple[list[Number], lis
     nonzero = len(sizes) - sizes.count(-INF)
     most = min(DENSE_HORIZON, terms.options.maxterms // 2)
     with suppress(Stop):
-        # A run of first terms that ends for good is a polynomial's, and the samples check that.
-        is_finite = nonzero >= PER_OCTAVE and -INF not in sizes[:nonzero]
-        while (
-            nonzero < LEAST_NONZERO and not is_finite and len(values) < min(most, terms.costly_at)
-        ):
+        while nonzero < LEAST_NONZERO and len(values) < min(most, terms.costly_at):
             values.append(x := term(len(values), 0))
             sizes.append(size(x))
             nonzero += sizes[-1] > -INF

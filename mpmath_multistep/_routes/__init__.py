@@ -2,6 +2,8 @@
 
 A route is a generator. It takes its task and the best estimate so far, and yields estimates. The
 first that is good enough ends the search. ``Plan.kind`` names the kind of a function's terms.
+``Result.method`` is named after the route's file, except that ``blocks`` and ``doubling`` use the
+ε-table, ``levin_sidi`` is the d-transformation, and ``far_members`` gives the last member.
 """
 
 from __future__ import annotations
@@ -32,9 +34,9 @@ Route = Callable[[Any, Estimate | None], Iterator[Estimate]]
 Routes = Mapping[SeriesKind, Sequence[Route]]
 
 ROUTES: Routes = {
-    # Σ 1/k!, Σ 17000^k/k!
+    # Σ 1/k!, Σ 17000^k/k!. "Soon" is within about 100 terms at 15 digits.
     SeriesKind.VANISHING: (direct.summed,),
-    # Σ (−1)^k/k, Σ 0.9^k/k², Σ e^(ik)/k
+    # Σ (−1)^k/k, Σ 0.9^k/k², Σ e^(ik)/k; also falling terms that fit no other kind: Σ exp(−√k)
     SeriesKind.ALTERNATING: (
         weights.after_the_table,  # only from 120 digits on
         epsilon.near,  # the usual one
@@ -57,7 +59,7 @@ ROUTES: Routes = {
     SeriesKind.WAVES: (
         epsilon.near,  # waves whose mean is 0
         epsilon.further,  # many or slow ones
-        condensation.condensed,  # a period of up to 64 terms
+        condensation.condensed,  # a period of up to 64 terms, or a wave in log k
         direct.summed,  # erratic terms that end within reach
         levin_sidi.dense,  # waves on a slow part
         epsilon.larger_m,  # only if terms are scarce
@@ -68,8 +70,8 @@ ROUTES: Routes = {
         epsilon.further,
         blocks.summed,  # a longer one: the ε-table on sums over blocks
     ),
-    # Σ cos(log k)/k²
-    SeriesKind.DRIFTING: (levin_sidi.dense,),
+    # Σ cos(log k)/k². A drift that is much slower or faster counts as ALTERNATING or WAVES.
+    SeriesKind.DRIFTING: (condensation.condensed,),
     # Σ (−9)^k/k, Σ (−1)^k k!
     SeriesKind.GROWING: (
         weights.after_the_table,  # from 120 digits on, or for growth that is steep or complex
@@ -95,7 +97,7 @@ ROUTES: Routes = {
     ),
 }
 
-#: These are skipped if the user has fixed m, which asks for the ε-table of that order alone.
+#: These use another transformation or another m, so they are skipped if the user has fixed m.
 _NEED_OPEN_M = {
     weights.after_the_table,
     levin_sidi.power_law,

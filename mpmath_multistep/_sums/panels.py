@@ -11,6 +11,7 @@ from __future__ import annotations
 import math
 from bisect import bisect_left, insort
 from collections.abc import Iterable
+from enum import Enum, auto
 from itertools import pairwise
 from random import Random
 from typing import NamedTuple
@@ -60,6 +61,14 @@ class Rough(Stop):
 class _Periodic(Exception):
     def __init__(self, period: int) -> None:
         self.period = period
+
+
+class _Misfit(Enum):
+    """Why a panel has no polynomial."""
+
+    UNRESOLVED = auto()
+    #: The nodes were fitted, but a check lies far off.
+    MISSED = auto()
 
 
 class _Panel(NamedTuple):
@@ -193,11 +202,9 @@ class SmoothSum:
             return []
         middle = (start + stop) // 2
         fitted = on_fastest(self._terms.ctx, lambda arithmetic: self._fit(arithmetic, panel))
-        if isinstance(fitted, bool):
-            return [
-                _Panel(start, middle, was_missed or fitted),
-                _Panel(middle, stop, was_missed or fitted),
-            ]
+        if isinstance(fitted, _Misfit):
+            was_missed |= fitted is _Misfit.MISSED
+            return [_Panel(start, middle, was_missed), _Panel(middle, stop, was_missed)]
         top = self._weight(panel)
         is_negligible = top < self._allowed(panel, -INF) + 2 * PANEL_MARGIN
         if is_negligible and (peak := self._hidden_peak(panel)):
@@ -244,8 +251,8 @@ class SmoothSum:
         share = self.scale - math.log2(panel.stop - panel.start)
         return max(share, top) - self._bits - PANEL_MARGIN
 
-    def _fit(self, arithmetic: Arithmetic, panel: _Panel) -> tuple[Number, float] | bool:
-        """The sum of a panel and its error; or, if there is none, whether only a check failed."""
+    def _fit(self, arithmetic: Arithmetic, panel: _Panel) -> tuple[Number, float] | _Misfit:
+        """The sum of a panel, and the size of its error."""
         start, length = panel.start, panel.stop - panel.start
         prec = math.ceil(self._bits) + 4 * PANEL_MARGIN
         polynomial, misses, top, noise = NewtonPolynomial(), [], -INF, -INF
@@ -265,9 +272,9 @@ class SmoothSum:
             if count >= LEAST_NODES and miss <= allowed:
                 break
             if count >= TRIAL_NODES and top - miss < LEAST_RATE * (count - LEAST_NODES):
-                return False
+                return _Misfit.UNRESOLVED
         else:
-            return False
+            return _Misfit.UNRESOLVED
 
         for j in self._checks(panel):
             self._value(j)
@@ -278,7 +285,8 @@ class SmoothSum:
             for j in checks:
                 miss = max(miss, arithmetic.size(entered(j) - polynomial(j - start)))
                 if miss > allowed + PANEL_MARGIN / 2:
-                    return miss > allowed + 2 * PANEL_MARGIN
+                    is_far_off = miss > allowed + 2 * PANEL_MARGIN
+                    return _Misfit.MISSED if is_far_off else _Misfit.UNRESOLVED
             total = arithmetic.leave(polynomial.sum_below(length))
         return total, size_of_pair(miss, noise) + math.log2(length)
 

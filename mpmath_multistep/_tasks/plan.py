@@ -162,7 +162,7 @@ class Plan:
         return block_length(self.terms, unsigned, 1) > 0
 
     def _past_poles(self) -> float:
-        """An index after the poles of a wave. A slow one may leave them to its blocks."""
+        """An index after the poles of a wave; inf for a slow one whose blocks must find them."""
         terms, is_wave = self.terms, self.trend.is_rough or self.block_length
         if not is_wave or self.is_limit or self.end <= EARLY_BREAKS:
             return INF if self.block_length else 0
@@ -209,7 +209,7 @@ class Plan:
         """
         terms = self.terms
         if self.is_far(self.end) and self.survey.is_calm and not self.is_geometric:
-            return self.end < INF  # samples of smooth terms cost next to nothing
+            return True  # samples of smooth terms cost next to nothing
         possible = max(
             self.settled, min(self.options.maxterms - terms.count, terms.pace.cheap_count)
         )

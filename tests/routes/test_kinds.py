@@ -28,7 +28,7 @@ def test_every_kind_has_its_routes_and_its_row_in_the_manual():
         (lambda k: sin(k) / k, SeriesKind.WAVES, "epsilon table"),
         (lambda k: (k % 7) / k**2, SeriesKind.WAVES, "condensation"),
         (lambda k: sin(k / 2000) / k, SeriesKind.SLOW_WAVE, "epsilon table"),
-        (lambda k: cos(log(k)) / k**2, SeriesKind.DRIFTING, "d-transformation"),
+        (lambda k: cos(log(k)) / k**2, SeriesKind.DRIFTING, "condensation"),
         (lambda k: (-3) ** k / k, SeriesKind.GROWING, "epsilon table"),
         (lambda k: (-1) ** k * fac(k), SeriesKind.GROWING, "d-transformation"),
         (lambda k: sin(log(k)), SeriesKind.UNSETTLED, "direct summation"),

@@ -196,3 +196,14 @@ def test_infinite_terms_wherever_they_come():
     assert ms.sum_series(inf if k == 40 else 1 / k**2 for k in range(1, 99)).value == inf
     with pytest.raises(ValueError, match="opposite sign"):
         ms.nsum(lambda k: inf if k == 1 else -inf, [1, 2])
+
+
+@pytest.mark.parametrize("run", [3, 8, 30])
+@pytest.mark.parametrize("lone", [40, 100, 500])
+def test_a_lone_term_after_a_run_that_seems_to_have_ended(run, lone):
+    assert ms.nsum(lambda k: int(k <= run or k == lone), [1, inf]) == run + 1
+
+
+def test_sparse_terms_beside_ones_that_plunge():
+    result = ms.sum_series(lambda k: mp.exp(-k * k) + (k % 7 == 0) / k**2 / 10**8, [1, inf])
+    assert_covers(result, lambda: (mp.jtheta(3, 0, 1 / mp.e) - 1) / 2 + mp.zeta(2) / 49 / 10**8)

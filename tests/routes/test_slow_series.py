@@ -126,3 +126,9 @@ def test_a_late_power_is_summed_from_a_table_that_ends():
         return [1 / (k**2 + 10**6)][int(k) // 50000]
 
     assert_converged(summed(term), lambda: (1000 * pi * coth(1000 * pi) - 1) / (2 * 10**6))
+
+
+@pytest.mark.parametrize("power", [1.5, 2])
+def test_a_sign_that_drifts(power):
+    result = summed(lambda k: cos(log(k)) / k**power)
+    assert_converged(result, lambda: zeta(mp.mpc(power, 1)).real)

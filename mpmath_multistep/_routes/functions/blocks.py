@@ -22,7 +22,7 @@ BLOCK_LOSS = 2
 
 
 def summed(plan: Plan, _: Estimate | None) -> Iterator[Estimate]:
-    blocks = Terms(_source_of_blocks(plan), plan.options)
+    blocks = Terms(_source_of_blocks(plan), plan.options._replace(verbose=False))
     while True:
         blocks.work_at(plan.term_bits, headroom=0)
         try:
@@ -31,7 +31,9 @@ def summed(plan: Plan, _: Estimate | None) -> Iterator[Estimate]:
                 scaled = estimate._replace(
                     exponent=blocks.exponent or 0, estimates=tuple, is_far=waves.survey.decays
                 )
-                yield scaled.unscaled(blocks.ctx)
+                scaled = scaled.unscaled(blocks.ctx)
+                plan.options.report(plan.terms.count, scaled.value, scaled.error)
+                yield scaled
             return
         except Restart as restart:
             if blocks not in restart.args:

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 
 from ..._core.estimate import Cause, Estimate, Method, Stop
 from ..._core.numbers import INF, Number, size, size_of_sum
-from ..._lookahead.grids import far_boost
+from ..._lookahead.grids import HORIZON, far_boost
 from ..._lookahead.smoothness import LONGEST_PERIOD, grouped, is_smooth_before, is_steady
 from ..._sources.pace import HUGE_INDEX
 from ..._sources.terms import Term
@@ -47,7 +47,9 @@ def condensed(plan: Plan, _: Estimate | None) -> Iterator[Estimate]:
         start = max(HEAD_TERMS, HEAD_GROUPS * period)
         if start > max(plan.room(), plan.settled):
             raise Stop(Cause.MAXTERMS)
-        start = int(max(start, 2 * plan.settled))
+        # A sign that drifts never settles, and is a plain wave in the number of doublings.
+        last_change = max((HORIZON // 2, *plan.terms.source.breaks))
+        start = int(max(start, 2 * (plan.settled if plan.settled < INF else last_change)))
         start += (phase - start) % period
         if not _is_wave(plan, start, period) and is_smooth_before(head.term, start, period):
             estimate = _from_index(plan, head, start, period)

@@ -12,7 +12,7 @@ from ..._errors.margins import MARGIN_BITS
 from ..._input.reading import DOUBLE_BITS
 from ..._lookahead.grids import DENSE_HORIZON
 from ..._lookahead.noise import LEVEL_BITS, WINDOW, noise_bits, noise_near, unresponsive
-from ..._lookahead.trend import PER_OCTAVE, ROUGH_RISE, Sample
+from ..._lookahead.trend import ROUGH_RISE, Sample
 from ..._sources.floats import is_float_zero
 from ..._sources.terms import FIRST_TERMS, LEAST_PREC
 from ..._sums.head import Head
@@ -101,10 +101,7 @@ def _pass_last_spike(plan: Plan, head: Head) -> None:
         noise = plan.terms.noise(spike + 1, size(head.total)) if plan.is_limit else -INF
         if s[spike] + math.log2(spike + 1) <= plan.aim or s[spike] < noise + CLIFF_BITS:
             return
-        # Zeros after an unbroken run of terms are the end of a polynomial, not a gap.
-        is_run = spike + 1 >= PER_OCTAVE and -INF not in s[plan.survey.start : spike]
-        is_lone = s[-1] == -INF and not (is_run and plan.survey.start < spike - 1)
-        wanted = max(SEARCH_FACTOR * (spike + 1), DENSE_HORIZON * is_lone)
+        wanted = max(SEARCH_FACTOR * (spike + 1), DENSE_HORIZON * (s[-1] == -INF))
         stop = int(max(2 * (spike + 1), min(wanted, plan.room())))
         if stop <= head.stop:
             return

@@ -89,8 +89,7 @@ def dense(plan: Plan, _: Estimate | None, least_span: int = HORIZON) -> Iterator
         return
     if plan.reaches_far and swings_for_ever(plan.terms, plan.term):
         return
-    # Drifting terms never settle.
-    onset = 0 if plan.settled == INF else plan.settled if plan.end < INF else plan.onset
+    onset = plan.settled if plan.end < INF else plan.onset
     series, most = _Series(plan), plan.affordable()
     span, previous = float(max(least_span, SPREAD * onset)), INF
     while onset <= most / 2:
