@@ -92,8 +92,7 @@ def _pass_last_spike(plan: Plan, head: Head) -> None:
     """Go on while the terms that matter stand alone, since sampling cannot find those."""
     s = head.sizes
     while True:
-        spike = next((n for n in reversed(range(len(s) - 1)) if s[n + 1] < s[n] - CLIFF_BITS), None)
-        if spike is None or (s[spike] + math.log2(spike + 1) <= plan.aim and s[spike + 1] > -INF):
+        if (spike := _last_spike(s, plan.aim)) is None:
             return
         # The spike may be where the function collapses for want of precision.
         plan.terms.check([spike, spike + 1], head.floor, head.boost)
@@ -108,6 +107,15 @@ def _pass_last_spike(plan: Plan, head: Head) -> None:
         if head.stop >= plan.options.maxterms:
             raise Stop(Cause.MAXTERMS)
         head.add_each(min(stop, 2 * head.stop, plan.options.maxterms))
+
+
+def _last_spike(s: Sequence[float], aim: float) -> int | None:
+    """The last cliff, if it matters or ends in 0; else the last lone term that matters."""
+    cliffs = [n for n in range(len(s) - 1) if s[n + 1] < s[n] - CLIFF_BITS]
+    mattering = [n for n in cliffs if s[n] + math.log2(n + 1) > aim]
+    if cliffs and (cliffs[-1] in mattering or s[cliffs[-1] + 1] == -INF):
+        return cliffs[-1]
+    return max((n for n in mattering if n and s[n - 1] < s[n] - CLIFF_BITS), default=None)
 
 
 def _look_for_noise(plan: Plan, head: Head) -> None:
