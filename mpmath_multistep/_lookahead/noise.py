@@ -13,6 +13,7 @@ from operator import truediv
 
 from .._core.arithmetic import Arithmetic, on_fastest
 from .._core.estimate import Cause
+from .._core.linear import difference
 from .._core.numbers import INF, Context, Number, size, size_of_sum, whole_boost
 from .._input.reading import DOUBLE_BITS
 from .._sources.floats import LITERAL_BITS
@@ -32,6 +33,9 @@ VALUES_LEFT = (10, 6)
 #: Levels that differ by fewer bits than this are the same.
 LEVEL_BITS = 3
 
+#: A larger third difference of sizes marks a zero nearby, which makes the logarithm look noisy.
+KINK_BITS = 1 / 64
+
 #: The indices around which the noise of a function is measured.
 PLACES = (2**6, 2**10, 2**20)
 
@@ -39,6 +43,8 @@ PLACES = (2**6, 2**10, 2**20)
 def noise_bits(ctx: Context, values: Sequence[Number], prec: int) -> float | None:
     """How many bits of values at evenly spaced indices are good; None if no noise shows."""
     if len(values) < WINDOW or not all(values):
+        return None
+    if max(map(abs, difference([size(x) for x in values], 3))) > KINK_BITS:
         return None
     lower, higher = noise_levels(ctx, values, prec)
     is_noise = abs(lower - higher) < LEVEL_BITS and LITERAL_BITS < -higher < prec - 2 * TERM_SLACK

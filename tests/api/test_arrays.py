@@ -328,3 +328,9 @@ def test_terms_that_cancel_in_floats():
     a = [1.0, 2.0, 3.0]
     result = ms.sum_series(lambda k: np.log(1 + np.array(a) / k**2), [1, inf])
     assert_entries(result, lambda: [mp.log(mp.sinc(1j * pi * mp.sqrt(x)).real) for x in a], 9)
+
+
+def test_a_zero_of_a_wave_is_not_taken_for_noise():
+    x = np.linspace(0.01, 6.27, 100)[[1, 48]]
+    result = ms.sum_series(lambda k: np.sin(k * x) / k, [1, inf])
+    assert_entries(result, lambda: [(pi - a) / 2 for a in x], 11)
