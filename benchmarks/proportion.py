@@ -9,7 +9,7 @@ from typing import Any
 
 import mpmath
 from mpmath import binomial, cot, e, euler, exp, fac, harmonic, inf, log, mp, mpf, pi, rf, sin, sqrt
-from timing import cell, digits, duration, race, table, times
+from timing import cell, digits, duration, from_tests, race, table, times
 
 import mpmath_multistep as ms
 
@@ -26,10 +26,7 @@ GUARD_DIGITS = 10
 A, B, C, Z = 19.728, -9.3557, -0.69415, -1.5807
 POLE = 57929.25
 
-
-def harmonic_by_loop(n: Any) -> Any:
-    return sum(1 / mpf(k) for k in range(1, int(n) + 1))
-
+harmonic_by_adding = from_tests("everyday.py")["harmonic_by_adding"]
 
 #: The name of the function, its arguments, the digits and the value.
 AWKWARD_TERMS = {
@@ -47,7 +44,7 @@ AWKWARD_TERMS = {
     ),
     "lim H_n − log n, by a loop": (
         "limit",
-        (lambda n: harmonic_by_loop(n) - log(n), inf),
+        (lambda n: harmonic_by_adding(n) - log(n), inf),
         15,
         lambda: euler,
     ),
