@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from operator import mul
@@ -101,6 +102,22 @@ class PivotedColumns:
         for i, x in zip(self._others, rest, strict=True):
             self._lower[i].append(x * inverse)
         return True
+
+
+def pivot_sizes(rows: Sequence[Sequence[complex]]) -> list[float]:
+    """The sizes of the pivots in complete pivoting, which fall as the singular values do."""
+    rest, sizes = [list(row) for row in rows], []
+    while rest and (top := max(heights := [max(map(abs, row)) for row in rest])):
+        chosen = rest.pop(heights.index(top))
+        j = [*map(abs, chosen)].index(top)
+        pivot = chosen.pop(j)
+        factors = [row.pop(j) / pivot for row in rest]
+        rest = [
+            [x - factor * y for x, y in zip(row, chosen, strict=True)]
+            for row, factor in zip(rest, factors, strict=True)
+        ]
+        sizes.append(math.log2(top))
+    return sizes + [-INF] * len(rest)
 
 
 def determinant(rows: Sequence[Sequence[Number]], one: Number) -> Number:

@@ -1,13 +1,14 @@
-"""The amplitude of a real wave, which is smooth and shows a pole where the terms' sizes do not."""
+"""The amplitude of a real wave, which shows a pole or a step where the terms' sizes do not."""
 
 from __future__ import annotations
 
 import math
 from itertools import pairwise
+from typing import NamedTuple
 
 from .._core.numbers import INF, Number, size
 from .._sources.terms import FIRST_TERMS, Term, Terms
-from .frequency import NEARER
+from .frequency import late_places
 from .grids import DENSE_HORIZON, FAR_HORIZON, HORIZON, far_boost, near_grid
 from .peaks import climb, summits
 from .sampling import sample
@@ -24,6 +25,13 @@ SAME_RATE = 2**-20
 POLE_BITS = 3
 
 
+class Changes(NamedTuple):
+    """The last pole, and an index after the last step up to the horizon; 0 if there is none."""
+
+    pole: int
+    step: int
+
+
 def _amplitude(term: Term) -> Term:
     def height(n: int, boost: int) -> Number:
         """For a·sin(θn + φ) this is |a·sin θ|."""
@@ -38,8 +46,7 @@ def is_plain_wave(terms: Terms, term: Term, trend: Trend, falls_late: bool) -> b
 
     A power is not the whole of it if the terms are known to fall only late, beyond those places.
     """
-    places = [trend.indices[-1 - PER_OCTAVE * x :][0] for x in (*NEARER[::-1], 0)]
-    places = sorted({FIRST_TERMS - 2, *places})
+    places = sorted({FIRST_TERMS - 2, *late_places(trend)})
     heights = [terms.probe(_amplitude(term), n, far_boost(n)) for n in places]
     if not all(heights):
         return False
@@ -51,30 +58,33 @@ def is_plain_wave(terms: Terms, term: Term, trend: Trend, falls_late: bool) -> b
     return is_geometric or (is_power and not falls_late)
 
 
-def last_pole(terms: Terms, term: Term, negligible: float, bits: float) -> int | None:
-    """The last pole of one wave, or of terms with a period; 0 if there is none, None if unsure."""
-    pole = _last_pole_of(terms, _amplitude(term), negligible)
-    if pole is None and (period := period_near(terms, term, DENSE_HORIZON, bits)):
+def last_changes(terms: Terms, term: Term, negligible: float, bits: float) -> Changes | None:
+    """Those of one wave, or of terms with a period; None if unsure."""
+    found = _last_changes_of(terms, _amplitude(term), negligible)
+    if found is None and (period := period_near(terms, term, DENSE_HORIZON, bits)):
         first = range(DENSE_HORIZON, DENSE_HORIZON + period)
         phase = max(first, key=lambda n: size(term(n, 0)))
-        pole = _last_pole_of(
+        found = _last_changes_of(
             terms, lambda n, boost: abs(term(n + (phase - n) % period, boost)), negligible
         )
-    return pole
+    return found
 
 
-def _last_pole_of(terms: Terms, height: Term, negligible: float) -> int | None:
+def _last_changes_of(terms: Terms, height: Term, negligible: float) -> Changes | None:
     """None if the heights are too rough to tell."""
+    step = 0
     for horizon in (HORIZON, FAR_HORIZON):
         grid = [n for n in near_grid(terms, 3, horizon) if n >= FIRST_TERMS]
         samples, _ = sample(terms, height, grid, 1)
         if len(samples) < PER_OCTAVE or (trend := Trend(samples)).is_rough:
             return None
+        if horizon == HORIZON:
+            step = trend.last_break(negligible)
         if trend.end(negligible) < INF:
             break
     for j in reversed([*summits(trend.sizes)]):
         top = climb(lambda n: height(n, far_boost(n)), *trend.indices[j - 1 : j + 2])
         flanks = max(trend.sizes[j - 1], trend.sizes[j + 1])
         if size(height(top, far_boost(top))) > max(flanks + POLE_BITS, negligible):
-            return top
-    return 0
+            return Changes(top, step)
+    return Changes(0, step)

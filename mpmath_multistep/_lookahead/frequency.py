@@ -14,6 +14,7 @@ from .._core.linear import difference
 from .._core.numbers import size, whole_boost
 from .._sources.terms import FIRST_TERMS, Term, Terms
 from .grids import FAR_STRIDE, HORIZON, far_boost, far_grid
+from .phase_noise import allow_for_phase_noise
 from .smoothness import grouped
 from .trend import PER_OCTAVE, Trend
 
@@ -49,6 +50,18 @@ class Drift(NamedTuple):
     dies_out: bool = False
 
 
+def late_places(trend: Trend) -> list[int]:
+    """The last sampled index, and a few nearer ones."""
+    return [trend.indices[-1 - PER_OCTAVE * x :][0] for x in (0, *NEARER)]
+
+
+def beat_period(terms: Terms, term: Term, trend: Trend) -> float:
+    """After how many terms the sizes of a real wave repeat; inf if they are no wave."""
+    thetas = [_fitted_frequency(terms, term, n) for n in late_places(trend)]
+    beats = [min(theta, math.pi - theta) for theta in thetas]
+    return math.pi / min(beats) if all(x > 0 for x in beats) else math.inf
+
+
 def drift(terms: Terms, term: Term, trend: Trend) -> Drift:
     """Where the frequency of a single wave settles. That of several waves has no limit."""
     measure, last_sample = _fitted_frequency if trend.is_rough else _turn, trend.indices[-1]
@@ -56,7 +69,7 @@ def drift(terms: Terms, term: Term, trend: Trend) -> Drift:
     def frequency(n: int) -> float:
         return measure(terms, term, n) if n <= min(terms.costly_at, terms.reach) else math.nan
 
-    here, *nearer = (frequency(trend.indices[-1 - PER_OCTAVE * x :][0]) for x in (0, *NEARER))
+    here, *nearer = map(frequency, late_places(trend))
     if all(abs(theta - here) < SAME_FREQUENCY for theta in nearer):
         return Drift()
     far = [(n, theta) for n in far_grid(last_sample) if not math.isnan(theta := frequency(n))]
@@ -106,6 +119,8 @@ def block_length(terms: Terms, term: Term, stride: int, is_wave: bool = False) -
     for n in far:  # step by step, since the terms may be costly
         if n > min(terms.costly_at, terms.reach) or terms.probe(term, n, far_boost(n)) is None:
             return 0
+    if is_wave and far:
+        allow_for_phase_noise(terms, far[-1])
     if len(places := [n // stride for n in far[-2:]]) < 2:
         return 0
     groups = grouped(term, 0, stride)

@@ -14,14 +14,15 @@ from operator import truediv
 from .._core.arithmetic import Arithmetic, on_fastest
 from .._core.estimate import Cause
 from .._core.linear import difference
-from .._core.numbers import INF, Context, Number, size, size_of_sum, whole_boost
+from .._core.numbers import INF, Context, Number, is_complex, size, size_of_sum, whole_boost
 from .._input.reading import DOUBLE_BITS
 from .._sources.floats import LITERAL_BITS
 from .._sources.precision import Precision
 from .._sources.terms import TERM_SLACK, Terms
 from .grids import far_boost, far_grid, near_grid
+from .phase_noise import SPAN, allow_for_phase_noise
 from .sampling import sample
-from .trend import ROUGH_RISE, Sample, is_monotone
+from .trend import ROUGH_RISE, Sample, Trend, is_monotone
 
 #: The fewest values that one measurement takes. At index 64, differences of a smooth term have then
 #: fallen below the noise of doubles.
@@ -138,6 +139,8 @@ def limit_to_noise(terms: Terms, is_limit: bool) -> bool:
         precision = _before_collapse(terms, [n for n, _ in samples], precision)
     if precision:
         terms.limit_precision(precision)
+        if not is_limit and reached and (Trend(samples).is_rough or is_complex(terms(1, 0))):
+            allow_for_phase_noise(terms, min(reached, PLACES[-1] + SPAN))
     return precision is not None
 
 

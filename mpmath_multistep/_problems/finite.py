@@ -15,6 +15,7 @@ from .._lookahead.floats import review_floats
 from .._lookahead.grids import far_boost
 from .._lookahead.noise import noise_at_peak
 from .._lookahead.peaks import climb, summits
+from .._lookahead.phase_noise import allow_for_phase_noise
 from .._lookahead.trend import octave_grid
 from .._sources.floats import is_float_zero
 from .._sources.source import Source
@@ -118,6 +119,7 @@ def _added(terms: Terms, count: int, bits: int) -> tuple[Estimate, float]:
     between = range(0, count, count // (2 * CHECKED_TERMS) + 1)
     terms.check(sorted({*ends, *(count - 1 - n for n in ends), *between, peak}), largest - bits)
     noise_at_peak(terms, min(peak, count - FIRST_TERMS))
+    allow_for_phase_noise(terms, count)
     error = size_of_pair(max(terms.rounding, largest - bits) + math.log2(count + 1), noise)
     return Estimate(total, error, Method.DIRECT), largest - first if largest > -INF else 0
 

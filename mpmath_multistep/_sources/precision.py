@@ -42,9 +42,16 @@ class Precision(NamedTuple):
     cause: Cause
     #: Bits that cancellation inside the function takes each time the index doubles.
     loss: float = 0
+    #: So many bits are lost before it shows, as when the function works in a longer type.
+    spare: float = 0
 
     def at(self, n: int) -> float:
-        return self.bits - self.loss * math.log2(n + 1)
+        return self.bits - max(0, self.loss * math.log2(n + 1) - self.spare)
+
+    def losing(self, loss: float, at_start: float) -> Precision:
+        """With a further noise that leaves ``at_start`` bits at first, and then grows."""
+        bits = min(self.bits, at_start)
+        return self._replace(bits=bits, loss=loss, spare=at_start - bits)
 
 
 def stated_precision(ctx: Context, raw: Any) -> Precision | None:

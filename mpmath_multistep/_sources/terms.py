@@ -154,7 +154,7 @@ class Terms:
     def limit_precision(self, precision: Precision) -> None:
         self.precision = precision
         if precision.loss:
-            doublings = (precision.bits - LITERAL_BITS) / precision.loss
+            doublings = (precision.bits + precision.spare - LITERAL_BITS) / precision.loss
             self.end_after(2 ** math.ceil(min(doublings, HUGE_INDEX.bit_length())))
 
     def restart_with(self, precision: Precision) -> NoReturn:

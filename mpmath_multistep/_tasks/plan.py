@@ -11,7 +11,7 @@ from operator import itemgetter
 from .._core.estimate import Cause, Estimate, Method
 from .._core.numbers import BITS_PER_DIGIT, INF, Number, size
 from .._errors.margins import ACCELERATION_BITS, GUARD_BITS, MARGIN_BITS, SHORTEST_WINDOW
-from .._lookahead.amplitude import is_plain_wave, last_pole
+from .._lookahead.amplitude import is_plain_wave, last_changes
 from .._lookahead.floats import review_floats
 from .._lookahead.frequency import Drift, block_length, drift
 from .._lookahead.grids import FAR_HORIZON, HORIZON, far_boost
@@ -85,7 +85,7 @@ class Plan:
             self.survey.settled(self.aim, self.room()),
             self._law.last_step,
             self._far_onset(),
-            self._past_poles(),
+            self._wave_onset(),
             PEAK_ROOM * max(self.survey.peaks, default=0),
             min(self.drift.end, self.end),
             after_breaks,
@@ -161,17 +161,17 @@ class Plan:
 
         return block_length(self.terms, unsigned, 1) > 0
 
-    def _past_poles(self) -> float:
-        """An index after the poles of a wave; inf for a slow one whose blocks must find them."""
+    def _wave_onset(self) -> float:
+        """An index after a wave's poles and steps; inf if its blocks must find them."""
         terms, is_wave = self.terms, self.trend.is_rough or self.block_length
         if not is_wave or self.is_limit or self.end <= EARLY_BREAKS:
             return INF if self.block_length else 0
         falls_late = self.survey.decays and not self.trend.decays
         if is_plain_wave(terms, self.term, self.trend, falls_late):
             return 0
-        if (pole := last_pole(terms, self.term, self.aim, self.bits)) is None:
+        if (last := last_changes(terms, self.term, self.aim, self.bits)) is None:
             return INF if self.block_length else 0
-        return PEAK_ROOM * pole
+        return max(PEAK_ROOM * last.pole, last.step)
 
     def _follows_its_law(self) -> bool:
         """Whether the terms show no sign of leaving their power or their ratio further out."""
