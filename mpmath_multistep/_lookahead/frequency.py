@@ -55,13 +55,6 @@ def late_places(trend: Trend) -> list[int]:
     return [trend.indices[-1 - PER_OCTAVE * x :][0] for x in (0, *NEARER)]
 
 
-def beat_period(terms: Terms, term: Term, trend: Trend) -> float:
-    """After how many terms the sizes of a real wave repeat; inf if they are no wave."""
-    thetas = [_fitted_frequency(terms, term, n) for n in late_places(trend)]
-    beats = [min(theta, math.pi - theta) for theta in thetas]
-    return math.pi / min(beats) if all(x > 0 for x in beats) else math.inf
-
-
 def drift(terms: Terms, term: Term, trend: Trend) -> Drift:
     """Where the frequency of a single wave settles. That of several waves has no limit."""
     measure, last_sample = _fitted_frequency if trend.is_rough else _turn, trend.indices[-1]

@@ -140,7 +140,7 @@ def limit_to_noise(terms: Terms, is_limit: bool) -> bool:
     if precision:
         terms.limit_precision(precision)
         if not is_limit and reached and (Trend(samples).is_rough or is_complex(terms(1, 0))):
-            allow_for_phase_noise(terms, min(reached, PLACES[-1] + SPAN))
+            allow_for_phase_noise(terms, int(min(reached, PLACES[-1] + SPAN)))
     return precision is not None
 
 

@@ -256,6 +256,27 @@ def test_a_far_pole_under_a_wave_is_not_passed_over(t, a):
     assert result.converged or a * t > 10**5
 
 
+@pytest.mark.parametrize(
+    ("t", "step", "factor"),
+    [
+        (1, 5000, 2),
+        (3.05, 543, 2),
+        (3, 1978, 0),
+        (3.12, 595, -1),
+        pytest.param(0.03, 5000, 2, marks=pytest.mark.sweep),
+    ],
+)
+def test_a_step_in_a_wave_is_not_passed_over(t, step, factor):
+    def wave(k):
+        return sin(k * mpf(t)) / k
+
+    def truth():
+        head = mp.fsum(map(wave, range(1, step + 1)))
+        return head + factor * ((pi - t) / 2 - head)
+
+    assert_covers(ms.sum_series(lambda k: wave(k) * (factor if k > step else 1), FROM_1), truth)
+
+
 @pytest.mark.sweep
 def test_a_far_pole_under_a_period():
     a = mpf(20000.5)

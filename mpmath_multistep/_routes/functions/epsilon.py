@@ -11,7 +11,6 @@ from ..._core.estimate import Cause, Estimate
 from ..._core.numbers import INF, size
 from ..._errors.epsilon_run import CONVERGING_BITS, LARGER_MS
 from ..._errors.margins import ACCELERATION_BITS
-from ..._lookahead.frequency import beat_period
 from ..._lookahead.grids import DENSE_HORIZON, HORIZON
 from ..._lookahead.trend import has_outlier, is_monotone
 from ..._sums.head import Head
@@ -31,9 +30,6 @@ CONFIRMING_GROWTH = 8
 
 #: Summing a slow wave by blocks takes at least so many terms.
 BLOCKS_COST = 4096
-
-#: A second table starts at least so many periods of a slow beat later.
-BEATS = 3
 
 #: What another level may cure.
 _CURABLE = (Cause.SLOW, Cause.UNCONFIRMED)
@@ -101,7 +97,7 @@ def _lasting(plan: Plan, start: int, effort: Effort) -> Estimate:
         return estimate
     # Terms that are calm here and erratic in the samples may have steps, as ⌊log k⌋ has.
     if not tail.is_in_kernel and plan.may_have_steps and is_monotone(tail.sizes):
-        return _confirmed_from(_past_steps(plan, start, tail), plan, head, effort, estimate)
+        return _confirmed_from(max(HORIZON, 2 * start), plan, head, effort, estimate)
     # An outlier may come again, and at either end of the window it has next to no weight.
     sizes = [*head.sizes[max(start // 2, int(plan.settled)) :], *tail.sizes]
     if not plan.trend.is_rough and has_outlier(sizes):
@@ -110,18 +106,6 @@ def _lasting(plan: Plan, start: int, effort: Effort) -> Estimate:
     if tail.is_in_kernel and not plan.is_geometric:
         return _after_exact_start(plan, head, effort, estimate)
     return estimate
-
-
-def _past_steps(plan: Plan, start: int, tail: Tail) -> int:
-    """An index beyond the steps that may follow a calm window.
-
-    If a slow beat is why the samples are erratic, its zeros are the places to pass: |sin(k/99)|.
-    """
-    is_wave = plan.trend.is_rough and not plan.survey.is_complex
-    period = beat_period(plan.terms, plan.term, plan.trend) if is_wave else INF
-    if tail.stop - start < period < HORIZON / BEATS:
-        return 2 * start + int(BEATS * period)
-    return max(HORIZON, 2 * start)
 
 
 def _reachable(plan: Plan, wanted: int) -> int:
