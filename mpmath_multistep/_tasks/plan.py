@@ -71,8 +71,8 @@ class Plan:
         self.bits = min(bits, int(terms.precision.bits) - DATA_LOSS) if terms.precision else bits
         #: The terms in a block, if they are a slow wave; else 0.
         self.block_length = 0
-        #: Whether the terms are a wave whose amplitude has changed its course after the start.
-        self.has_wave_step = False
+        #: One step in the amplitude of a wave suggests others, too faint for the samples.
+        self.expects_faint_steps = False
         self._read(survey(terms, self.term, self.term_bits))
         review_floats(terms, self.aim, is_limit)
         if not is_limit:
@@ -173,7 +173,7 @@ class Plan:
             return 0
         if (last := last_changes(terms, self.term, self.aim, self.bits)) is None:
             return INF if self.block_length else 0
-        self.has_wave_step = last.step > EARLY_BREAKS
+        self.expects_faint_steps = last.step > EARLY_BREAKS
         return max(PEAK_ROOM * last.pole, last.step)
 
     def _follows_its_law(self) -> bool:

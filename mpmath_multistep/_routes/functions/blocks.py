@@ -27,6 +27,7 @@ def summed(plan: Plan, _: Estimate | None) -> Iterator[Estimate]:
         blocks.work_at(plan.term_bits, headroom=0)
         try:
             waves = Plan(blocks, plan.term_bits - GUARD_BITS, is_limit=False)
+            waves.expects_faint_steps = False  # seeking them would take many thousands of blocks
             for estimate in _estimates(waves):
                 scaled = estimate._replace(
                     exponent=blocks.exponent or 0, estimates=tuple, is_far=waves.survey.decays

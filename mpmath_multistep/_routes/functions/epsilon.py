@@ -96,8 +96,8 @@ def _lasting(plan: Plan, start: int, effort: Effort) -> Estimate:
     if estimate.cause or not tail.sizes:
         return estimate
     # Terms that are calm here and erratic in the samples may have steps, as ⌊log k⌋ has.
-    is_suspect = plan.has_wave_step or (plan.may_have_steps and is_monotone(tail.sizes))
-    if is_suspect and not tail.is_in_kernel:
+    looks_calm = plan.may_have_steps and is_monotone(tail.sizes)
+    if (looks_calm or (plan.expects_faint_steps and start < HORIZON)) and not tail.is_in_kernel:
         return _confirmed_from(max(HORIZON, 2 * start), plan, head, effort, estimate)
     # An outlier may come again, and at either end of the window it has next to no weight.
     sizes = [*head.sizes[max(start // 2, int(plan.settled)) :], *tail.sizes]
