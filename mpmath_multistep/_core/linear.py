@@ -106,18 +106,20 @@ class PivotedColumns:
 
 def pivot_sizes(rows: Sequence[Sequence[complex]]) -> list[float]:
     """The sizes of the pivots in complete pivoting, which fall as the singular values do."""
-    rest, sizes = [list(row) for row in rows], []
-    while rest and (top := max(heights := [max(map(abs, row)) for row in rest])):
-        chosen = rest.pop(heights.index(top))
-        j = [*map(abs, chosen)].index(top)
-        pivot = chosen.pop(j)
-        factors = [row.pop(j) / pivot for row in rest]
-        rest = [
-            [x - factor * y for x, y in zip(row, chosen, strict=True)]
-            for row, factor in zip(rest, factors, strict=True)
-        ]
-        sizes.append(math.log2(top))
-    return sizes + [-INF] * len(rest)
+    elimination, sizes = Elimination(rows), [-INF] * len(rows)
+    matrix = elimination.rows
+    for k in range(len(matrix)):
+        heights = [max(map(abs, row[k:])) for row in matrix[k:]]
+        if not (top := max(heights)):
+            break
+        # The largest entry that is left goes to (k, k), where the elimination takes its pivot.
+        matrix.insert(k, matrix.pop(k + heights.index(top)))
+        j = k + [*map(abs, matrix[k][k:])].index(top)
+        for row in matrix:
+            row.insert(k, row.pop(j))
+        elimination.reduce(k)
+        sizes[k] = math.log2(top)
+    return sizes
 
 
 def determinant(rows: Sequence[Sequence[Number]], one: Number) -> Number:
