@@ -137,7 +137,7 @@ def test_a_finite_range_is_never_left():
 
 
 def test_a_route_that_would_fill_the_memory_is_refused(monkeypatch):
-    monkeypatch.setattr("mpmath_multistep._sums.streams.MOST_BITS", 2**17)
+    monkeypatch.setattr("mpmath_multistep._summation.streams.MOST_BITS", 2**17)
     mp.dps = 100
     with pytest.raises(ValueError, match="the limit is 1 GiB"):
         ms.nsum(lambda k: log(k) / k**2, [1, inf])

@@ -12,7 +12,7 @@ from .._core.numbers import INF, Context, Number, checked_context, rounded, size
 from .._input.fields import Field, dyadic_field, exact_field
 from .._input.keywords import read_tolerance
 from .._input.reading import read_all, read_count, read_m
-from .._sources.uncertainty import uncertainties
+from .._terms.uncertainty import uncertainties
 from .._transformations.pade import exact_pade, floating_pade
 from .._transformations.polynomials import Polynomial, cancelled, taylor, valuation
 from .._transformations.quotient import multistep_quotient

@@ -25,8 +25,8 @@ from .._input.reading import DOUBLE_BITS
 from .._input.tables import items_along
 from .._problems.sums import Function
 from .._result import Result
-from .._sources.entries import Entries, Misfit, SharedFunction, SharedItems
-from .._sources.index_types import AnyIndex, is_refusal
+from .._terms.entries import Entries, Misfit, SharedFunction, SharedItems
+from .._terms.index_types import AnyIndex, is_refusal
 from .messages import Kind
 from .verdict import computed, demanded, estimated
 

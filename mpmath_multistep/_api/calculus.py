@@ -12,18 +12,18 @@ from .._array_result import ArrayResult
 from .._core.estimate import Cause, Estimate
 from .._core.numbers import INF, Context, checked_context, size
 from .._core.options import Options
-from .._errors.run import ERROR_SLACK
+from .._extrapolation.run import ERROR_SLACK
 from .._input.arrays import Array
 from .._input.keywords import read_options
 from .._problems.limits import limit_at
 from .._problems.multiple import sum_over_lattice
 from .._problems.sums import Function, product_over, sum_over
 from .._result import ConvergenceWarning, Result
-from .._sources.axis import Axis, read_axis
-from .._sources.failures import is_from_signal
-from .._sources.index_types import is_refusal
-from .._sources.precision import probing
-from .._sources.terms import FIRST_TERMS
+from .._terms.axis import Axis, read_axis
+from .._terms.failures import is_from_signal
+from .._terms.index_types import is_refusal
+from .._terms.precision import probing
+from .._terms.function import FIRST_TERMS
 from .arrays import Job, array_behind, of_array_function
 from .matrix_products import ordered_product
 from .messages import NO_LIMIT, Kind

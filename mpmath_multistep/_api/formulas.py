@@ -14,7 +14,7 @@ from .._problems.data import limit_of_data
 from .._problems.limits import limit_of_sequence
 from .._problems.sums import Function, product_over, sum_over
 from .._result import Result
-from .._sources.axis import integers, read_axis, read_ends
+from .._terms.axis import integers, read_axis, read_ends
 from .inputs import is_formula
 from .messages import Kind
 from .verdict import computed

@@ -14,8 +14,8 @@ from .._input.reading import DOUBLE_BITS, read_finite, stated_bits
 from .._problems.finite import refuse_long_range
 from .._problems.sums import Function, sum_over
 from .._result import Result
-from .._sources.axis import Axis, integers
-from .._sources.uncertainty import COMPUTED_SLACK
+from .._terms.axis import Axis, integers
+from .._terms.uncertainty import COMPUTED_SLACK
 from .arrays import of_array_function
 from .messages import Kind
 from .verdict import estimated

@@ -15,8 +15,8 @@ from .._problems.richardson import MOST_POINTS
 from .._problems.sizes import limit_at_sizes
 from .._problems.sums import Function, sum_over
 from .._result import Result
-from .._sources.axis import integers, read_axis
-from .._sources.feed import Feed
+from .._terms.axis import integers, read_axis
+from .._terms.feed import Feed
 from .arrays import from_formulas, from_function, from_items
 from .formulas import limit_of_formula, total_of_formula
 from .inputs import finite_members, is_array_of_formulas, is_formula, is_function

@@ -9,7 +9,7 @@ from .._core.estimate import Estimate
 from .._core.numbers import BITS_PER_DIGIT, INF, Number, from_size, rounded, size, size_of_pair
 from .._core.options import Options
 from .._result import Progress, Result, trusted_digits
-from .._sources.floats import watched
+from .._terms.floats import watched
 from .messages import Kind, describe
 
 T = TypeVar("T")

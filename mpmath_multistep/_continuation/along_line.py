@@ -11,7 +11,7 @@ from .._core.estimate import Cause, Estimate, Method
 from .._core.numbers import INF, Number, from_size, size, size_of_pair
 from .._core.progress import Bar
 from .._problems.data import from_data
-from .._sources.data import Data
+from .._terms.data import Data
 from .._transformations.polynomials import evaluate
 from .._transformations.stepping import Walk
 from .approximants import Approximants

@@ -7,9 +7,9 @@ from itertools import islice
 
 from .._core.numbers import size
 from .._core.progress import Bar
-from .._lookahead.grids import DENSE_HORIZON
+from .._summation.grid import DENSE_HORIZON
 from .._problems.data import DATA_GUARD_BITS
-from .._sources.data import Data
+from .._terms.data import Data
 from .agreed_points import SingularPoint, agreed_points
 from .coefficients import Coefficients
 from .exact_points import exact_points

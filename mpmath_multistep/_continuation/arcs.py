@@ -15,8 +15,8 @@ from random import Random
 
 from .._core.arithmetic import Arithmetic, on_fastest
 from .._core.numbers import INF, Context, Number, size
-from .._errors.run import perturbations
-from .._sources.data import Data
+from .._extrapolation.run import perturbations
+from .._terms.data import Data
 from .._transformations.qd import continued_fraction, convergents
 from .._transformations.running import passing_precision
 from .fitting import CLEAR_BITS, VISIBLE_BITS

@@ -19,9 +19,9 @@ from .._core.numbers import INF, Number, size, size_of_pair
 from .._core.options import Options
 from .._input.reading import read_finite
 from .._problems.data import DATA_GUARD_BITS
-from .._sources.feed import Feed
-from .._sources.source import Source
-from .._tasks.listed import diverges
+from .._terms.feed import Feed
+from .._terms.source import Source
+from .._extrapolation.lists.task import diverges
 from .approximants import QUICKLY_FITTED, Approximants
 from .borel_path import Paths
 from .coefficients import Coefficients, ComputedCoefficients, ListedCoefficients

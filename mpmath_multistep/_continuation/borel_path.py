@@ -15,7 +15,7 @@ from typing import NamedTuple
 from .._core.estimate import Estimate
 from .._core.numbers import INF, Context, Number, size, size_of_sum
 from .._core.options import Options
-from .._errors.run import SAFETY
+from .._extrapolation.run import SAFETY
 from .mapped import MappedSeries
 from .poles import NEIGHBOURS
 from .quadrature import node_error

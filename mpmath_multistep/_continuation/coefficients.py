@@ -7,16 +7,16 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from .._core.estimate import Cause, Stop
-from .._core.numbers import INF, Number, size, whole_boost
+from .._core.numbers import INF, Number, size, whole_steps
 from .._core.options import Options
-from .._lookahead.grids import DENSE_HORIZON
+from .._summation.grid import DENSE_HORIZON
 from .._lookahead.power_law import power_law
 from .._lookahead.survey import survey
 from .._lookahead.trend import octave_grid
-from .._sources.data import Data
-from .._sources.feed import Feed
-from .._sources.source import Source
-from .._sources.terms import InfiniteTerm, Restart, Terms
+from .._terms.data import Data
+from .._terms.feed import Feed
+from .._terms.source import Source
+from .._terms.function import InfiniteTerm, Restart, Terms
 
 #: What coefficient j is divided by, at the precision in force.
 Divisor = Callable[[int], Number]
@@ -109,7 +109,7 @@ class ComputedCoefficients(Coefficients):
         terms, prec = self._terms, self.options.work.prec
         while True:
             if prec > self._bits:  # this discards the values at hand
-                self._bits = whole_boost(prec)
+                self._bits = whole_steps(prec)
                 terms.work_at(self._bits)
             values: list[Number] = []
             try:

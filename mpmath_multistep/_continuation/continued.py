@@ -13,8 +13,8 @@ from itertools import takewhile
 
 from .._core.estimate import Cause, Estimate
 from .._core.numbers import INF, Context, Number, size, size_of_pair
-from .._errors.epsilon_run import CONVERGING_BITS
-from .._errors.margins import MARGIN_BITS, ZERO_BITS
+from .._extrapolation.epsilon_run import CONVERGING_BITS
+from .._extrapolation.margins import MARGIN_BITS, ZERO_BITS
 from .._problems.data import DATA_GUARD_BITS
 from .along_line import Line
 from .approximants import QUICKLY_FITTED, Approximants

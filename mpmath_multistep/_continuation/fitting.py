@@ -16,8 +16,8 @@ from typing import NamedTuple, TypeVar
 from .._core.arithmetic import Arithmetic, on_fastest
 from .._core.estimate import Stop
 from .._core.numbers import INF, Context, Number, is_complex, size
-from .._errors.run import perturbations
-from .._sources.data import Data
+from .._extrapolation.run import perturbations
+from .._terms.data import Data
 from .._transformations.equation import Equation
 from .._transformations.laguerre import approximate_roots
 from .._transformations.order_basis import OrderBasis, Row

@@ -10,8 +10,8 @@ from random import Random
 from .._core.arithmetic import Arithmetic, on_fastest
 from .._core.estimate import Estimate, Method, traced
 from .._core.numbers import Context, Number, size, size_of_pair
-from .._errors.run import COPIES, amplified_noise, perturbations, run_error
-from .._sources.data import Data
+from .._extrapolation.run import COPIES, amplified_noise, perturbations, run_error
+from .._terms.data import Data
 from .._transformations.qd import continued_fraction, convergents
 from .._transformations.running import passing_precision
 

@@ -21,12 +21,12 @@ from .._core.arithmetic import DISTANCE_BITS, Arithmetic, on_fastest
 from .._core.estimate import Cause, Estimate, Method
 from .._core.numbers import INF, Number, is_complex, size, size_of_sum
 from .._core.options import Options
-from .._errors.epsilon_run import EpsilonRun, confirmed
-from .._errors.margins import SHORT_WINDOW
-from .._errors.run import COPIES
+from .._extrapolation.epsilon_run import EpsilonRun, confirmed
+from .._extrapolation.margins import SHORT_WINDOW
+from .._extrapolation.run import COPIES
 from .._problems.data import DATA_GUARD_BITS
-from .._sources.data import Data
-from .._sources.terms import TERM_SLACK
+from .._terms.data import Data
+from .._terms.terms import TERM_SLACK
 from .._transformations.conformal import from_disc, mapped_coefficients, to_disc
 from .approximants import FIRST_FITTED, Approximants
 from .coefficients import Coefficients, most_coefficients

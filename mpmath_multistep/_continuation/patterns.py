@@ -6,7 +6,7 @@ import math
 from collections.abc import Sequence
 
 from .._core.numbers import INF, Number, size
-from .._sources.data import Data
+from .._terms.data import Data
 
 #: A rounded zero, such as sin(πj), lies within so many bits of the noise of so many neighbours.
 ZERO_SLACK = 8

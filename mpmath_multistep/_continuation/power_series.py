@@ -12,15 +12,15 @@ from typing import Any
 from .._core.estimate import Cause, Estimate, Method, Stop
 from .._core.numbers import INF, Number, size, size_of_sum
 from .._core.options import Options
-from .._errors.run import LEAST_JUMP, LEAST_PROGRESS
+from .._extrapolation.run import LEAST_JUMP, LEAST_PROGRESS
 from .._problems.data import DATA_GUARD_BITS, from_data, from_feed
 from .._problems.finite import sum_finite
 from .._problems.function import evaluate
 from .._routes import QUICK_ROUTES
-from .._sources.axis import exactly
-from .._sources.data import Data
-from .._sources.feed import FIRST_ITEMS, Feed
-from .._sources.source import Source
+from .._terms.axis import exactly
+from .._terms.data import Data
+from .._terms.feed import FIRST_ITEMS, Feed
+from .._terms.source import Source
 from .arcs import worst_on_the_way
 from .coefficients import Coefficients, ComputedCoefficients, ListedCoefficients, most_coefficients
 from .continued import Continued, better

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 from .._core.estimate import Cause, Estimate
 from .._core.numbers import Context, size, size_of_pair
-from .._lookahead.grids import DENSE_HORIZON
+from .._summation.grid import DENSE_HORIZON
 from .agreed_points import SingularPoint
 from .approximants import FIRST_FITTED, LEAST_ALPHA, MOST_FITTED, Approximants
 from .coefficients import Coefficients

@@ -20,8 +20,10 @@ LARGEST_SIZE = 1e100
 _LARGEST_EXPONENT = int(LARGEST_SIZE)
 
 #: Precision is raised in steps of this many bits, so that cached constants are used again.
-BOOST_STEP = 64
+PRECISION_STEP = 64
 
+#: A term that lies this share of the precision below the one before it is a rounded zero.
+ZERO_SHARE = 3 / 4
 #: Only the leading bits of a longer mantissa are converted for its logarithm.
 _LONG_MANTISSA = 1000
 
@@ -40,7 +42,7 @@ def size(x: Number) -> float:
     if not mantissa:
         return -INF
     if bits > _LONG_MANTISSA:
-        mantissa, exponent = mantissa >> bits - BOOST_STEP, exponent + bits - BOOST_STEP
+        mantissa, exponent = mantissa >> bits - PRECISION_STEP, exponent + bits - PRECISION_STEP
     if -_LARGEST_EXPONENT < exponent < _LARGEST_EXPONENT:
         return math.log2(int(mantissa)) + int(exponent)
     return LARGEST_SIZE if exponent > 0 else -LARGEST_SIZE
@@ -77,6 +79,17 @@ def is_complex(x: Number) -> bool:
     return hasattr(x, "_mpc_")
 
 
+def is_negative(x: Number) -> bool | None:
+    """None for zero and for a complex number."""
+    raw = getattr(x, "_mpf_", None)
+    return bool(raw[0]) if raw and raw[1] else None
+
+
+def vanishes(term_size: float, last_size: float, bits: float) -> bool:
+    """Whether a term is zero, or a rounded zero like sin(πk), next to the last one that is not."""
+    return term_size == -INF or term_size < last_size - ZERO_SHARE * bits
+
+
 def sum_of_infinities(ctx: Context, values: Iterable[Number], name: str) -> Number | None:
     """The sum of those ``values`` that are infinite; None if there are none."""
     infinite = [x for x in values if ctx.isinf(x)]
@@ -85,9 +98,9 @@ def sum_of_infinities(ctx: Context, values: Iterable[Number], name: str) -> Numb
     return total if infinite else None
 
 
-def whole_boost(bits: float) -> int:
+def whole_steps(bits: float) -> int:
     """``bits`` of extra precision, rounded up to a whole number of steps."""
-    return BOOST_STEP * math.ceil(bits / BOOST_STEP)
+    return PRECISION_STEP * math.ceil(bits / PRECISION_STEP)
 
 
 def checked_context(ctx: Context | None) -> Context:

@@ -9,13 +9,12 @@ from typing import Any
 from .._core.estimate import Cause, Estimate, Method, traced
 from .._core.numbers import INF, size, size_of_pair
 from .._core.options import Options
-from .._errors.margins import ZERO_BITS
-from .._errors.run import LEAST_PROGRESS, NEAR_ZERO_BITS
-from .._lookahead.grids import DENSE_HORIZON
-from .._routes import ROUTES, Routes, solve
-from .._sources.data import Data
-from .._sources.feed import Feed
-from .._tasks.listed import Listed
+from .._extrapolation.margins import ZERO_BITS
+from .._extrapolation.run import LEAST_PROGRESS, NEAR_ZERO_BITS
+from .._summation.grid import DENSE_HORIZON
+from .._extrapolation.lists.routes import ROUTES, Routes, from_data
+from .._terms.data import Data
+from .._terms.feed import Feed
 
 #: Bits beyond the tolerance with which data are first processed.
 DATA_GUARD_BITS = 64
@@ -124,30 +123,3 @@ def _read_to(bits: int, read: Callable[[], Data], options: Options) -> tuple[Dat
     return data, sizes[0]
 
 
-def from_data(data: Data, options: Options, bits: int, routes: Routes = ROUTES) -> Estimate:
-    """The best estimate that ``data`` allows, with rounding kept ``bits`` below its scale."""
-    count = len(data.values)
-    if not any(data.values):
-        error = -INF if count > 2 else INF
-        return Estimate(options.work.zero, error, Method.DIRECT, Cause.FEW_DATA, terms=count)
-    task = Listed(data, options, bits)
-    best = solve(task, routes) or task.unknown(Cause.FEW_DATA)
-    if best.cause and task.exact_fit:
-        best = _moved_to(task.exact_fit, best)
-    if best.cause and not options.m and task.is_unbounded(best):
-        best = best._replace(error=INF)
-    if best.cause is Cause.FEW_DATA and task.diverges and task.needs_precision:
-        best = best._replace(cause=Cause.DATA_PRECISION)
-    return best._replace(
-        diverges=task.diverges,
-        exponent=data.exponent,
-        terms=count,
-        partial_sums=lambda: [(n + 1, task.members[n]) for n in traced(count)],
-    )
-
-
-def _moved_to(fit: Estimate, best: Estimate) -> Estimate:
-    """An exact fit is the likeliest value within the error of ``best``, although it is no proof."""
-    if best.method is fit.method or (distance := size(fit.value - best.value)) > best.error:
-        return best
-    return fit._replace(error=size_of_pair(best.error, distance), cause=best.cause)

@@ -9,7 +9,7 @@ from .._core.estimate import Cause, Estimate, Method, Stop
 from .._core.numbers import INF, Number, size, size_of_pair, size_of_sum, sum_of_infinities
 from .._core.options import Options
 from .._core.progress import Bar
-from .._errors.margins import GUARD_BITS, MARGIN_BITS, ZERO_BITS
+from .._extrapolation.margins import GUARD_BITS, MARGIN_BITS, ZERO_BITS
 from .._input.reading import read_number
 from .._lookahead.floats import review_floats
 from .._lookahead.grids import far_boost
@@ -17,9 +17,9 @@ from .._lookahead.noise import noise_at_peak
 from .._lookahead.peaks import climb, summits
 from .._lookahead.phase_noise import allow_for_phase_noise
 from .._lookahead.trend import octave_grid
-from .._sources.floats import is_float_zero
-from .._sources.source import Source
-from .._sources.terms import FIRST_TERMS, InfiniteTerm, Restart, Terms
+from .._terms.floats import is_float_zero
+from .._terms.source import Source
+from .._terms.function import FIRST_TERMS, InfiniteTerm, Restart, Terms
 from .._sums.panels import Rough, SmoothSum
 from .function import SLOW_ZERO_BITS
 

@@ -8,14 +8,14 @@ from typing import Any
 from .._core.estimate import Cause, Estimate, Method
 from .._core.numbers import INF, Number, is_complex, mantissa_bits, rounded, size, size_of_pair
 from .._core.options import Options
-from .._errors.epsilon_run import CONVERGING_BITS
+from .._extrapolation.epsilon_run import CONVERGING_BITS
 from .._input.reading import DOUBLE_BITS, read_finite, read_number
-from .._lookahead.grids import DENSE_HORIZON
+from .._summation.grid import DENSE_HORIZON
 from .._routes import TABLE_ROUTES
-from .._sources.axis import Axis, exactly, integers
-from .._sources.data import Data
-from .._sources.failures import is_from_signal, unless_it_fails
-from .._sources.precision import looking_ahead
+from .._terms.axis import Axis, exactly, integers
+from .._terms.data import Data
+from .._terms.failures import is_from_signal, unless_it_fails
+from .._terms.precision import looking_ahead
 from .data import from_reader
 from .function import evaluate
 from .sums import Function, source_of

@@ -10,19 +10,19 @@ from functools import partial
 from .._core.estimate import Cause, Estimate, Method, Stop
 from .._core.numbers import INF, Number, size, size_of_sum
 from .._core.options import Options
-from .._errors.margins import GUARD_BITS, MARGIN_BITS
-from .._errors.run import LEAST_PROGRESS
-from .._lookahead.grids import DENSE_HORIZON
+from .._extrapolation.margins import GUARD_BITS, MARGIN_BITS
+from .._extrapolation.run import LEAST_PROGRESS
+from .._summation.grid import DENSE_HORIZON
 from .._lookahead.trend import ROUGH_RISE
 from .._routes import ROUTES, TABLE_ROUTES
 from .._routes.lists import epsilon as listed_epsilon
-from .._sources.axis import Axis
-from .._sources.data import Data
-from .._sources.failures import unless_it_fails
-from .._sources.precision import Precision, hidden_precision, looking_ahead
-from .._sources.shells import Lattice, Point
-from .._sources.source import Source
-from .._sources.terms import FIRST_TERMS, InfiniteTerm, Restart, Terms
+from .._terms.axis import Axis
+from .._terms.data import Data
+from .._terms.failures import unless_it_fails
+from .._terms.precision import Precision, hidden_precision, looking_ahead
+from .._terms.shells import Lattice, Point
+from .._terms.source import Source
+from .._terms.function import FIRST_TERMS, InfiniteTerm, Restart, Terms
 from .._tasks.kinds import SeriesKind
 from .._tasks.plan import Plan
 from .data import from_reader

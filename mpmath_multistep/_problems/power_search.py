@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 
 from .._core.numbers import INF, Context, Number, size
-from .._errors.refinement_run import RUN_LENGTH
+from .._extrapolation.refinement_run import RUN_LENGTH
 from .richardson import MOST_POINTS, SPREADS, Fit, Point, judged, spread, table, with_powers
 
 #: Gives so many powers for a leading one.

@@ -7,8 +7,8 @@ from itertools import pairwise, takewhile
 from typing import NamedTuple
 
 from .._core.numbers import INF, Context, Number, from_size, size, size_of_pair
-from .._errors.refinement_run import RUN_LENGTH, refinement_error
-from .._errors.run import ERROR_SLACK
+from .._extrapolation.refinement_run import RUN_LENGTH, refinement_error
+from .._extrapolation.run import ERROR_SLACK
 from .._transformations.e_algorithm import e_columns
 
 #: The most points in one table, whose cost grows like their cube.

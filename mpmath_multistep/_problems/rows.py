@@ -9,7 +9,7 @@ from .._core.estimate import Estimate
 from .._core.numbers import INF, Number, size
 from .._core.options import Options
 from .._routes import QUICK_ROUTES
-from .._sources.axis import Axis
+from .._terms.axis import Axis
 from .finite import LONGEST_RANGE
 from .sums import Function, sum_over
 

@@ -9,14 +9,14 @@ from typing import Any
 from .._core.estimate import Cause, Estimate, Method
 from .._core.numbers import INF, Context, Number, size, size_of_pair
 from .._core.options import Options
-from .._errors.margins import GUARD_BITS
-from .._errors.refinement_run import RUN_LENGTH
-from .._errors.run import ERROR_SLACK
+from .._extrapolation.margins import GUARD_BITS
+from .._extrapolation.refinement_run import RUN_LENGTH
+from .._extrapolation.run import ERROR_SLACK
 from .._input.containers import is_collection
 from .._input.sizes import read_powers, read_steps
-from .._routes import TABLE_ROUTES
-from .._sources.data import Data
-from .._sources.feed import Feed
+from .._extrapolation.lists.routes import TABLE_ROUTES
+from .._terms.data import Data
+from .._terms.feed import Feed
 from .data import from_reader
 from .power_search import searched
 from .richardson import Fit, Point, with_powers

@@ -14,7 +14,7 @@ from .._core.estimate import Cause, Estimate, Method
 from .._core.numbers import INF, Context, Number, size, size_of_sum
 from .._core.options import Options
 from .._core.progress import Bar
-from .._errors.margins import MARGIN_BITS, ZERO_BITS
+from .._extrapolation.margins import MARGIN_BITS, ZERO_BITS
 from .._input.fields import Gaussian, rational
 from .._sympy.arithmetic import Balls
 from .._sympy.compiler import Compiler

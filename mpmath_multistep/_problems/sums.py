@@ -9,13 +9,13 @@ from typing import Any
 from .._core.estimate import Estimate, Method, Trace
 from .._core.numbers import INF, LARGEST_SIZE, Context, Number, is_complex, size, size_of_pair
 from .._core.options import Options
-from .._errors.margins import GUARD_BITS
+from .._extrapolation.margins import GUARD_BITS
 from .._input.reading import read_number
 from .._routes import ROUTES, Routes
-from .._sources.axis import Axis
-from .._sources.precision import hidden_precision
-from .._sources.source import Source
-from .._sources.terms import FIRST_TERMS, InfiniteTerm
+from .._terms.axis import Axis
+from .._terms.precision import hidden_precision
+from .._terms.source import Source
+from .._terms.function import FIRST_TERMS, InfiniteTerm
 from .finite import sum_finite
 from .function import evaluate
 

@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 from .._api.inputs import finite_members
 from .._core.linear import Matrix, kernel_system, solve_kernel
 from .._core.numbers import INF, Context, Number, checked_context, rounded, size, working_context
-from .._errors.margins import GUARD_BITS
+from .._extrapolation.margins import GUARD_BITS
 from .._input.fields import exact_field
 from .._input.reading import read_all, read_count, read_m
-from .._sources.uncertainty import uncertainties
+from .._terms.uncertainty import uncertainties
 from ._field import field_for
 
 #: A relation is confirmed by at least this many members more than it takes to find it.

@@ -13,7 +13,7 @@ from checks import Counted, assert_right, error_of
 from mpmath import exp, expm, eye, fac, fp, inf, logm, matrix, mp, mpf, pi, sin, zeta
 
 import mpmath_multistep as ms
-from mpmath_multistep._sources import entries
+from mpmath_multistep._terms import entries
 
 X = np.linspace(0.5, 3, 4)
 A = matrix([[1, 2], [0.5, 3]])

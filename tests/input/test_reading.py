@@ -21,7 +21,7 @@ from mpmath import inf, log, matrix, mp, mpc, mpf, sqrt
 import mpmath_multistep as ms
 from mpmath_multistep import theory
 from mpmath_multistep._input.reading import iterate, read_all, read_number, stated_bits
-from mpmath_multistep._sources.uncertainty import uncertainties
+from mpmath_multistep._terms.uncertainty import uncertainties
 
 need = pytest.importorskip
 

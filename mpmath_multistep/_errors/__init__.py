@@ -1,1 +1,0 @@
-"""From a run of estimates to an error, for functions and lists alike."""

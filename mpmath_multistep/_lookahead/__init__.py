@@ -1,1 +1,0 @@
-"""Looking ahead: what a sample of later terms says about a series before it is summed."""

@@ -1,1 +1,0 @@
-"""The routes for a function, which can be evaluated at any index and precision."""

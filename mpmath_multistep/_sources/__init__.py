@@ -1,1 +1,0 @@
-"""Where terms come from, how precise they are and what they cost."""

@@ -1,1 +1,0 @@
-"""The sums from which routes are built: a head, a tail by the ε-table, a run on nodes."""
