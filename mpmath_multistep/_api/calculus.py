@@ -21,9 +21,9 @@ from .._problems.sums import Function, product_over, sum_over
 from .._result import ConvergenceWarning, Result
 from .._terms.axis import Axis, read_axis
 from .._terms.failures import is_from_signal
+from .._terms.function import FIRST_TERMS
 from .._terms.index_types import is_refusal
 from .._terms.precision import probing
-from .._terms.function import FIRST_TERMS
 from .arrays import Job, array_behind, of_array_function
 from .matrix_products import ordered_product
 from .messages import NO_LIMIT, Kind

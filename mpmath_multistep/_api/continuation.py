@@ -13,11 +13,11 @@ from .._core.numbers import Number, is_complex
 from .._core.options import Options
 from .._input.keywords import read_options
 from .._input.reading import read_finite
-from .._terms.terms import with_float_precision
 from .._problems.sums import Function, source_of
 from .._result import Result
 from .._terms.axis import integers
 from .._terms.feed import Feed
+from .._terms.terms import with_float_precision
 from .arrays import from_function, from_items
 from .formulas import of_formula
 from .inputs import is_formula, is_function

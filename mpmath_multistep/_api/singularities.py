@@ -10,12 +10,12 @@ from .._core.estimate import Estimate
 from .._core.options import Options
 from .._input.keywords import read_options
 from .._input.totals import convergent_total
-from .._terms.terms import with_float_precision
 from .._problems.sums import source_of
 from .._result import Result
 from .._singularity import Singularities, Singularity
 from .._terms.axis import integers
 from .._terms.feed import Feed
+from .._terms.terms import with_float_precision
 from .continuation import padded
 from .inputs import is_formula, is_function
 from .messages import Kind

@@ -7,8 +7,8 @@ from itertools import islice
 
 from .._core.numbers import size
 from .._core.progress import Bar
-from .._summation.grid import DENSE_HORIZON
 from .._problems.data import DATA_GUARD_BITS
+from .._summation.grid import DENSE_HORIZON
 from .._terms.data import Data
 from .agreed_points import SingularPoint, agreed_points
 from .coefficients import Coefficients

@@ -17,11 +17,11 @@ from typing import Any
 from .._core.estimate import Cause, Estimate, Method
 from .._core.numbers import INF, Number, size, size_of_pair
 from .._core.options import Options
+from .._extrapolation.lists.task import diverges
 from .._input.reading import read_finite
 from .._problems.data import DATA_GUARD_BITS
 from .._terms.feed import Feed
 from .._terms.source import Source
-from .._extrapolation.lists.task import diverges
 from .approximants import QUICKLY_FITTED, Approximants
 from .borel_path import Paths
 from .coefficients import Coefficients, ComputedCoefficients, ListedCoefficients

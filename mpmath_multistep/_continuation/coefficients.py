@@ -9,14 +9,13 @@ from contextlib import suppress
 from .._core.estimate import Cause, Stop
 from .._core.numbers import INF, Number, size, whole_steps
 from .._core.options import Options
-from .._summation.grid import DENSE_HORIZON
-from .._lookahead.power_law import power_law
-from .._lookahead.survey import survey
-from .._lookahead.trend import octave_grid
+from .._summation.grid import DENSE_HORIZON, between
+from .._summation.outlook import Outlook
 from .._terms.data import Data
 from .._terms.feed import Feed
+from .._terms.function import InfiniteTerm, Restart
 from .._terms.source import Source
-from .._terms.function import InfiniteTerm, Restart, Terms
+from .._terms.terms import Terms
 
 #: What coefficient j is divided by, at the precision in force.
 Divisor = Callable[[int], Number]
@@ -115,6 +114,7 @@ class ComputedCoefficients(Coefficients):
             try:
                 self._extend(values, count)
                 sizes = [size(x) for x in values]
+                terms.review_floats(-INF)
                 # Cancellation inside the function is at its worst at one end or the other.
                 for j in {*range(len(values))[:3], *range(len(values))[-2:]}:
                     if (nearby := max(sizes[max(0, j - 2) : j + 3])) > -INF:
@@ -125,13 +125,13 @@ class ComputedCoefficients(Coefficients):
             if terms.precision:
                 self.imprecision = terms.precision.cause
             good = terms.prec - terms.cancelled
-            noise = [max(terms.noise(j, s), s - good) for j, s in enumerate(sizes)]
+            noise = [max(terms.sample_noise(j), s - good) for j, s in enumerate(sizes)]
             return Data(values, noise, terms.exponent or 0)
 
     def _extend(self, values: list[Number], count: int) -> None:
         try:
             for j in range(count):
-                values.append(self._terms(j, 0))
+                values.append(self._terms.term(j))
         except Stop as stop:
             self.shortage = stop.cause
         except InfiniteTerm:
@@ -141,14 +141,14 @@ class ComputedCoefficients(Coefficients):
         """The next ones without a gap, and then a few in each octave, while they are cheap."""
         terms, prec, first = self._terms, self.options.work.prec, (start - offset) // stride
         found = {}
-        for n in (*range(first, 2 * first), *octave_grid(first.bit_length(), DENSE_HORIZON)):
+        for n in (*range(first, 2 * first), *between(first.bit_length(), DENSE_HORIZON + 1)):
             j = stride * n + offset
-            if j > min(terms.costly_at, terms.reach):
+            if j > terms.reach:
                 break
             with suppress(Restart):
-                if (x := terms.probe(terms, j)) is not None:
+                for x in terms.sample([j]) or ():
                     lost = terms.cancelled + max(0, prec - terms.prec)
-                    found[n] = x, max(terms.noise(j, size(x)), size(x) - prec + lost)
+                    found[n] = x, max(terms.sample_noise(j), size(x) - prec + lost)
         return found
 
     def settled(self, stride: int, offset: int, z0: Number) -> float:
@@ -168,16 +168,17 @@ class ComputedCoefficients(Coefficients):
             while True:
                 terms.work_at(options.bits)
                 try:
-                    found = survey(terms, terms, options.bits)
+                    outlook = Outlook(terms, options.bits)
                     break
                 except Restart:
                     continue
                 except (Stop, InfiniteTerm):
                     return INF
-        law = power_law(() if found.trend.is_rough else found.trend.samples, -INF, terms)
+        scan = outlook.scan
+        if outlook.start == INF:  # erratic coefficients, such as those of several singularities
+            return max(whole.breaks, default=0) / stride
+        start = outlook.series.count_to(int(outlook.start)) if outlook.start else 0
         return max(
-            found.settled(-INF, INF),
-            law.last_step,
-            law.onset if law.onset < INF else 0,
+            start * bool(scan.last_surprise or outlook.is_wave),
             max(whole.breaks, default=0) / stride,
         )

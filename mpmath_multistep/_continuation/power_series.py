@@ -12,11 +12,11 @@ from typing import Any
 from .._core.estimate import Cause, Estimate, Method, Stop
 from .._core.numbers import INF, Number, size, size_of_sum
 from .._core.options import Options
+from .._extrapolation.lists.routes import QUICK_ROUTES, from_data
 from .._extrapolation.run import LEAST_JUMP, LEAST_PROGRESS
-from .._problems.data import DATA_GUARD_BITS, from_data, from_feed
+from .._problems.data import DATA_GUARD_BITS, from_feed
 from .._problems.finite import sum_finite
-from .._problems.function import evaluate
-from .._routes import QUICK_ROUTES
+from .._summation.evaluation import evaluate
 from .._terms.axis import exactly
 from .._terms.data import Data
 from .._terms.feed import FIRST_ITEMS, Feed
@@ -56,7 +56,7 @@ class PowerSeries:
 
         most, terms = most_coefficients(options), source._replace(finish=term)
         coefficients = ComputedCoefficients(source, options)
-        return self._best(coefficients, lambda: evaluate(terms, options), used, is_dear=True)
+        return self._best(coefficients, lambda: evaluate(terms, options), used, is_costly=True)
 
     def of_feed(self, feed: Feed) -> Estimate:
         if not self._z():
@@ -70,9 +70,9 @@ class PowerSeries:
             latest[:] = [data.times_powers(self._z())]
             return latest[0]
 
-        is_dear = len(feed.items) > FIRST_ITEMS or feed.has_more
+        is_costly = len(feed.items) > FIRST_ITEMS or feed.has_more
         best = self._best(
-            ListedCoefficients(feed), lambda: from_feed(feed, terms), lambda: latest[0], is_dear
+            ListedCoefficients(feed), lambda: from_feed(feed, terms), lambda: latest[0], is_costly
         )
         return best._replace(terms=best.terms or len(feed.items))
 
@@ -81,11 +81,11 @@ class PowerSeries:
         coefficients: Coefficients,
         of_terms: Callable[[], Estimate],
         used: Callable[[], Data],
-        is_dear: bool,
+        is_costly: bool,
     ) -> Estimate:
-        """The terms come first, unless they promise little and more of them are dear."""
+        """The terms come first, unless they promise little and more of them are costly."""
         continued = Continued(coefficients, self._z, self._side)
-        is_first = is_dear and self._crawls(coefficients) and not continued.suits_the_table
+        is_first = is_costly and self._crawls(coefficients) and not continued.suits_the_table
         first = continued.best if is_first else None
         if first and (self._is_met(first) or self._overrules(first, continued)):
             return first._replace(diverges=True)
@@ -93,7 +93,7 @@ class PowerSeries:
         plain = self._on_its_branch(plain, terms, continued)
         if plain.diverges and continued.last_break >= len(terms.values):
             plain = plain._replace(error=INF, cause=Cause.LATE_CHANGE, detail="", is_zero=False)
-        if self._is_met(plain) or self._is_spent(plain, terms) or plain.cause in _FAULTS:
+        if self._is_met(plain) or self._is_at_noise(plain, terms) or plain.cause in _FAULTS:
             return plain
         if (other := continued.best) is None:
             return plain
@@ -112,7 +112,7 @@ class PowerSeries:
     def _is_met(self, estimate: Estimate) -> bool:
         return estimate.is_zero or estimate.shortfall(self._options) < 0
 
-    def _is_spent(self, estimate: Estimate, terms: Data) -> bool:
+    def _is_at_noise(self, estimate: Estimate, terms: Data) -> bool:
         """Whether the error is about that of the first terms themselves, which nothing can mend."""
         return estimate.error < size_of_sum(terms.noise[:2]) + LEAST_PROGRESS
 
@@ -158,6 +158,8 @@ def counted(job: Callable[[Source], Estimate], source: Source, options: Options)
     seen: set[int] = set()
 
     def function(j: int) -> Any:
+        if type(j) is not int:  # the noise of floats is measured between the integers
+            return source.function(j)
         if options.has_maxterms and len(seen) >= options.maxterms and j not in seen:
             raise Stop(Cause.MAXTERMS)
         value = source.function(j)

@@ -6,13 +6,13 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from .._core.estimate import Cause, Estimate, Method, traced
-from .._core.numbers import INF, size, size_of_pair
+from .._core.estimate import Cause, Estimate
+from .._core.numbers import INF, size
 from .._core.options import Options
+from .._extrapolation.lists.routes import ROUTES, Routes, from_data
 from .._extrapolation.margins import ZERO_BITS
 from .._extrapolation.run import LEAST_PROGRESS, NEAR_ZERO_BITS
 from .._summation.grid import DENSE_HORIZON
-from .._extrapolation.lists.routes import ROUTES, Routes, from_data
 from .._terms.data import Data
 from .._terms.feed import Feed
 
@@ -121,5 +121,3 @@ def _read_to(bits: int, read: Callable[[], Data], options: Options) -> tuple[Dat
         ctx.prec += growth
         data = read()
     return data, sizes[0]
-
-

@@ -11,17 +11,14 @@ from .._core.options import Options
 from .._core.progress import Bar
 from .._extrapolation.margins import GUARD_BITS, MARGIN_BITS, ZERO_BITS
 from .._input.reading import read_number
-from .._lookahead.floats import review_floats
-from .._lookahead.grids import far_boost
-from .._lookahead.noise import noise_at_peak
-from .._lookahead.peaks import climb, summits
-from .._lookahead.phase_noise import allow_for_phase_noise
-from .._lookahead.trend import octave_grid
+from .._summation.evaluation import SLOW_ZERO_BITS
+from .._summation.grid import between
+from .._summation.panels import Rough, SmoothSum
+from .._summation.peaks import climb, summits
 from .._terms.floats import is_float_zero
+from .._terms.function import FIRST_TERMS, InfiniteTerm, Restart
 from .._terms.source import Source
-from .._terms.function import FIRST_TERMS, InfiniteTerm, Restart, Terms
-from .._sums.panels import Rough, SmoothSum
-from .function import SLOW_ZERO_BITS
+from .._terms.terms import Terms
 
 #: Unless maxterms is larger, a longer range is summed from samples.
 LONGEST_RANGE = 10**6
@@ -105,32 +102,30 @@ def _added(terms: Terms, count: int, bits: int) -> tuple[Estimate, float]:
     bar = Bar(terms.options.verbose and count > BATCH, f"of {count} terms", count)
     for start in range(0, count, BATCH):
         indices = range(start, min(count, start + BATCH))
-        values = [terms(n, 0) for n in indices]
+        values = terms.terms(indices)
         total, sizes = terms.ctx.fsum([total, *values]), [size(x) for x in values]
         if (top := max(sizes)) > largest:
             largest, peak = top, start + sizes.index(top)
             first = first if first > -INF else next(s for s in sizes if s > -INF)
         if terms.precision:
-            noise = size_of_sum((noise, *map(terms.noise, indices, sizes)))
-        review_floats(terms, largest - bits + GUARD_BITS - MARGIN_BITS)
+            noise = size_of_pair(noise, size_of_sum(terms.noise(indices)))
+        terms.review_floats(largest - bits + GUARD_BITS - MARGIN_BITS)
         terms.forget()
         bar.show(indices.stop)
     ends = range(min(count, CHECKED_TERMS))
-    between = range(0, count, count // (2 * CHECKED_TERMS) + 1)
-    terms.check(sorted({*ends, *(count - 1 - n for n in ends), *between, peak}), largest - bits)
-    noise_at_peak(terms, min(peak, count - FIRST_TERMS))
-    allow_for_phase_noise(terms, count)
+    inner = range(0, count, count // (2 * CHECKED_TERMS) + 1)
+    terms.check(sorted({*ends, *(count - 1 - n for n in ends), *inner, peak}), largest - bits)
     error = size_of_pair(max(terms.rounding, largest - bits) + math.log2(count + 1), noise)
     return Estimate(total, error, Method.DIRECT), largest - first if largest > -INF else 0
 
 
 def _sampled(terms: Terms, count: int, bits: int) -> tuple[Estimate, float]:
     def height(n: int) -> Number:
-        if n > terms.costly_at:
+        if n > terms.reach:
             raise Rough
-        return abs(terms(n, far_boost(n)))
+        return abs(terms.term(n))
 
-    grid = [*range(FIRST_TERMS), *(n for n in octave_grid(FIRST_TERMS, count) if n < count - 2)]
+    grid = [*range(FIRST_TERMS), *between(FIRST_TERMS, count - 2)]
     grid += count - 2, count - 1
     heights = [*map(height, grid)]
     best = max(range(len(grid)), key=heights.__getitem__)
@@ -141,13 +136,12 @@ def _sampled(terms: Terms, count: int, bits: int) -> tuple[Estimate, float]:
     if scale == -INF and is_float_zero(terms.source.function, grid[-2:]):
         return Estimate(terms.ctx.zero, INF, Method.DIRECT, Cause.UNDERFLOW), 0
     terms.check([0, 1], scale - bits)
-    review_floats(terms, -INF)
-    noise_at_peak(terms, min(peak, count - FIRST_TERMS))
+    terms.review_floats(-INF)
 
-    zero = -terms.source.start * terms.source.step  # the index 0 is often special
-    smooth = SmoothSum(terms, terms, bits - GUARD_BITS + MARGIN_BITS, scale)
+    zero = -terms.origin  # the index 0 is often special
+    smooth = SmoothSum(terms, bits - GUARD_BITS + MARGIN_BITS, scale)
     scattered = SAMPLED_CHECKS if scale > -INF else terms.options.maxterms // 4
     total, error = smooth.over(0, count, [*peaks, zero], SAMPLED_CHECKS, scattered)
-    review_floats(terms, smooth.scale - bits)
+    terms.review(smooth.scale, smooth.scale - bits)
     first = next((size(x) for x in heights if x), smooth.scale)
     return Estimate(total, error, Method.DIRECT, is_far=True), max(0, smooth.scale - first)

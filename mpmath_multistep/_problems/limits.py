@@ -9,15 +9,15 @@ from .._core.estimate import Cause, Estimate, Method
 from .._core.numbers import INF, Number, is_complex, mantissa_bits, rounded, size, size_of_pair
 from .._core.options import Options
 from .._extrapolation.epsilon_run import CONVERGING_BITS
+from .._extrapolation.lists.routes import TABLE_ROUTES
 from .._input.reading import DOUBLE_BITS, read_finite, read_number
+from .._summation.evaluation import evaluate
 from .._summation.grid import DENSE_HORIZON
-from .._routes import TABLE_ROUTES
 from .._terms.axis import Axis, exactly, integers
 from .._terms.data import Data
 from .._terms.failures import is_from_signal, unless_it_fails
 from .._terms.precision import looking_ahead
 from .data import from_reader
-from .function import evaluate
 from .sums import Function, source_of
 
 #: A point is approached in steps of this over n. It is no simple ratio, so that a function like
@@ -44,7 +44,9 @@ def limit_of_sequence(f: Function, axis: Axis, options: Options) -> Estimate:
 
     while True:
         breaks = tuple(n - skipped for n in whole.breaks if n > skipped)
-        source = whole._replace(function=member, name=lambda _: whole.name(latest), breaks=breaks)
+        source = whole._replace(
+            function=member, name=lambda _: whole.name(latest), breaks=breaks, are_members=True
+        )
         try:
             estimate = evaluate(source, options, is_limit=True)
             if options.work.isfinite(estimate.value):

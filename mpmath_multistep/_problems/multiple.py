@@ -10,24 +10,23 @@ from functools import partial
 from .._core.estimate import Cause, Estimate, Method, Stop
 from .._core.numbers import INF, Number, size, size_of_sum
 from .._core.options import Options
+from .._extrapolation.lists import epsilon as listed_epsilon
+from .._extrapolation.lists.routes import ROUTES, TABLE_ROUTES
 from .._extrapolation.margins import GUARD_BITS, MARGIN_BITS
 from .._extrapolation.run import LEAST_PROGRESS
+from .._summation.evaluation import LEAST_MARGIN, ROOM_FACTOR, evaluate
 from .._summation.grid import DENSE_HORIZON
-from .._lookahead.trend import ROUGH_RISE
-from .._routes import ROUTES, TABLE_ROUTES
-from .._routes.lists import epsilon as listed_epsilon
+from .._summation.outlook import Outlook
 from .._terms.axis import Axis
 from .._terms.data import Data
 from .._terms.failures import unless_it_fails
+from .._terms.function import FIRST_TERMS, InfiniteTerm, Restart
 from .._terms.precision import Precision, hidden_precision, looking_ahead
 from .._terms.shells import Lattice, Point
 from .._terms.source import Source
-from .._terms.function import FIRST_TERMS, InfiniteTerm, Restart, Terms
-from .._tasks.kinds import SeriesKind
-from .._tasks.plan import Plan
+from .._terms.terms import Terms
 from .data import from_reader
 from .finite import LONGEST_RANGE, refuse_long_range, sum_finite
-from .function import LEAST_MARGIN, ROOM_FACTOR, evaluate
 from .rows import by_rows
 from .sums import Function
 
@@ -43,6 +42,9 @@ CHEAP_TERMS = 2000
 
 #: Shells that show no progress are not given up before so many.
 PATIENCE_SHELLS = 96
+
+#: Terms between the corners that stand out by so many bits more than usual are a peak.
+PEAK_BITS = 4
 
 
 def sum_over_lattice(f: Function, axes: Sequence[Axis], options: Options) -> Estimate:
@@ -99,7 +101,7 @@ def _shell_name(n: int) -> str:
 
 
 class _Shells:
-    """Shells grow dearer, so they are taken as a list that is extended no further than it must be.
+    """Shells grow costlier, so they are taken as a list that is extended no further than it must be.
 
     To look ahead, the terms are sampled along the axes and diagonals instead.
     """
@@ -124,20 +126,20 @@ class _Shells:
     def summed(self, most: int) -> Estimate:
         """The sum from up to ``most`` shells, which reach past any change that can be foreseen."""
         try:
-            plan = self._look_ahead()
+            outlook = self._look_ahead()
         except Stop as stop:
             return Estimate(self._options.work.zero, INF, Method.DIRECT, stop.cause)
-        peak = self._peak_between_corners(plan)
-        settled = max(plan.settled, peak)
+        peak = self._peak_between_corners(outlook)
+        # Corners that are erratic throughout, as those of waves are, show no change.
+        settled = max(outlook.start if outlook.start < INF else 0, peak, *outlook.peaks)
         if settled + FEWEST_SHELLS > most:
-            cause = Cause.LATE_CHANGE if settled < INF else Cause.IRREGULAR
-            first = self._from_first(min(most, FIRST_SHELLS))._replace(error=INF, cause=cause)
-            if settled == INF:
-                return first
+            first = self._from_first(min(most, FIRST_SHELLS))._replace(
+                error=INF, cause=Cause.LATE_CHANGE
+            )
             enough = ROOM_FACTOR * int(settled) + PATIENCE_SHELLS
             return first._replace(detail=f", or give maxterms={enough} to add every shell")
-        count = min(most, FIRST_SHELLS + 2 * settled, max(plan.end, 2 * peak) + FEWEST_SHELLS)
-        onset = plan.onset if plan.end == INF else 0
+        count = min(most, FIRST_SHELLS + 2 * settled, max(outlook.end, 2 * peak) + FEWEST_SHELLS)
+        onset = outlook.onset if outlook.onset < outlook.end == INF else 0
         return self._worded(self._extended(int(count), most, onset))
 
     def _extended(self, count: int, most: int, onset: float) -> Estimate:
@@ -177,19 +179,20 @@ class _Shells:
             return estimate._replace(cause=precision.cause if precision else Cause.MAXPREC)
         return estimate
 
-    def _look_ahead(self) -> Plan:
+    def _look_ahead(self) -> Outlook:
         bits = self._options.bits + MARGIN_BITS
         while True:
             self._corners.work_at(bits + GUARD_BITS)
             try:
-                return Plan(self._corners, bits, is_limit=False)
+                self._corners.check_first()
+                return Outlook(self._corners, bits)
             except Restart:
                 continue
 
-    def _peak_between_corners(self, plan: Plan) -> int:
+    def _peak_between_corners(self, outlook: Outlook) -> int:
         """The last shell on which the terms between the corners stand out for a while; or 0."""
         lattice, excesses = self._lattice, []
-        for n, corners in plan.trend.samples:
+        for n, corners in zip(outlook.scan.positions, outlook.scan.sizes, strict=True):
             if FIRST_SHELLS <= n <= DENSE_HORIZON:
                 with looking_ahead():
                     values = unless_it_fails(partial(lattice.values, [*lattice.between_corners(n)]))
@@ -197,7 +200,7 @@ class _Shells:
                     largest = max(map(size, values))
                     excesses.append((n, largest - corners if largest > -INF else -INF))
         usual = max(0.0, excesses[0][1], excesses[-1][1]) if excesses else 0
-        return max((n for n, excess in excesses if excess > usual + ROUGH_RISE), default=0)
+        return max((n for n, excess in excesses if excess > usual + PEAK_BITS), default=0)
 
     def _from_first(self, count: int) -> Estimate:
         options = self._options
@@ -232,7 +235,7 @@ class _Shells:
         if ctx.isinf(total):
             raise InfiniteTerm(total)
         self._sums.append(total)
-        self._noise.append(corners.noise(n, magnitude))
+        self._noise.append(magnitude + corners.relative_noise(n))
 
 
 def _is_stuck(estimate: Estimate, history: Sequence[Estimate]) -> bool:
@@ -247,8 +250,6 @@ def _rate(estimate: Estimate) -> float:
 
 
 # A larger m only saves members where modes come in symmetric sets, as those of shells do not.
-_SHELL_ROUTES = {
-    SeriesKind.LIST: [x for x in ROUTES[SeriesKind.LIST] if x is not listed_epsilon.larger_m]
-}
+_SHELL_ROUTES = [x for x in ROUTES if x is not listed_epsilon.larger_m]
 _FROM_A_LAW = (Method.LEVIN_SIDI, Method.RICHARDSON)
 _FINAL = (Cause.DIVERGES, Cause.LATE_CHANGE, Cause.DATA_PRECISION)

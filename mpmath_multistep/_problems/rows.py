@@ -8,7 +8,7 @@ from contextlib import suppress
 from .._core.estimate import Estimate
 from .._core.numbers import INF, Number, size
 from .._core.options import Options
-from .._routes import QUICK_ROUTES
+from .._summation.routes import QUICK_ROUTES
 from .._terms.axis import Axis
 from .finite import LONGEST_RANGE
 from .sums import Function, sum_over
@@ -43,8 +43,8 @@ def _sum_of_rows(f: Function, outer: Axis, inner: Axis, scale: float, options: O
         with ctx.workprec(ctx.prec):
             estimate = sum_over(lambda k: f(j, k), inner, part, QUICK_ROUTES).unscaled(ctx)
         spent += estimate.terms
-        is_too_dear = spent > LONGEST_RANGE / 2 and not options.has_maxterms
-        if estimate.cause or estimate.diverges or is_too_dear:
+        is_too_costly = spent > LONGEST_RANGE / 2 and not options.has_maxterms
+        if estimate.cause or estimate.diverges or is_too_costly:
             raise _SlowRow
         return estimate.value if size(estimate.value) > estimate.error else ctx.zero
 

@@ -9,12 +9,12 @@ from typing import Any
 from .._core.estimate import Cause, Estimate, Method
 from .._core.numbers import INF, Context, Number, size, size_of_pair
 from .._core.options import Options
+from .._extrapolation.lists.routes import TABLE_ROUTES
 from .._extrapolation.margins import GUARD_BITS
 from .._extrapolation.refinement_run import RUN_LENGTH
 from .._extrapolation.run import ERROR_SLACK
 from .._input.containers import is_collection
 from .._input.sizes import read_powers, read_steps
-from .._extrapolation.lists.routes import TABLE_ROUTES
 from .._terms.data import Data
 from .._terms.feed import Feed
 from .data import from_reader

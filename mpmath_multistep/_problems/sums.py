@@ -11,13 +11,13 @@ from .._core.numbers import INF, LARGEST_SIZE, Context, Number, is_complex, size
 from .._core.options import Options
 from .._extrapolation.margins import GUARD_BITS
 from .._input.reading import read_number
-from .._routes import ROUTES, Routes
+from .._summation.evaluation import evaluate
+from .._summation.routes import ROUTES, Routes
 from .._terms.axis import Axis
+from .._terms.function import FIRST_TERMS, InfiniteTerm
 from .._terms.precision import hidden_precision
 from .._terms.source import Source
-from .._terms.function import FIRST_TERMS, InfiniteTerm
 from .finite import sum_finite
-from .function import evaluate
 
 Function = Callable[..., Any]
 

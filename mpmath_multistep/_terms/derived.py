@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from itertools import chain
 
 from .._core.numbers import INF, Number, size, size_of_pair, size_of_sum
+from .._input.reading import DOUBLE_BITS
 from .series import Series
 
 
@@ -31,6 +32,9 @@ class Derived(Series):
     def verify(self, n: int, before: int, floor: float) -> bool:
         return self.parent.verify(self.parts(n)[-1], self.parts(before)[-1], floor)
 
+    def rescale(self, largest: Number) -> None:
+        self.parent.rescale(largest)
+
     def is_failure(self, error: Exception) -> bool:
         return self.parent.is_failure(error)
 
@@ -42,8 +46,16 @@ class Derived(Series):
         return self.parent.bits
 
     @property
-    def is_exact(self) -> bool:
-        return self.parent.is_exact
+    def most_bits(self) -> float:
+        return self.parent.most_bits
+
+    @property
+    def tolerance(self) -> float:
+        return self.parent.tolerance
+
+    @property
+    def has_endless_breaks(self) -> bool:
+        return self.parent.has_endless_breaks
 
     @property
     def is_expensive(self) -> bool:
@@ -91,6 +103,13 @@ class Grouped(Derived):
         return range(self.parts(positions.start).start, self.parts(positions.stop).start)
 
 
+class Envelope(Derived):
+    """The largest modulus among ``width`` terms, which passes over the zeros between them."""
+
+    def terms(self, positions: Sequence[int], bits: float = 0, spare: float = 0) -> list[Number]:
+        return [max(map(abs, self.parent.terms(self.parts(n), bits, spare))) for n in positions]
+
+
 class Differences(Derived):
     """The series whose partial sums are the parent's terms. Its noise is that of those."""
 
@@ -125,9 +144,12 @@ class Filtered(Derived):
         self._weights, self._loss = weights, loss
 
     def terms(self, positions: Sequence[int], bits: float = 0, spare: float = 0) -> list[Number]:
-        bits = max(bits, self.options.bits) + self._loss
+        bits = max(bits, DOUBLE_BITS) + self._loss
         dot, read = self.ctx.fdot, self.parent.terms
-        return [dot(self._weights, read(self.parts(n), bits)) for n in positions]
+        return [dot(self._weights, read(self.parts(n), bits, spare)) for n in positions]
+
+    def rescale(self, largest: Number) -> None:
+        """Only a term of the series itself may set its unit."""
 
     def noise(self, positions: Sequence[int]) -> list[float]:
         return [s + self._loss for s in super().noise(positions)]

@@ -14,8 +14,8 @@ from .._input.containers import is_collection, iterate
 from .._input.reading import read_all, read_number
 from .cost import CostWatch
 from .data import Data
-from .precision import CHECK_BITS
 from .function import scaling_exponent
+from .precision import CHECK_BITS
 from .uncertainty import uncertainties
 
 #: An iterator is first asked for this many items.

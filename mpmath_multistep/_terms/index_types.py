@@ -33,15 +33,8 @@ def _whole_type(mpf: Any) -> Any:
     }
     members["__floordiv__"] = staying_whole(lambda k, other: k.context.convert(int(k) // other))
     members["__index__"] = mpf.__int__
-    members["__class__"] = property(_apparent_class)
+    members["__class__"] = int  # for isinstance: the power of a matrix insists on an int
     return type("mpf", (mpf,), members)
-
-
-def _apparent_class(k: Any) -> type:
-    """What ``isinstance`` sees: an int for the power of a matrix, which insists on one."""
-    caller = sys._getframe(1)
-    is_matrix = caller.f_globals.get("__name__", "").startswith("mpmath.matrices")
-    return int if is_matrix and caller.f_code.co_name == "__pow__" else type(k)
 
 
 def _whole(k: Any) -> Any:

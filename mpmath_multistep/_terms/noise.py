@@ -40,7 +40,7 @@ HARMLESS_BITS = 160
 #: size a few more.
 HANKEL_ORDER = 14
 #: The positions at which the noise is measured. In between, its size is linear in log n.
-NODES = [2**j - 1 for j in (*range(0, 15, 2), *range(19, 40, 5), 64, 128, 256)]
+NODES: list[int] = [2**j - 1 for j in (*range(0, 15, 2), *range(19, 40, 5), 64, 128, 256)]
 #: Where noise is sought that nothing else has shown. The further out, the fainter it may be.
 SOUGHT = (FIRST_SMOOTH, 2**10 - 1, 2**14 - 1)
 
@@ -154,7 +154,7 @@ class NoiseMeter:
     def _values(self, positions: Sequence[Any]) -> tuple[list[Number], int]:
         """The values, unless one is zero or fails; and how many took floats of their own."""
         ctx, events, prec = self._ctx, conversions().events, self._ctx.prec
-        floats = set()
+        floats: set[tuple[Any, ...]] = set()
 
         def value(position: Any) -> Number:
             del events[known:]

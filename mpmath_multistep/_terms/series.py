@@ -2,12 +2,17 @@
 
 from __future__ import annotations
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 
-from .._core.numbers import Context, Number, size_of_sum
+from .._core.estimate import Stop
+from .._core.numbers import INF, Context, Number, size_of_sum
 from .._core.options import Options
 from .precision import probing
+
+#: As the bits to spare, this asks for no more than the size and the sign of a term.
+LEADING_ONLY = INF
 
 
 class Series(ABC):
@@ -41,6 +46,10 @@ class Series(ABC):
         """
 
     @abstractmethod
+    def rescale(self, largest: Number) -> None:
+        """Restart in units of the ``largest`` term, if its size is too large to be resolved."""
+
+    @abstractmethod
     def is_failure(self, error: Exception) -> bool:
         """Whether ``error`` only says that a term cannot be had."""
 
@@ -51,8 +60,13 @@ class Series(ABC):
 
     @property
     @abstractmethod
-    def is_exact(self) -> bool:
-        """The terms have no noise."""
+    def most_bits(self) -> float:
+        """The bits that the noise leaves of a term at best; inf if there is no noise."""
+
+    @property
+    @abstractmethod
+    def tolerance(self) -> float:
+        """The size of the absolute error that the user allows, in the units of the terms."""
 
     @property
     @abstractmethod
@@ -75,6 +89,10 @@ class Series(ABC):
         """The positions of known poles and changes of formula."""
 
     @property
+    def is_exact(self) -> bool:
+        return self.most_bits == INF
+
+    @property
     def has_endless_breaks(self) -> bool:
         return False
 
@@ -90,19 +108,33 @@ class Series(ABC):
     def term(self, n: int, bits: float = 0) -> Number:
         return self.terms((n,), bits)[0]
 
-    def sample(self, positions: Sequence[int], bits: float = 0) -> list[Number] | None:
+    def sample(
+        self, positions: Sequence[int], bits: float = 0, spare: float = 0
+    ) -> list[Number] | None:
         """Terms that we can do without; None if they cannot be had."""
         if positions[-1] > self.reach:
             return None
         token = probing.set(True)  # as looking_ahead does, at a fraction of its cost
         try:
-            return self.terms(positions, bits)
+            return self.terms(positions, bits, spare)
         except Exception as error:
             if not self.is_failure(error):
                 raise
             return None
         finally:
             probing.reset(token)
+
+    def sample_noise(self, n: int) -> float:
+        """The noise of a term that has been sampled; inf if nothing else is left of it."""
+        try:
+            return self.noise((n,))[0]
+        except Stop:
+            return INF
+
+    def round_to(self, bits: float) -> None:
+        """Give the context room for sums of terms that have so many bits."""
+        if self.ctx.prec < bits:
+            self.ctx.prec = math.ceil(bits)
 
     def total(self, positions: range, bits: float = 0, spare: float = 0) -> Number:
         return self.ctx.fsum(self.terms(positions, bits, spare))

@@ -18,10 +18,19 @@ from .._input.reading import DOUBLE_BITS
 from .failures import unless_it_fails
 from .floats import LITERAL_BITS, is_float_zero
 from .function import FIRST_TERMS, Function, InfiniteTerm, Restart
-from .noise import FIRST_SMOOTH, LEVEL_BITS, SOUGHT, WINDOW, NoiseMeter, NoiseProfile
-from .noise import HARMLESS_BITS, levelled, noise_levels
+from .noise import (
+    FIRST_SMOOTH,
+    HARMLESS_BITS,
+    LEVEL_BITS,
+    SOUGHT,
+    WINDOW,
+    NoiseMeter,
+    NoiseProfile,
+    levelled,
+    noise_levels,
+)
 from .precision import CHECK_BITS, Precision, probing
-from .series import Series
+from .series import LEADING_ONLY, Series
 from .source import Source
 from .uncertainty import COMPUTED_SLACK, SINGLE_BITS
 
@@ -51,6 +60,8 @@ class Terms(Function, Series):
         #: Bits of ``prec`` that go to cancellation inside the function.
         self.cancelled = source.index_bits
         self.can_rise = True
+        #: Some term was sampled at a low precision, at which the function may have collapsed.
+        self.has_glanced = False
         #: The farthest term that went into a sum since the last review, and its bits.
         self._unchecked = -1, 0.0
         self._noise_sought: set[int] = set()
@@ -68,8 +79,12 @@ class Terms(Function, Series):
         return self.prec - self.cancelled
 
     @property
-    def is_exact(self) -> bool:
-        return self.precision is None
+    def most_bits(self) -> float:
+        return self.precision.bits if self.precision else INF
+
+    @property
+    def tolerance(self) -> float:
+        return self.options.tolerance(-INF, self.exponent or 0)
 
     @property
     def is_expensive(self) -> bool:
@@ -82,9 +97,11 @@ class Terms(Function, Series):
     @property
     def room(self) -> int:
         room = self.budget
-        if len(self._seen) > room / LITERAL_BITS:  # else the samples hardly count
+        if 4 * len(self._seen) > room:  # else the samples hardly count
             while (fitting := self.budget - sum(n >= room for n in self._seen)) < room:
                 room = fitting
+        else:
+            room -= len(self._seen)
         return int(min(room, self.reach + 1))
 
     @property
@@ -105,7 +122,11 @@ class Terms(Function, Series):
         prec = self.prec
         if bits > prec - self.cancelled and not self.precision:
             prec += whole_steps(bits + self.cancelled - prec)
-        if spare > LEAST_PREC and (values := self._with_fewer_bits(positions, prec, spare)):
+        if spare == LEADING_ONLY:
+            if prec > 2 * LEAST_PREC and self._may_spare():
+                self.has_glanced = True
+                prec = max(LEAST_PREC + whole_steps(bits), self.options.workprec)
+        elif spare > LEAST_PREC and (values := self._with_fewer_bits(positions, prec, spare)):
             return values
         if positions[-1] > self._unchecked[0] and not probing.get():
             self._unchecked = positions[-1], bits
@@ -114,13 +135,25 @@ class Terms(Function, Series):
     def _with_fewer_bits(self, positions: Sequence[int], prec: int, spare: float) -> list[Number]:
         """Small terms, unless the last two show that the function cancels by what they spare."""
         lower = int(max(prec - spare, LEAST_PREC, self.options.workprec))
-        if self.precision or self.cancelled or self.source.is_logarithm or not self._follows_prec:
+        if not self._may_spare():
             return []
         values = self._values(positions, lower)
         floor = max(map(size, values)) - lower + TERM_SLACK
         pairs = zip(values[-2:], self._values(positions[-2:], prec), strict=True)
         self._follows_prec = all(size(x - full) <= floor for x, full in pairs)
         return values if self._follows_prec else []
+
+    def _may_spare(self) -> bool:
+        return (
+            not (self.precision or self.cancelled or self.source.is_logarithm)
+            and self._follows_prec
+        )
+
+    def distrust_glances(self) -> None:
+        """Restart without samples at a low precision, if there have been any."""
+        if self.has_glanced:
+            self.has_glanced = self._follows_prec = False
+            self._restart()
 
     @cached_property
     def _follows_prec(self) -> bool:
@@ -188,10 +221,28 @@ class Terms(Function, Series):
             levels = self._meter.at_integers(n)
             bits = INF if levels and levels[1] > HARMLESS_BITS else DOUBLE_BITS
         if bits < INF:
-            bits = SINGLE_BITS if use.singles() else max(bits, DOUBLE_BITS)
-            found = Precision(bits if bits > DOUBLE_BITS + LEVEL_BITS else min(bits, DOUBLE_BITS), Cause.DOUBLES, use.made.get(n, False))
-            if not known or found.bits < known.bits or found.rounds_argument > known.rounds_argument:
-                self._restart_with(found._replace(bits=min(found.bits, known.bits)) if known else found)
+            # Within the scatter of a measurement, the bits are those of a double.
+            bits = (
+                SINGLE_BITS
+                if use.singles()
+                else bits
+                if bits > DOUBLE_BITS + LEVEL_BITS
+                else DOUBLE_BITS
+            )
+            rounds = use.made.get(n, False)
+            if not known or bits < known.bits or rounds > known.rounds_argument:
+                self._restart_with(Precision(min(bits, self.most_bits), Cause.DOUBLES, rounds))
+
+    def seek_noise_in_sum(self) -> None:
+        """Noise would stall a transformation, but nothing in a direct sum shows it."""
+        if self.precision or self.options.bits <= DOUBLE_BITS:
+            return
+        known = self.first_known()
+        if len(known) >= 2 * WINDOW and all(latest := known[len(known) // 2 :][:WINDOW]):
+            with self.ctx.workprec(LEAST_PREC):
+                bits = levelled(noise_levels(self.ctx, latest, are_ratios=True))
+            if bits and DOUBLE_BITS - TERM_SLACK < bits < self.options.bits + TERM_SLACK:
+                self.seek_noise([FIRST_SMOOTH])
 
     def seek_noise(self, positions: Iterable[int] = SOUGHT) -> None:
         """Restart with less precise terms, if they show noise that nothing else has explained."""
@@ -245,6 +296,9 @@ class Terms(Function, Series):
             if self.source.are_members and not found[0] and any(self.sample([before]) or ()):
                 self._end_after(before, self.precision.cause)  # a float has underflowed
             return True
+        if self.has_glanced and (glance := self.sample([n], spare=LEADING_ONLY)):
+            if size(glance[0] - found[0]) > size(found[0]) - DOUBLE_BITS:
+                self.distrust_glances()
         if not (precise := self.sample([n], self.bits + self._collapse_bits())):
             return True
         if (error := size(precise[0] - found[0])) > floor:
@@ -254,7 +308,7 @@ class Terms(Function, Series):
             self._near, self._bits_per_index_bit = FIRST_TERMS, 2 * self._bits_per_index_bit
             self._restart()
         self.seek_noise([before])
-        return error < size(found[0]) - TERM_SLACK
+        return error <= size(found[0]) - TERM_SLACK
 
     def _end_after(self, n: int, cause: Cause) -> NoReturn:
         self._end, self._end_cause = n, cause

@@ -13,11 +13,11 @@ from functools import cache
 from operator import itemgetter
 
 from ..._core.numbers import INF, Number, size
+from ..._transformations.levin_sidi import ratio_model
 from ..levin_sidi_run import Fit, trial_nodes
 from ..run import LEAST_JUMP
-from .task import Listed
-from ..._transformations.levin_sidi import ratio_model
 from .fits import Fits
+from .task import Listed
 
 #: λ is not 1 if estimates of λ − 1 share this many bits.
 SURE_BITS = 4

@@ -7,6 +7,7 @@ from itertools import islice, pairwise
 
 from ..._core import chunks
 from ..._core.numbers import INF, Number, is_negative
+from ..._transformations.levin_sidi import RICHARDSON, Model, spread_nodes
 from ..levin_sidi_run import (
     BRISK_RATE,
     SPREAD,
@@ -22,7 +23,6 @@ from ..margins import GUARD_BITS
 from ..remainders import approach
 from ..run import AMPLE_BITS
 from .task import Listed
-from ..._transformations.levin_sidi import RICHARDSON, Model, spread_nodes
 
 #: About so many members are enough to show how the remainders fall.
 SAMPLED_MEMBERS = 2048

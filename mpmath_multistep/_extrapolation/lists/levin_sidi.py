@@ -8,6 +8,14 @@ from itertools import pairwise
 
 from ..._core.estimate import Cause, Estimate
 from ..._core.numbers import is_negative, size, size_of_pair
+from ..._transformations.levin_sidi import (
+    LEVIN_T,
+    LEVIN_V,
+    RICHARDSON,
+    Model,
+    d_model,
+    damped_model,
+)
 from ..breaks import has_late_break
 from ..epsilon_run import CONVERGING_BITS
 from ..levin_sidi_run import (
@@ -18,18 +26,10 @@ from ..levin_sidi_run import (
     by_rising_order,
 )
 from ..run import AMPLE_BITS
-from .task import Listed
-from ..._transformations.levin_sidi import (
-    LEVIN_T,
-    LEVIN_V,
-    RICHARDSON,
-    Model,
-    d_model,
-    damped_model,
-)
 from .damping import Damping
 from .epsilon import longest_table
 from .fits import Fits
+from .task import Listed
 
 #: With fewer nodes than this for each order, and as many again, agreement is mere chance.
 FEWEST_NODES = 3

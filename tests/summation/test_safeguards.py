@@ -11,7 +11,7 @@ from mpmath import e, exp, fac, fsum, inf, log, mp, mpc, mpf, pi, psi, sin, sqrt
 
 import mpmath_multistep as ms
 from mpmath_multistep._core.estimate import Cause, Estimate, Method
-from mpmath_multistep._routes import solve
+from mpmath_multistep._extrapolation.search import solve
 
 
 def summed(term, **options):
@@ -27,8 +27,8 @@ def test_routes_that_contradict_each_other_are_both_doubted():
         estimate = Estimate(mpf(value), error, Method.LEVIN_SIDI, cause)
         return lambda task, best: iter([estimate])
 
-    task = SimpleNamespace(kind="any", options=SimpleNamespace(m=None), is_spent=lambda best: False)
-    best = solve(task, {"any": [route(1, -10, Cause.SLOW), route(2, -60, None)]})
+    task = SimpleNamespace(is_at_noise=lambda best: False)
+    best = solve(task, [route(1, -10, Cause.SLOW), route(2, -60, None)])
     assert best.cause is not None
     assert best.error >= 0
 

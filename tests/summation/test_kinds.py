@@ -6,8 +6,8 @@ import pytest
 from mpmath import cos, fac, inf, log, mpf, sin
 
 import mpmath_multistep as ms
-from mpmath_multistep._routes import ROUTES
-from mpmath_multistep._tasks.kinds import SeriesKind
+from mpmath_multistep._summation.outlook import SeriesKind
+from mpmath_multistep._summation.routes import ROUTES
 
 
 def test_every_kind_has_its_routes_and_its_row_in_the_manual():
@@ -21,14 +21,15 @@ def test_every_kind_has_its_routes_and_its_row_in_the_manual():
     [
         (lambda k: 1 / fac(k), SeriesKind.VANISHING, "direct summation"),
         (lambda k: 17000**k / fac(k), SeriesKind.VANISHING, "direct summation"),
-        (lambda k: (-1) ** k / k, SeriesKind.ALTERNATING, "epsilon table"),
-        (lambda k: 0.9**k / k**2, SeriesKind.ALTERNATING, "epsilon table"),
+        (lambda k: (-1) ** k / k, SeriesKind.TURNING, "epsilon table"),
+        (lambda k: 0.9**k / k**2, SeriesKind.TURNING, "epsilon table"),
         (lambda k: log(k) / k**2, SeriesKind.POWER, "d-transformation"),
-        (lambda k: 1 / (k**2 - mpf(57929.25) ** 2), SeriesKind.POWER, "condensation"),
-        (lambda k: sin(k) / k, SeriesKind.WAVES, "epsilon table"),
-        (lambda k: (k % 7) / k**2, SeriesKind.WAVES, "condensation"),
+        (lambda k: 1 / (k**2 - mpf(57929.25) ** 2), SeriesKind.POWER, "epsilon table"),
+        (lambda k: sin(k) / k, SeriesKind.TURNING, "epsilon table"),
+        (lambda k: (k % 7) / k**2, SeriesKind.POWER, "d-transformation"),
         (lambda k: sin(k / 2000) / k, SeriesKind.SLOW_WAVE, "epsilon table"),
-        (lambda k: cos(log(k)) / k**2, SeriesKind.DRIFTING, "condensation"),
+        (lambda k: sin(k) ** 2 / k**2, SeriesKind.MIXED, "d-transformation"),
+        (lambda k: cos(log(k)) / k**1.5, SeriesKind.UNSETTLED, "epsilon table"),
         (lambda k: (-3) ** k / k, SeriesKind.GROWING, "epsilon table"),
         (lambda k: (-1) ** k * fac(k), SeriesKind.GROWING, "d-transformation"),
         (lambda k: sin(log(k)), SeriesKind.UNSETTLED, "direct summation"),

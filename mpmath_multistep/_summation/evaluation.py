@@ -1,0 +1,210 @@
+"""The sum or limit of a function's terms, repeated at rising precision until it is good enough."""
+
+from __future__ import annotations
+
+import math
+from itertools import accumulate
+
+from .._core.estimate import Cause, Estimate, Method, Stop, traced
+from .._core.numbers import INF, Number, size, size_of_pair
+from .._core.options import Options
+from .._extrapolation.margins import (
+    ACCELERATION_BITS,
+    CREEPING_EXPONENT,
+    GUARD_BITS,
+    MARGIN_BITS,
+    ZERO_BITS,
+)
+from .._extrapolation.run import NEAR_ZERO_BITS
+from .._extrapolation.search import solve
+from .._input.keywords import default_maxterms
+from .._terms.derived import Differences
+from .._terms.function import SPARE_FACTOR, InfiniteTerm, Restart
+from .._terms.source import Source
+from .._terms.terms import Terms
+from .far_members import FarMembers
+from .outlook import SeriesKind
+from .routes import NEED_OPEN_M, QUICK_ROUTES, ROUTES, Routes
+from .task import Task
+
+#: Bits of the margin that must be left for the result to stand without another attempt.
+LEAST_MARGIN = 6
+
+#: A slow sum that cancels by this many bits more than the precision is reported as 0. It would
+#: take minutes to go as deep as for other sums.
+SLOW_ZERO_BITS = 256
+
+#: Terms that rise by more than this share of maxprec and then cancel are not followed to the end.
+REACH_SHARE = 0.8
+
+#: So many times the index of the last change leave room for a table or for nodes beyond it.
+ROOM_FACTOR = 4
+
+#: Noise in the terms can be what is behind these.
+_VAGUE = (Cause.SLOW, Cause.FAR_TERMS, Cause.UNCONFIRMED)
+_MAYBE_NOISE = (*_VAGUE, Cause.DIVERGES, Cause.IRREGULAR, Cause.LATE_CHANGE)
+
+
+def evaluate(
+    source: Source, options: Options, is_limit: bool = False, routes: Routes = ROUTES
+) -> Estimate:
+    """The sum of the terms of ``source``, or their limit."""
+    terms = Terms(source, options)
+    try:
+        estimate = _Evaluation(terms, is_limit, routes).run()
+    except InfiniteTerm as infinite:
+        return Estimate(infinite.value, -INF, Method.DIRECT, terms=terms.count + 1)
+
+    def partial_sums() -> list[tuple[int, Number]]:
+        known = terms.first_known()
+        members = known if is_limit else list(accumulate(known))
+        return [(n + 1, members[n]) for n in traced(len(members))]
+
+    return estimate._replace(
+        exponent=terms.exponent or 0, terms=terms.count, partial_sums=partial_sums
+    )
+
+
+class _Evaluation:
+    def __init__(self, terms: Terms, is_limit: bool, routes: Routes) -> None:
+        self._terms, self._is_limit, self._routes = terms, is_limit, routes
+        self._is_part = routes is QUICK_ROUTES
+        self._task: Task | None = None
+
+    def run(self) -> Estimate:
+        estimate = self._refined()
+        return self._explained(estimate) if estimate.cause else estimate
+
+    def _explained(self, estimate: Estimate) -> Estimate:
+        """``estimate`` with the cause behind its symptom, and what the message needs to know."""
+        terms, cause = self._terms, estimate.cause
+        is_noisy = terms.precision and terms.precision.bits < terms.options.bits + GUARD_BITS
+        is_cut_short = cause is Cause.FAR_TERMS and not (terms.failure or terms.is_expensive)
+        if terms.precision and (
+            is_cut_short or (is_noisy and cause in _VAGUE and estimate.error < INF)
+        ):
+            return estimate._replace(cause=terms.precision.cause)
+        if cause is Cause.MAXTERMS or (is_cut_short and terms.options.has_maxterms):
+            enough = self._enough_terms()
+            if not enough:  # nothing shows that more terms would help
+                return estimate._replace(cause=Cause.SLOW)
+            return estimate._replace(cause=Cause.MAXTERMS, detail=f" (try maxterms={enough})")
+        if (
+            cause is Cause.LATE_CHANGE
+            and not terms.is_expensive
+            and (enough := self._enough_terms())
+        ):
+            return estimate._replace(detail=f", or give maxterms={enough} to add every term")
+        return estimate._replace(detail=terms.failure if cause is Cause.FAR_TERMS else "")
+
+    def _enough_terms(self) -> int:
+        """A larger maxterms that allows what the default does, and passes the last change; or 0."""
+        terms, task = self._terms, self._task
+        known = min(task.outlook.start, task.outlook.end) if task else INF
+        settled = task.series.count_to(int(known)) if task and 0 < known < INF else 0
+        usual = SPARE_FACTOR * default_maxterms(terms.options.dps)
+        enough = usual + ROOM_FACTOR * int(settled) * (settled > terms.options.maxterms / 2)
+        return enough if enough > terms.budget else 0
+
+    def _refined(self) -> Estimate:
+        """Attempts with ever more bits, for as long as cancellation is what spoils the value."""
+        terms, options = self._terms, self._terms.options
+        bits = options.bits + MARGIN_BITS
+        while True:
+            estimate = self._attempt(bits)._replace(exponent=terms.exponent or 0)
+            options.report(terms.count, estimate.value, estimate.error)
+            shortfall = estimate.shortfall(options) + LEAST_MARGIN
+            if shortfall <= 0 or estimate.cause or estimate.is_zero:
+                return estimate
+            if terms.precision and bits >= terms.precision.bits - MARGIN_BITS:
+                return estimate._replace(cause=terms.precision.cause)
+
+            wanted = bits + math.ceil(min(shortfall, 2 * bits)) + MARGIN_BITS
+            if size(estimate.value) <= estimate.error + 1:  # how much they cancel is not known yet
+                # Terms that rise by so many bits, like those of exp(−x), leave as many below 1.
+                rise = self._task.outlook.rise if self._task else 0
+                is_slow = estimate.method is Method.LEVIN_SIDI
+                is_sampled = estimate.is_far and not self._is_limit
+                depth = 3 * rise + (SLOW_ZERO_BITS if is_slow or is_sampled else ZERO_BITS)
+                if bits >= options.prec + depth:
+                    zero, error = terms.ctx.zero, estimate.error + 2
+                    return estimate._replace(value=zero, error=error, is_zero=True)
+                deepest = min(depth, 2 * SLOW_ZERO_BITS) if is_sampled else depth
+                if bits >= options.prec + deepest:
+                    return estimate._replace(cause=Cause.CANCELS)
+                # A sum that stays near its first terms would need all of the rise, and more.
+                is_in_reach = rise < REACH_SHARE * options.maxprec
+                if not is_in_reach and bits >= options.prec + SLOW_ZERO_BITS and not is_sampled:
+                    return estimate._replace(cause=Cause.MAXPREC)
+                leap = max(3 * bits, bits + 2 * rise * is_in_reach)
+                wanted = math.ceil(min(options.prec + deepest, leap))
+            room = options.maxprec - GUARD_BITS - terms.cancelled
+            if bits >= room or not terms.can_rise:
+                return estimate._replace(cause=Cause.MAXPREC)
+            bits = min(wanted, room)
+
+    def _attempt(self, bits: int) -> Estimate:
+        """One pass over the routes, begun again whenever the terms change their precision."""
+        terms = self._terms
+        while True:
+            terms.work_at(bits + GUARD_BITS)
+            try:
+                terms.check_first()
+                return self._limit(bits) if self._is_limit else self._reviewed(Task(terms, bits))
+            except Restart:
+                continue
+            except Stop as stop:  # even the first terms could not be had
+                known = terms.first_known()
+                value = terms.ctx.fsum(known[-1:] if self._is_limit else known)
+                return Estimate(value, INF, Method.DIRECT, stop.cause)
+
+    def _limit(self, bits: int) -> Estimate:
+        """A far member, or else the sum of the differences."""
+        members = FarMembers(self._terms, bits)
+        if estimate := members.limit():
+            return estimate
+        estimate = self._reviewed(Task(Differences(self._terms), bits))
+        if not estimate.diverges and members.contradict(estimate):
+            return estimate._replace(error=INF, cause=Cause.IRREGULAR)
+        return (
+            estimate._replace(method=Method.MEMBER)
+            if estimate.method is Method.DIRECT
+            else estimate
+        )
+
+    def _reviewed(self, task: Task) -> Estimate:
+        """The best estimate that the routes give, once the terms that it rests on are checked."""
+        self._task, terms, outlook = task, self._terms, task.outlook
+        terms.options.report(terms.count, terms.ctx.zero, INF, f"; the kind is {task.kind.value!r}")
+        routes = [
+            x for x in self._routes.get(task.kind, ()) if not (task.options.m and x in NEED_OPEN_M)
+        ]
+        best = solve(task, routes) or task.unknown(Cause.SLOW)
+        if best.cause is Cause.SLOW and best.error == INF and task.kind is SeriesKind.UNSETTLED:
+            best = best._replace(cause=Cause.FAR_TERMS if outlook.is_cut_short else Cause.IRREGULAR)
+        terms.review(task.scale, -INF if best.cause else task.aim)
+        if best.cause in _MAYBE_NOISE and not self._is_part:
+            terms.distrust_glances()
+            terms.seek_noise()
+        if best.method is Method.DIRECT and not best.cause:
+            terms.seek_noise_in_sum()
+            if terms.has_underflowed(task.aim):
+                best = best._replace(error=INF, cause=Cause.UNDERFLOW)
+        best = best._replace(
+            diverges=not outlook.decays, error=size_of_pair(best.error, terms.rounding)
+        )
+        if best.cause or terms.precision:
+            best = self._without_vague_error(task, best)
+        # An antilimit is the value of a sum, but not of a limit or a product.
+        has_no_value = best.error == INF or self._is_limit or terms.source.is_logarithm
+        if has_no_value and (best.diverges or best.cause is Cause.DIVERGES) and not self._is_part:
+            return best._replace(runaway=outlook.far_sign())
+        return best
+
+    def _without_vague_error(self, task: Task, best: Estimate) -> Estimate:
+        # Terms that fall so slowly may converge like 1/log n, or not at all.
+        if task.kind is SeriesKind.POWER and task.outlook.exponent > CREEPING_EXPONENT:
+            return best._replace(error=INF) if best.error > task.scale - ACCELERATION_BITS else best
+        # An antilimit near 0 needs a tiny error, unless it is only a row or a Borel node.
+        is_strict = best.diverges and not self._is_part
+        return best.unless_vague(task.scale - task.outlook.rise - NEAR_ZERO_BITS * is_strict)

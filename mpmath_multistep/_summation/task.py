@@ -1,0 +1,121 @@
+"""The task of summing a series: its outlook, and the terms and the precision that it may take."""
+
+from __future__ import annotations
+
+from copy import copy
+from functools import cached_property
+
+from .._core.estimate import Cause, Estimate, Method
+from .._core.numbers import BITS_PER_DIGIT, INF, Number, size
+from .._extrapolation.margins import GUARD_BITS, MARGIN_BITS
+from .._terms.series import Series
+from .grid import FIRST_READ, HORIZON
+from .outlook import Outlook, SeriesKind
+
+#: An estimate that has lost no more bits of inexact terms than this is not worth improving. The
+#: tolerance of ``fp`` allows 11.
+ACCEPTED_LOSS = 10
+
+#: Terms that are added for each digit before a table starts. Its cost is quadratic in its length,
+#: and it needs far fewer members out there. Its entries get slower with the precision than terms
+#: do, so each digit gets one term more for every 300.
+HEAD_PER_DIGIT = 1.2
+HEAD_STEP_DIGITS = 300
+#: Each further level starts the table this many times further out, at a higher precision.
+HEAD_GROWTH = 4
+
+#: A table starts before the terms have grown by this share of the bits wanted. More growth costs
+#: more in precision than it saves in members. Inexact terms may grow by the other number of bits.
+GROWTH_SHARE = 1 / 8
+INEXACT_GROWTH = 2
+
+
+class Task:
+    def __init__(self, series: Series, bits: int) -> None:
+        self.outlook = outlook = Outlook(series, bits)
+        self.series, self.options, self.ctx = outlook.series, series.options, series.ctx
+        self.scale, self.aim = outlook.scale, outlook.aim
+        #: The relative accuracy to work for, and that of the terms.
+        self.bits, self.term_bits = int(self.scale - self.aim), bits + GUARD_BITS
+
+    @cached_property
+    def kind(self) -> SeriesKind:
+        """The first kind whose description fits."""
+        outlook = self.outlook
+        if outlook.end < INF and self._is_cheaper_to_add():
+            return SeriesKind.VANISHING
+        if outlook.start == INF:
+            return SeriesKind.UNSETTLED
+        if outlook.has_slow_part:
+            return SeriesKind.MIXED
+        if outlook.is_slow_wave and not self.is_geometric:
+            return SeriesKind.SLOW_WAVE
+        if not outlook.decays:
+            return SeriesKind.GROWING
+        return SeriesKind.POWER if outlook.is_calm and outlook.is_power else SeriesKind.TURNING
+
+    def _is_cheaper_to_add(self) -> bool:
+        """Adding and accelerating both take the head. A table costs about twice as much again."""
+        outlook = self.outlook
+        if outlook.end <= outlook.start < INF or outlook.end <= len(outlook.first):
+            return True
+        if self.is_geometric:
+            return outlook.end <= 2 * FIRST_READ
+        if outlook.end > HORIZON and outlook.is_calm and not outlook.is_power:
+            return not outlook.is_cut_short  # samples of smooth terms cost next to nothing
+        return outlook.end <= min(self.series.room, 3 * self.start(0) + FIRST_READ)
+
+    @cached_property
+    def is_geometric(self) -> bool:
+        """Whether the terms soon have a constant ratio, for which the table is exact."""
+        first = self.outlook.first
+        if self.outlook.start >= len(first) - 3 or not all(first[-3:]):
+            return False
+        a, b, c = first[-3:]
+        return size(a * c - b * b) < 2 * size(b) - self.bits
+
+    @property
+    def affordable(self) -> int:
+        """How many first terms a transformation may ask for."""
+        series, scan = self.series, self.outlook.scan
+        cheap = max(len(self.outlook.first), *scan.positions[-1:]) if series.is_expensive else INF
+        return int(min(series.room, cheap))
+
+    @property
+    def digits(self) -> int:
+        return max(1, int((self.bits - MARGIN_BITS) / BITS_PER_DIGIT))
+
+    def start(self, level: int) -> int:
+        """Where the table of this level starts."""
+        outlook, digits = self.outlook, self.digits
+        per_digit = 0 if self.is_geometric else HEAD_PER_DIGIT + digits // HEAD_STEP_DIGITS
+        wanted = max(FIRST_READ * 3 // 4, int(per_digit * digits)) * HEAD_GROWTH**level
+        # Room is left for the table itself.
+        wanted = min(wanted, max(0, self.series.room - 4 * (digits + FIRST_READ)) * 3 // 4)
+        if not outlook.decays:
+            growth = self.bits * GROWTH_SHARE if self.series.is_exact else INEXACT_GROWTH
+            while wanted and outlook.height(wanted) > self.scale + growth:
+                wanted = wanted * 2 // 3
+        return max(wanted, int(outlook.start) if outlook.start < INF else 0)
+
+    def bits_at(self, n: int, bits: float) -> float:
+        """The precision at which terms up to n are good to ``bits`` below the scale."""
+        if self.outlook.decays or not self.series.is_exact:
+            return bits
+        return bits + max(0, self.outlook.height(n) - self.scale)
+
+    def wanted(self, value: Number) -> float:
+        """The error to work for in a value that may have turned out far larger than the terms."""
+        return max(self.aim, size(value) - self.bits)
+
+    def relaxed(self, bits: int) -> Task:
+        """The task of finding the leading ``bits`` only."""
+        task = copy(self)
+        task.bits, task.term_bits, task.aim = bits, bits + GUARD_BITS, self.scale - bits
+        return task
+
+    def is_at_noise(self, best: Estimate) -> bool:
+        return best.error < self.scale - self.series.most_bits + ACCEPTED_LOSS
+
+    def unknown(self, cause: Cause) -> Estimate:
+        return Estimate(self.ctx.fsum(self.outlook.first), INF, Method.DIRECT, cause)
