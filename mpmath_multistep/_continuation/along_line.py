@@ -10,7 +10,7 @@ from .._core.arithmetic import Arithmetic
 from .._core.estimate import Cause, Estimate, Method
 from .._core.numbers import INF, Number, from_size, size, size_of_pair
 from .._core.progress import Bar
-from .._problems.data import from_data
+from .._extrapolation.lists.routes import from_data
 from .._terms.data import Data
 from .._transformations.polynomials import evaluate
 from .._transformations.stepping import Walk

@@ -10,7 +10,7 @@ from .._core.estimate import Cause, Stop
 from .._core.numbers import INF, Number, size, whole_steps
 from .._core.options import Options
 from .._summation.grid import DENSE_HORIZON, between
-from .._summation.outlook import Outlook
+from .._summation.regularity import Scan
 from .._terms.data import Data
 from .._terms.feed import Feed
 from .._terms.function import InfiniteTerm, Restart
@@ -168,17 +168,13 @@ class ComputedCoefficients(Coefficients):
             while True:
                 terms.work_at(options.bits)
                 try:
-                    outlook = Outlook(terms, options.bits)
+                    scan = Scan(terms, lambda _: -INF)
+                    scan.run_near()
                     break
                 except Restart:
                     continue
                 except (Stop, InfiniteTerm):
                     return INF
-        scan = outlook.scan
-        if outlook.start == INF:  # erratic coefficients, such as those of several singularities
-            return max(whole.breaks, default=0) / stride
-        start = outlook.series.count_to(int(outlook.start)) if outlook.start else 0
         return max(
-            start * bool(scan.last_surprise or outlook.is_wave),
-            max(whole.breaks, default=0) / stride,
+            scan.last_change * bool(scan.last_surprise), max(whole.breaks, default=0) / stride
         )

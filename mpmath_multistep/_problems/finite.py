@@ -115,6 +115,7 @@ def _added(terms: Terms, count: int, bits: int) -> tuple[Estimate, float]:
     ends = range(min(count, CHECKED_TERMS))
     inner = range(0, count, count // (2 * CHECKED_TERMS) + 1)
     terms.check(sorted({*ends, *(count - 1 - n for n in ends), *inner, peak}), largest - bits)
+    terms.measure_noise(peak)
     error = size_of_pair(max(terms.rounding, largest - bits) + math.log2(count + 1), noise)
     return Estimate(total, error, Method.DIRECT), largest - first if largest > -INF else 0
 
@@ -137,6 +138,7 @@ def _sampled(terms: Terms, count: int, bits: int) -> tuple[Estimate, float]:
         return Estimate(terms.ctx.zero, INF, Method.DIRECT, Cause.UNDERFLOW), 0
     terms.check([0, 1], scale - bits)
     terms.review_floats(-INF)
+    terms.measure_noise(peak)
 
     zero = -terms.origin  # the index 0 is often special
     smooth = SmoothSum(terms, bits - GUARD_BITS + MARGIN_BITS, scale)

@@ -17,6 +17,7 @@ from .._extrapolation.run import LEAST_PROGRESS
 from .._summation.evaluation import LEAST_MARGIN, ROOM_FACTOR, evaluate
 from .._summation.grid import DENSE_HORIZON
 from .._summation.outlook import Outlook
+from .._summation.survey import survey
 from .._terms.axis import Axis
 from .._terms.data import Data
 from .._terms.failures import unless_it_fails
@@ -131,7 +132,9 @@ class _Shells:
             return Estimate(self._options.work.zero, INF, Method.DIRECT, stop.cause)
         peak = self._peak_between_corners(outlook)
         # Corners that are erratic throughout, as those of waves are, show no change.
-        settled = max(outlook.start if outlook.start < INF else 0, peak, *outlook.peaks)
+        settled = max(
+            outlook.start if outlook.start < INF else outlook.scan.last_change, peak, *outlook.peaks
+        )
         if settled + FEWEST_SHELLS > most:
             first = self._from_first(min(most, FIRST_SHELLS))._replace(
                 error=INF, cause=Cause.LATE_CHANGE
@@ -185,7 +188,7 @@ class _Shells:
             self._corners.work_at(bits + GUARD_BITS)
             try:
                 self._corners.check_first()
-                return Outlook(self._corners, bits)
+                return survey(self._corners, bits, may_group=False)
             except Restart:
                 continue
 

@@ -15,7 +15,7 @@ from .panels import SmoothSum
 class Blocks(Derived):
     """Term j is the parent's sum from ``checkpoint(j)`` to before the next.
 
-    Its bits count from the size ``scale``, if that is larger. The ``peaks`` are the parent's.
+    Its bits count from the size ``scale``, if that is larger. The ``peaks`` and the ``period`` are the parent's.
     """
 
     def __init__(
@@ -24,10 +24,12 @@ class Blocks(Derived):
         checkpoint: Callable[[int], int],
         scale: float,
         peaks: Sequence[int] = (),
+        period: int = 1,
     ) -> None:
         super().__init__(parent, 1)
         self.adds_up = parent.adds_up
         self._checkpoint, self._scale, self._peaks = checkpoint, scale, peaks
+        self._period = period
         self._sums: dict[int, tuple[float, Number, float]] = {}
 
     def parts(self, n: int) -> range:
@@ -48,7 +50,12 @@ class Blocks(Derived):
             if not parts:
                 found = self.ctx.zero, -INF
             elif parent.adds_up:
-                smooth = SmoothSum(parent, min(bits - MARGIN_BITS, self.most_bits), self._scale)
+                smooth = SmoothSum(
+                    parent,
+                    min(bits - MARGIN_BITS, self.most_bits),
+                    self._scale,
+                    period=self._period,
+                )
                 found = smooth.over(
                     parts.start, parts.stop, self._peaks, 0 if parts.start else DENSE_HORIZON
                 )

@@ -23,9 +23,8 @@ from .._terms.function import SPARE_FACTOR, InfiniteTerm, Restart
 from .._terms.source import Source
 from .._terms.terms import Terms
 from .far_members import FarMembers
-from .outlook import SeriesKind
 from .routes import NEED_OPEN_M, QUICK_ROUTES, ROUTES, Routes
-from .task import Task
+from .task import SeriesKind, Task
 
 #: Bits of the margin that must be left for the result to stand without another attempt.
 LEAST_MARGIN = 6
@@ -163,7 +162,10 @@ class _Evaluation:
         members = FarMembers(self._terms, bits)
         if estimate := members.limit():
             return estimate
-        estimate = self._reviewed(Task(Differences(self._terms), bits))
+        estimate = self._reviewed(Task(Differences(self._terms, members.last_jump), bits))
+        estimate = estimate._replace(
+            is_far=bool(self._task and not self._task.outlook.is_cut_short)
+        )
         if not estimate.diverges and members.contradict(estimate):
             return estimate._replace(error=INF, cause=Cause.IRREGULAR)
         return (
@@ -188,7 +190,7 @@ class _Evaluation:
             terms.seek_noise()
         if best.method is Method.DIRECT and not best.cause:
             terms.seek_noise_in_sum()
-            if terms.has_underflowed(task.aim):
+            if not self._is_limit and terms.has_underflowed(task.aim):
                 best = best._replace(error=INF, cause=Cause.UNDERFLOW)
         best = best._replace(
             diverges=not outlook.decays, error=size_of_pair(best.error, terms.rounding)
@@ -203,7 +205,7 @@ class _Evaluation:
 
     def _without_vague_error(self, task: Task, best: Estimate) -> Estimate:
         # Terms that fall so slowly may converge like 1/log n, or not at all.
-        if task.kind is SeriesKind.POWER and task.outlook.exponent > CREEPING_EXPONENT:
+        if task.kind is SeriesKind.POWER and task.outlook.scan.exponent() > CREEPING_EXPONENT:
             return best._replace(error=INF) if best.error > task.scale - ACCELERATION_BITS else best
         # An antilimit near 0 needs a tiny error, unless it is only a row or a Borel node.
         is_strict = best.diverges and not self._is_part

@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterable
 
 from .._core.estimate import Estimate, Method
-from .._core.numbers import INF, Number, size
+from .._core.numbers import INF, size
 from .._extrapolation.margins import GUARD_BITS, MARGIN_BITS, ZERO_BITS
 from .._terms.terms import Terms
 from .grid import DENSE_HORIZON, FAR_SAMPLES, HORIZON, between, position
@@ -25,26 +25,24 @@ class FarMembers:
 
     def __init__(self, terms: Terms, bits: int) -> None:
         self._terms, self._bits = terms, bits
-        self._positions: list[int] = []
-        self._members: list[Number] = []
+        self._positions, self._members = [0], [terms.term(0)]
         self._steps: list[float] = []
-        self._scale = -INF
+        #: The position of the last member that broke with those before it; 0 if none did.
+        self.last_jump = 0
+        far = (n for n in map(position, FAR_SAMPLES) if n.bit_length() < LEAST_DOUBLINGS)
+        self._is_settling = not terms.options.has_maxterms and self._climb(
+            [*between(1, HORIZON), *far]
+        )
+        self._scale = max(map(size, self._members))
 
     def limit(self) -> Estimate | None:
         """None unless the members settle without a surprise."""
         terms, options = self._terms, self._terms.options
-        if terms.precision or options.has_maxterms or terms.source.breaks:
-            return None
-        self._positions, self._members = [0], [terms.term(0)]
-        if not self._climb(between(1, HORIZON)):
-            return None
-        self._scale = max(map(size, self._members))
-        far = (n for n in map(position, FAR_SAMPLES) if n.bit_length() < LEAST_DOUBLINGS)
-        if not self._climb(far):
+        if terms.precision or terms.source.breaks or self.last_jump or not self._is_settling:
             return None
         terms.review_floats(self._scale - self._bits)
         doublings, deepest = LEAST_DOUBLINGS, ZERO_BITS + options.prec
-        while self._climb([(1 << doublings) + 1]):
+        while self._climb([(1 << doublings) + 1]) and not self.last_jump:
             before, value = self._members[-2:]
             is_vanishing = value and size(value) < size(before) - MARGIN_BITS
             if is_vanishing and doublings < deepest and options.tol == -INF:
@@ -82,13 +80,16 @@ class FarMembers:
         for n in positions:
             if terms.is_expensive or not (found := terms.sample([n])):
                 return False
-            step = max(
-                size(found[0] - self._members[-1]), size(found[0]) - bits
-            )  # rounding is no step
-            recent = max(steps[-RECENT_STEPS:], default=INF)
-            if step > recent + REBOUND_BITS and recent < max(steps) - 2 * REBOUND_BITS:
-                terms.verify(n, self._positions[-1], step - MARGIN_BITS)  # it may have collapsed
+            # Rounding and noise are no step.
+            floor = max(size(found[0]) - bits, terms.sample_noise(n))
+            if floor > size(found[0]) - 2 * REBOUND_BITS and found[0]:
                 return False
+            step = max(size(found[0] - self._members[-1]), floor)
+            recent = max(steps[-RECENT_STEPS:], default=INF)
+            if step > max(recent, floor) + REBOUND_BITS and recent < max(steps) - 2 * REBOUND_BITS:
+                if not terms.verify(n, self._positions[-1], step - MARGIN_BITS):  # it has collapsed
+                    return False
+                self.last_jump = n
             steps.append(step)
             self._positions.append(n)
             self._members.append(found[0])

@@ -32,6 +32,8 @@ class Head:
         self.total = task.ctx.zero
         #: The size of the error that rounding, noise and sampling have left in the total.
         self.error = -INF
+        #: The period that sampling has found in the terms.
+        self.period = 1
         self._task, self._series, self._bits = task, task.series, bits
 
     @property
@@ -71,29 +73,37 @@ class Head:
         outlook, bits = self._task.outlook, self._task.bits
         # Measured: panels take about 50 terms for each bit, and their polynomials the rest.
         is_long = stop - self.stop > DENSE_HORIZON + bits * (50 + bits / 20)
-        return is_long and outlook.decays and (outlook.is_slow_wave or not outlook.is_wave)
+        is_smooth = outlook.start < INF or outlook.first.have_pattern
+        return (
+            is_long
+            and is_smooth
+            and outlook.decays
+            and (outlook.is_slow_wave or not outlook.is_wave)
+        )
 
     def _sample(self, stop: int, budget: int | None) -> None:
         task = self._task
         if stop > self._series.reach:
             raise Stop(Cause.LATE_CHANGE)
         bits = task.bits_at(stop, task.bits)
-        smooth = SmoothSum(self._series, bits, task.aim + bits, budget)
+        smooth = SmoothSum(self._series, bits, task.aim + bits, budget, self.period)
         dense = 0 if self.is_sampled else DENSE_HORIZON
         total, error = smooth.over(self.stop, stop, task.outlook.peaks, dense)
-        self.total, self.stop = self.total + total, stop
+        self.total, self.stop, self.period = self.total + total, stop, smooth.period
         self.error = size_of_pair(self.error, error)
 
     def _add(self, positions: range, may_spare: bool) -> None:
-        task, series, first = self._task, self._series, self._task.outlook.first
+        task, series, first = self._task, self._series, self._task.outlook.first.values
         bits = task.bits_at(positions.stop, self._bits)
         if positions.stop <= len(first) and bits <= series.bits:
             values, sizes = (
                 first[self.stop : positions.stop],
-                task.outlook.first_sizes[self.stop : positions.stop],
+                task.outlook.first.sizes[self.stop : positions.stop],
             )
         else:
-            expected = max(self.sizes[-task.outlook.width - 1 :], default=INF) if may_spare else INF
+            expected = (
+                max(self.sizes[-task.outlook.first.width - 1 :], default=INF) if may_spare else INF
+            )
             step = bits / PRECISION_STEPS
             spare = (
                 min(bits, task.scale - expected - TERM_SLACK) // step * step

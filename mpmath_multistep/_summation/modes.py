@@ -6,7 +6,7 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from .._core.linear import Elimination, difference
+from .._core.linear import Elimination
 from .._core.numbers import INF, Context, Number, size
 from .._extrapolation.levin_sidi_run import HIGHEST_ORDER
 from .._terms.derived import Filtered
@@ -16,17 +16,16 @@ from .grid import FAR_SAMPLES, position
 
 #: The longest period that is looked for.
 LONGEST_PERIOD = 64
-#: The modes are measured at the last far sample but at most here, or there if terms are inexact.
+#: The modes are measured as far out as this, and nearer if the terms are inexact or expensive.
 MODE_POSITION = 2**64
 INEXACT_MODE_POSITION = 2**21
+EXPENSIVE_MODE_POSITION = 256
 #: A recurrence with constant coefficients misses terms at n by 1/n², and must do so by this power.
 RECURRENCE_POWER = 1.5
 #: A mode is removed by this power of E − λ, which leaves that power of 1/n of it.
 FILTER_ORDER = 4
-#: Differences of smooth terms fall by a bit with each order, up to this one.
-SMOOTH_ORDERS = 24
-#: Differences within this many bits of the terms' errors say nothing more.
-ROUNDING_BITS = 8
+#: Bits by which a recurrence amplifies the noise in its terms.
+NOISE_GROWTH = 10
 
 
 class Modes(NamedTuple):
@@ -35,6 +34,20 @@ class Modes(NamedTuple):
     height: float
     #: The λ; none if no short recurrence holds.
     ratios: Sequence[Number]
+
+    @property
+    def is_wave(self) -> bool:
+        return len(self.ratios) > 1 or (not self.ratios and self.height > -INF)
+
+    @property
+    def suit_the_table(self) -> bool:
+        """Whether they are waves without a slow part."""
+        return len(self.ratios) > 1 and not any(map(self.is_one, self.ratios))
+
+    def slowest_turn(self) -> float:
+        """The distance from 1 of the nearest wave if all are slow; else that of the fastest."""
+        turns = [float(abs(x - 1)) for x in self.ratios if not self.is_one(x)]
+        return min(turns, default=0) if max(turns, default=0) < 1 else max(turns)
 
     def is_one(self, ratio: Number) -> bool:
         return size(ratio - 1) < -RECURRENCE_POWER / 2 * math.log2(self.position)
@@ -45,16 +58,19 @@ def far_position(series: Series, known: int) -> int:
     wanted = max(MODE_POSITION, known**2) if series.is_exact else INEXACT_MODE_POSITION
     n = known
     for far in (x for x in map(position, FAR_SAMPLES) if known < x <= 2 * wanted):
-        if series.is_expensive or not series.sample([far + 2 * LONGEST_PERIOD]):
+        if series.is_expensive or not series.sample([far + 3 * LONGEST_PERIOD]):
             break
         n = far
-    return n if n > known else known // 2  # the terms after the last sample may not exist
+    if n > known:
+        return n
+    # The terms after the last sample may not exist.
+    return min(known // 2, EXPENSIVE_MODE_POSITION) if series.is_expensive else known // 2
 
 
 def modes_at(series: Series, n: int) -> Modes:
     """The roots of the shortest recurrence that the terms from n on obey, by Prony's method."""
     ctx, height = series.ctx, -INF
-    bits = series.options.bits + 4 * n.bit_length()
+    bits = _bits_at(series, n)
     for r in range(1, HIGHEST_ORDER + 1):
         if not (a := series.sample(range(n, n + 2 * r + 3), bits)) or not any(a):
             continue
@@ -64,9 +80,7 @@ def modes_at(series: Series, n: int) -> Modes:
         if not all(map(elimination.reduce, range(r))):
             continue
         c = [*(-x for x in elimination.combination(r, ctx.zero)), ctx.one]
-        share = max(
-            -RECURRENCE_POWER * math.log2(n), series.sample_noise(n) - height + ROUNDING_BITS + r
-        )
+        share = _allowed_miss(series, n, height)
         if all(_cancels(ctx, c, row, share) for row in rows[r:]):
             return Modes(n, height, _roots(ctx, c))
     return Modes(n, height, ())
@@ -97,21 +111,24 @@ def isolated(series: Series, ratios: Sequence[Number], i: int) -> tuple[Series, 
     return Filtered(series, weights, FILTER_ORDER * (len(gaps) - sum(gaps))), min(gaps)
 
 
-def period_at(series: Series, n: int, least: int = 1) -> int:
-    """The shortest multiple of ``least`` whose residue classes are smooth from n on; else 0."""
-    for period in range(least, LONGEST_PERIOD + 1, least):
-        if all(_is_smooth(series, n + r, period) for r in range(period)):
-            return period
+def period_at(series: Series, n: int) -> int:
+    """The shortest period with which the terms from n on are a single mode each; else 0."""
+    if n < LONGEST_PERIOD**2:  # so near, any period would pass
+        return 0
+    if not (a := series.sample(range(n, n + 3 * LONGEST_PERIOD), _bits_at(series, n))):
+        return 0
+    top = max(map(size, a))
+    floor = 2 * top + _allowed_miss(series, n, top) + 2 * math.log2(LONGEST_PERIOD)
+    for p in range(1, LONGEST_PERIOD + 1):
+        if all(size(a[i] * a[i + 2 * p] - a[i + p] ** 2) <= floor for i in range(LONGEST_PERIOD)):
+            return p
     return 0
 
 
-def _is_smooth(series: Series, n: int, stride: int) -> bool:
-    """Single differences vanish by chance near a peak, so several of each order are taken."""
-    for orders in ((0, 2), (SMOOTH_ORDERS // 2, SMOOTH_ORDERS)):
-        if not (values := series.sample(range(n, n + (orders[1] + 3) * stride, stride))):
-            return False
-        top, lower, higher = (max(map(size, difference(values, j))) for j in (0, *orders))
-        error = max(top - series.options.bits - ROUNDING_BITS, series.sample_noise(n))
-        if higher > max(lower - (orders[1] - orders[0]), error + orders[1] + ROUNDING_BITS):
-            return False
-    return True
+def _bits_at(series: Series, n: int) -> int:
+    return series.options.bits + 4 * n.bit_length()
+
+
+def _allowed_miss(series: Series, n: int, height: float) -> float:
+    """The size of the share by which a true recurrence may miss terms of this height at n."""
+    return max(-RECURRENCE_POWER * math.log2(n), series.sample_noise(n) - height + NOISE_GROWTH)

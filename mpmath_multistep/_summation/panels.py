@@ -23,7 +23,7 @@ from .._core.numbers import INF, Number, size, size_of_pair
 from .._extrapolation.margins import GUARD_BITS
 from .._terms.series import Series
 from .._transformations.interpolation import NewtonPolynomial, leja_nodes
-from .modes import period_at
+from .modes import LONGEST_PERIOD
 from .peaks import climb, summits
 
 #: A polynomial has at least the first number of nodes, and has predicted so many of the last.
@@ -46,6 +46,9 @@ SUM_LOSS = 3
 
 #: A pole or a narrow peak takes a few short panels in a row. After so many, a period is looked for.
 ROUGH_RUN = 12
+
+#: Differences of smooth terms fall by a bit with each order, up to this one.
+SMOOTH_ORDERS = 24
 
 #: The first terms are often special. From here on, they check the sampling.
 FIRST_CHECKED = 128
@@ -85,14 +88,14 @@ class SmoothSum:
     """
 
     def __init__(
-        self, series: Series, bits: float, scale: float, budget: int | None = None
+        self, series: Series, bits: float, scale: float, budget: int | None = None, period: int = 1
     ) -> None:
         self._budget = budget or series.options.maxterms
         self._series, self._bits = series, bits
         self._term_bits = bits + GUARD_BITS
         self.scale = scale
         #: The terms are taken in groups of this many, whose sums are smooth where they are not.
-        self._period = 1
+        self.period = period
         self._most_nodes = TRIAL_NODES + math.ceil((bits + PANEL_MARGIN) / LEAST_RATE)
 
     def over(
@@ -111,10 +114,10 @@ class SmoothSum:
             try:
                 return self._grouped(start, stop, marks)
             except _Periodic as periodic:
-                self._period = periodic.period
+                self.period = periodic.period
 
     def _grouped(self, start: int, stop: int, marks: list[int]) -> tuple[Number, float]:
-        self._origin, count = start, (stop - start) // self._period
+        self._origin, count = start, (stop - start) // self.period
         self._known: dict[int, Number] = {}
         self._order: list[int] = []
         self._noise: dict[int, float] = {}
@@ -123,9 +126,9 @@ class SmoothSum:
         self._total, self._error = self._series.ctx.zero, -INF
 
         first = self._group(FIRST_CHECKED)
-        self._dense = range(first, min(count, first + self._checked // self._period))
+        self._dense = range(first, min(count, first + self._checked // self.period))
         random = Random(0)
-        scattered = (random.randrange(count) for _ in range(self._scattered // self._period))
+        scattered = (random.randrange(count) for _ in range(self._scattered // self.period))
         for j in (*self._dense, *scattered):
             self._value(j)
         cuts = {self._group(FIRST_CHECKED << i) for i in range(stop.bit_length())}
@@ -138,7 +141,7 @@ class SmoothSum:
             pending += sorted(self._settled(pending.pop()), key=self._weight)
             if self._is_hopeless(pending):
                 raise Rough
-        if rest := range(start + count * self._period, stop):
+        if rest := range(start + count * self.period, stop):
             self._add(self._series.total(rest, self._term_bits), self._series.noise_of_total(rest))
         return self._total, size_of_pair(self._error, self.scale - self._bits - PANEL_MARGIN)
 
@@ -149,20 +152,20 @@ class SmoothSum:
             if self._rests_on_smoothness:
                 return True
             count += sum(x.stop - x.start for x in pending if self._matters_throughout(x))
-        return count * self._period > self._budget + self._checked + self._scattered
+        return count * self.period > self._budget + self._checked + self._scattered
 
     def _matters_throughout(self, panel: _Panel) -> bool:
         ends = (size(self._value(j)) for j in (panel.start, panel.stop - 1))
         return min(ends) > self._allowed(panel, -INF)
 
     def _group(self, n: int) -> int:
-        return max(0, (n - self._origin) // self._period)
+        return max(0, (n - self._origin) // self.period)
 
     def _value(self, j: int) -> Number:
         """The sum of group j."""
         if j not in self._known:
-            series, first = self._series, self._origin + j * self._period
-            positions = range(first, first + self._period)
+            series, first = self._series, self._origin + j * self.period
+            positions = range(first, first + self.period)
             parts = series.terms(positions, self._term_bits)
             self.scale = max(self.scale, *map(size, parts))
             self._noise[j] = series.noise_of_total(positions)
@@ -221,11 +224,28 @@ class SmoothSum:
 
     def _is_smooth_from(self, j: int) -> bool:
         """Whether the groups are smooth there. If longer ones would be, the sum starts again."""
-        first = self._origin + j * self._period
-        period = period_at(self._series, first, self._period)
-        if period > self._period:
+        first = self._origin + j * self.period
+        periods = range(self.period, LONGEST_PERIOD + 1, self.period)
+        period = next(
+            (p for p in periods if all(self._is_smooth(first + r, p) for r in range(p))), 0
+        )
+        if period > self.period:
             raise _Periodic(period)
         return period > 0
+
+    def _is_smooth(self, n: int, stride: int) -> bool:
+        """Single differences vanish by chance near a peak, so several of each order are taken."""
+        series = self._series
+        for low, high in ((0, 2), (SMOOTH_ORDERS // 2, SMOOTH_ORDERS)):
+            if not (
+                values := series.sample(range(n, n + (high + 3) * stride, stride), self._term_bits)
+            ):
+                return False
+            top, lower, higher = (max(map(size, difference(values, j))) for j in (0, low, high))
+            error = max(top - self._bits, series.sample_noise(n)) + high + PANEL_MARGIN
+            if higher > max(lower - (high - low), error):
+                return False
+        return True
 
     def _has_jump(self, panel: _Panel) -> bool:
         """Whether the differences in a short panel grow with their order, and matter."""
@@ -282,7 +302,7 @@ class SmoothSum:
     def _checks(self, panel: _Panel) -> list[int]:
         """Points that are no nodes: the neighbours of the ends, and the roundest index."""
         origin = self._series.origin + self._origin
-        low, high = (origin + j * self._period for j in (panel.start, panel.stop - 1))
+        low, high = (origin + j * self.period for j in (panel.start, panel.stop - 1))
         unit = 10 ** int(math.log10(high - low))
         roundest = next(k for u in (10 * unit, unit, 1) if (k := high // u * u) >= low)
         inner = self._group(roundest - self._series.origin)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from copy import copy
+from enum import Enum
 from functools import cached_property
 
 from .._core.estimate import Cause, Estimate, Method
@@ -10,7 +11,7 @@ from .._core.numbers import BITS_PER_DIGIT, INF, Number, size
 from .._extrapolation.margins import GUARD_BITS, MARGIN_BITS
 from .._terms.series import Series
 from .grid import FIRST_READ, HORIZON
-from .outlook import Outlook, SeriesKind
+from .survey import survey
 
 #: An estimate that has lost no more bits of inexact terms than this is not worth improving. The
 #: tolerance of ``fp`` allows 11.
@@ -30,13 +31,28 @@ GROWTH_SHARE = 1 / 8
 INEXACT_GROWTH = 2
 
 
+class SeriesKind(Enum):
+    """In the words of the manual. ``routes.ROUTES`` says what each kind tries."""
+
+    VANISHING = "terms that vanish, soon or after a far peak"
+    TURNING = "terms that alternate, turn or fall geometrically"
+    POWER = "terms like a power of the index"
+    SLOW_WAVE = "a slow wave"
+    MIXED = "waves on a slow part"
+    GROWING = "terms that do not tend to 0"
+    UNSETTLED = "terms that keep changing"
+
+
 class Task:
     def __init__(self, series: Series, bits: int) -> None:
-        self.outlook = outlook = Outlook(series, bits)
+        self.outlook = outlook = survey(series, bits)
         self.series, self.options, self.ctx = outlook.series, series.options, series.ctx
         self.scale, self.aim = outlook.scale, outlook.aim
         #: The relative accuracy to work for, and that of the terms.
-        self.bits, self.term_bits = int(self.scale - self.aim), bits + GUARD_BITS
+        self.bits, self.term_bits = (
+            int(self.scale - self.aim),
+            min(bits + GUARD_BITS, self.options.maxprec),
+        )
 
     @cached_property
     def kind(self) -> SeriesKind:
@@ -57,7 +73,7 @@ class Task:
     def _is_cheaper_to_add(self) -> bool:
         """Adding and accelerating both take the head. A table costs about twice as much again."""
         outlook = self.outlook
-        if outlook.end <= outlook.start < INF or outlook.end <= len(outlook.first):
+        if outlook.end <= outlook.start < INF or outlook.end <= len(outlook.first.values):
             return True
         if self.is_geometric:
             return outlook.end <= 2 * FIRST_READ
@@ -68,7 +84,7 @@ class Task:
     @cached_property
     def is_geometric(self) -> bool:
         """Whether the terms soon have a constant ratio, for which the table is exact."""
-        first = self.outlook.first
+        first = self.outlook.first.values
         if self.outlook.start >= len(first) - 3 or not all(first[-3:]):
             return False
         a, b, c = first[-3:]
@@ -77,9 +93,8 @@ class Task:
     @property
     def affordable(self) -> int:
         """How many first terms a transformation may ask for."""
-        series, scan = self.series, self.outlook.scan
-        cheap = max(len(self.outlook.first), *scan.positions[-1:]) if series.is_expensive else INF
-        return int(min(series.room, cheap))
+        outlook = self.outlook
+        return int(min(self.series.room, max(len(outlook.first.values), outlook.reach)))
 
     @property
     def digits(self) -> int:
@@ -118,4 +133,4 @@ class Task:
         return best.error < self.scale - self.series.most_bits + ACCEPTED_LOSS
 
     def unknown(self, cause: Cause) -> Estimate:
-        return Estimate(self.ctx.fsum(self.outlook.first), INF, Method.DIRECT, cause)
+        return Estimate(self.ctx.fsum(self.outlook.first.values), INF, Method.DIRECT, cause)

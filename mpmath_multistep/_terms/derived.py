@@ -115,8 +115,14 @@ class Differences(Derived):
 
     adds_up = False
 
-    def __init__(self, members: Series) -> None:
+    def __init__(self, members: Series, last_jump: int = 0) -> None:
+        """Samples of differences miss a jump between them, which those of the members show."""
         super().__init__(members, width=2, offset=-1)
+        self._jumps = [last_jump] if last_jump else []
+
+    @property
+    def breaks(self) -> Sequence[int]:
+        return [*super().breaks, *self._jumps]
 
     def terms(self, positions: Sequence[int], bits: float = 0, spare: float = 0) -> list[Number]:
         return [self.total(range(n, n + 1), bits) for n in positions]

@@ -67,8 +67,8 @@ class Function:
         #: The first exception that the function raised, for a message.
         self.failure = ""
         self._clock = Clock(source, INF if options.has_maxterms else ALLOWANCE)
-        #: The function has failed somewhere beyond the first position, and is noise beyond the other.
-        self._works_to: float = INF
+        #: The function has failed from the first position on, and is noise beyond the other.
+        self._fails_at: float = INF
         self._end, self._end_cause = INF, Cause.FAR_TERMS
         self._poles: list[int] = []
         self._near, self._bits_per_index_bit = NEAR, BITS_PER_INDEX_BIT
@@ -122,6 +122,8 @@ class Function:
             raise Stop(Cause.MAXPREC)
         if last > self._end:
             raise Stop(self._end_cause)
+        if (last >= self._fails_at or last > self._clock.reach) and probing.get():
+            raise Stop(Cause.FAR_TERMS)
         if len(seen) + len(positions) > self.budget and len({*seen, *positions}) > self.budget:
             raise Stop(Cause.MAXTERMS)
         if self._cached_bits > CACHE_BITS:
@@ -158,6 +160,8 @@ class Function:
         if self._events:
             self._floats.note(n, self._events)
             self._events.clear()
+            if n >> DOUBLE_BITS and self._floats.made.get(n) and not self.precision:
+                raise Stop(Cause.FAR_TERMS)  # the function has rounded its index to a float
         # Infinities and NaN have a negative count of bits.
         if (kind is ctx.mpf and raw._mpf_[3] >= 0) or (
             kind is ctx.mpc and raw._mpc_[0][3] >= 0 and raw._mpc_[1][3] >= 0
@@ -207,7 +211,8 @@ class Function:
             later = n + 2 < self.source.length and not is_out_of_range
             if later and unless_it_fails(lambda: self.source.function(n + 2)) is not None:
                 self._poles.append(n)
-            elif n <= self._works_to:
-                self._works_to = max((i for i in self._seen if i < n), default=n - 1)
-        if is_out_of_range or n > max(self._works_to, ORDINARY_INDICES):
+            else:
+                self._fails_at = min(self._fails_at, n)
+        has_run_out = self._fails_at < INF and not any(n < i < self._fails_at for i in self._seen)
+        if is_out_of_range or (has_run_out and n > ORDINARY_INDICES):
             raise Stop(Cause.FAR_TERMS) from error

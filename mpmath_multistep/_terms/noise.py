@@ -39,6 +39,8 @@ HARMLESS_BITS = 160
 #: The order of the Hankel matrix that shows noise in waves. Each takes two pivots, and its changing
 #: size a few more.
 HANKEL_ORDER = 14
+#: Pivots of noise fall by no more bits than this before the last.
+MOST_PIVOT_FALL = 10
 #: The positions at which the noise is measured. In between, its size is linear in log n.
 NODES: list[int] = [2**j - 1 for j in (*range(0, 15, 2), *range(19, 40, 5), 64, 128, 256)]
 #: Where noise is sought that nothing else has shown. The further out, the fainter it may be.
@@ -110,20 +112,18 @@ class NoiseMeter:
         values, _ = self._values(self._window(n, WINDOW, stride))
         return noise_levels(self._ctx, values, are_ratios=True) if values else []
 
-    def in_waves(self, n: int) -> float | None:
-        """The good bits of waves, at which the pivots of their Hankel matrix level off."""
+    def _pivot_depths(self, n: int) -> list[float]:
+        """The bits by which the pivots of a Hankel matrix fall. In waves they level off at noise."""
         values, _ = self._values(self._window(n, 2 * HANKEL_ORDER - 1))
         if not values:
-            return None
+            return []
         ctx, order = self._ctx, HANKEL_ORDER
         values = [*map(ctx.convert, values)]
         first, last = (max(map(abs, half)) for half in (values[:order], values[-order:]))
         ratio = ctx.root(first / last, order - 1)
         level = [complex(x / first * ratio**i) for i, x in enumerate(values)]
         sizes = pivot_sizes([level[i : i + order] for i in range(order)])
-        depths = [sizes[0] - s for s in sizes]
-        pairs = zip(depths, depths[3:], strict=False)
-        return next((a for a, b in pairs if a > LITERAL_BITS and b - a < LEVEL_BITS), None)
+        return [sizes[0] - s for s in sizes]
 
     def unresponsive(self, n: int) -> Precision | None:
         """The precision of a function whose noise near n stays at any working precision."""
@@ -144,7 +144,16 @@ class NoiseMeter:
             return bits
         if n < FIRST_SMOOTH or not (levels := self.at_integers(n)):
             return None
-        return levelled(levels) if levels[0] > LITERAL_BITS else self.in_waves(n)
+        smooth = levelled(levels) if levels[0] > LITERAL_BITS else 0
+        if levels[1] > known.bits or (smooth and smooth > known.bits - LEVEL_BITS):
+            return smooth
+        # Near a zero of a wave its ratios look like noise, so the pivots must bear that out.
+        depths = self._pivot_depths(n)
+        if smooth and (not depths or depths[-2] < smooth + MOST_PIVOT_FALL):
+            return smooth
+        pairs = zip(depths, depths[3:], strict=False)
+        level = (a for a, b in pairs if b - a < LEVEL_BITS and depths[-2] - a < MOST_PIVOT_FALL)
+        return next((a for a in level if a > LITERAL_BITS), None)
 
     def _window(self, n: int, count: int, stride: int = 1) -> range:
         """Positions from n on, or the last ones of a finite range."""
@@ -184,8 +193,25 @@ class NoiseProfile:
         self._bits, self._measure = bits, measure
         self._measured: dict[int, float | None] = {}
         self._losses: list[float] = []
+        self._checked: set[int] = set()
+        self._corrections: dict[int, float] = {}
 
     def at(self, n: int) -> float:
+        bits = usual = self._between_nodes(n)
+        for m, measured in self._corrections.items():  # each sets in over the octave before it
+            bits = min(bits, usual + (measured - usual) * (1 if n >= m else max(0, 2 * n / m - 1)))
+        return bits
+
+    def corrected_at(self, n: int) -> bool:
+        """Measure at n, and tell whether that has shown more noise than was known."""
+        if n in self._checked or (expected := self.at(n)) < LITERAL_BITS / 2:
+            return False
+        self._checked.add(n)
+        if (measured := self._measure(n)) and measured < expected - LEVEL_BITS:
+            self._corrections[n] = measured
+        return n in self._corrections
+
+    def _between_nodes(self, n: int) -> float:
         j = min(bisect_right(NODES, n), len(NODES) - 1)
         while len(self._losses) <= j:
             self._losses.append(self._next_loss())
@@ -208,7 +234,7 @@ class NoiseProfile:
         growth = (losses[-1] - losses[-2]) / _octaves(j - 2, j - 1) * _octaves(j - 1, j)
         worst = losses[-1] + 4 * growth  # as for a loss in proportion to n
         is_swallowed = worst + math.log2(NODES[j] / STEPS[0]) > self._bits
-        return worst if is_swallowed else max(loss, losses[-1])
+        return worst if is_swallowed and loss < losses[-1] / 2 else max(loss, losses[-1])
 
     def _measured_at(self, j: int) -> float | None:
         if j not in self._measured:

@@ -112,8 +112,6 @@ class Series(ABC):
         self, positions: Sequence[int], bits: float = 0, spare: float = 0
     ) -> list[Number] | None:
         """Terms that we can do without; None if they cannot be had."""
-        if positions[-1] > self.reach:
-            return None
         token = probing.set(True)  # as looking_ahead does, at a fraction of its cost
         try:
             return self.terms(positions, bits, spare)

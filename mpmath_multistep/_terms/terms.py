@@ -92,7 +92,12 @@ class Terms(Function, Series):
 
     @property
     def reach(self) -> float:
-        return min(self._clock.reach, self._works_to, self._end)
+        works_to = (
+            max((n for n in self._seen if n < self._fails_at), default=0)
+            if self._fails_at < INF
+            else INF
+        )
+        return min(self._clock.reach, works_to, self._end)
 
     @property
     def room(self) -> int:
@@ -128,9 +133,10 @@ class Terms(Function, Series):
                 prec = max(LEAST_PREC + whole_steps(bits), self.options.workprec)
         elif spare > LEAST_PREC and (values := self._with_fewer_bits(positions, prec, spare)):
             return values
-        if positions[-1] > self._unchecked[0] and not probing.get():
+        values = self._values(positions, prec)
+        if positions[-1] >= self._unchecked[0] and not probing.get():
             self._unchecked = positions[-1], bits
-        return self._values(positions, prec)
+        return values
 
     def _with_fewer_bits(self, positions: Sequence[int], prec: int, spare: float) -> list[Number]:
         """Small terms, unless the last two show that the function cancels by what they spare."""
@@ -191,6 +197,13 @@ class Terms(Function, Series):
         if (bits := profile.at(n)) < LITERAL_BITS / 2 and n >= FIRST_TERMS:
             raise Stop(known.cause)
         return COMPUTED_SLACK - bits
+
+    def measure_noise(self, n: int) -> None:
+        """Restart if inexact terms are noisier at position n than their profile has it."""
+        if self.precision:
+            self.relative_noise(0)
+            if (profile := self._profiles.get(self.precision)) and profile.corrected_at(n):
+                self._restart()
 
     def _measured(self, n: int) -> float | None:
         if not self.precision or (self.is_expensive and n > self._clock.farthest):
@@ -295,6 +308,7 @@ class Terms(Function, Series):
         if self.precision:
             if self.source.are_members and not found[0] and any(self.sample([before]) or ()):
                 self._end_after(before, self.precision.cause)  # a float has underflowed
+            self.measure_noise(n)
             return True
         if self.has_glanced and (glance := self.sample([n], spare=LEADING_ONLY)):
             if size(glance[0] - found[0]) > size(found[0]) - DOUBLE_BITS:
@@ -343,7 +357,8 @@ class Terms(Function, Series):
         """Whether the terms drop to zeros that were computed in floats, while they still matter."""
         known = self.known()
         present = sorted(n for n, x in known.items() if x)
-        zeros = sorted(n for n in known if n > max(present, default=-1))
+        end = max(present, default=-1)
+        zeros = sorted(n for n in known if n > end)
         if len(zeros) < 2 or not present:
             return len(zeros) > 1 and is_float_zero(self.source.function, zeros[-2:])
         n, (before, last) = present[-1], (size(known[i]) for i in (present[-2:][0], present[-1]))

@@ -6,8 +6,8 @@ import pytest
 from mpmath import cos, fac, inf, log, mpf, sin
 
 import mpmath_multistep as ms
-from mpmath_multistep._summation.outlook import SeriesKind
 from mpmath_multistep._summation.routes import ROUTES
+from mpmath_multistep._summation.task import SeriesKind
 
 
 def test_every_kind_has_its_routes_and_its_row_in_the_manual():

@@ -5,8 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 
 from ..._extrapolation.search import Route
-from ..outlook import SeriesKind
-from ..task import Task
+from ..task import SeriesKind, Task
 from . import checkpoints, direct, epsilon, levin_sidi, scarce, weights
 
 Routes = Mapping[SeriesKind, Sequence[Route[Task]]]
@@ -56,9 +55,9 @@ ROUTES: Routes = {
         direct.diverging,
         checkpoints.doubling,  # smooth terms
         direct.summed,
+        scarce.as_list,
         epsilon.twice,  # terms that turn
         levin_sidi.dense,
-        scarce.as_list,
     ),
 }
 

@@ -53,15 +53,21 @@ def doubling(task: Task, _: Estimate | None) -> Iterator[Estimate]:
         return
     head = Head(task, task.term_bits)
     head.extend(first, must_sample=True)
+    head.extend(first := first * head.period)
     is_logarithmic = (
         outlook.end == INF and outlook.start < INF and series.is_exact and _is_logarithmic(task)
     )
-    if is_logarithmic and not task.options.m:
+    if is_logarithmic and head.period == 1 and not task.options.m:
         yield from _by_powers_of_log(task, head) if fall > SUMMABLE_FALL else ()
         return
     for level in (0, 1):
         effort = epsilon.effort(task, level)._replace(shortest=SHORT_WINDOW)
-        tail = sum_tail(Blocks(series, lambda j: first << j, task.scale), 0, task.aim, effort)
+        tail = sum_tail(
+            Blocks(series, lambda j: first << j, task.scale, period=head.period),
+            0,
+            task.aim,
+            effort,
+        )
         estimate = tail.estimate.plus(head.total, head.error)._replace(is_far=True)
         # The estimates of a table that is too slow for these sums creep, and bound nothing.
         is_bounded = not estimate.cause or (not series.is_exact and tail.gain > 0)
@@ -72,7 +78,7 @@ def doubling(task: Task, _: Estimate | None) -> Iterator[Estimate]:
 
 def _is_logarithmic(task: Task) -> bool:
     """As the number of octaves doubles, a power of n falls twice as far, and one of log n as far."""
-    a, b, c = (s + math.log2(n) for n, s in task.outlook.scan.last_samples(3))
+    a, b, c = map(task.outlook.scan.octave, (-3, -2, -1))
     return 0 < b - c < min(LOGARITHMIC_FALL, 1.25 * (a - b))
 
 
@@ -91,7 +97,7 @@ def _by_powers_of_log(task: Task, head: Head) -> Iterator[Estimate]:
 def blocks(task: Task, _: Estimate | None) -> Iterator[Estimate]:
     """For a slow wave, perhaps on a slow part."""
     outlook, series = task.outlook, task.series
-    if not outlook.is_slow_wave or outlook.is_cut_short:
+    if not outlook.is_slow_wave or outlook.reach * outlook.turn < SPARE_BLOCKS:
         return
     length = max(1, round(BLOCK_ANGLE / outlook.turn))
     first = max(HEAD_BLOCKS, math.ceil(outlook.start / length))

@@ -35,7 +35,7 @@ def summed(task: Task, _: Estimate | None) -> Iterator[Estimate]:
     outlook, head = task.outlook, Head(task, task.term_bits)
     if outlook.end == INF:
         return
-    head.extend(max(outlook.end, len(outlook.first)))
+    head.extend(max(outlook.end, len(outlook.first.values)))
     latest = -INF if head.is_sampled else _read_on(task, head)
     if outlook.scan.top == -INF and not head.total:
         yield Estimate(head.total, -INF, Method.DIRECT)
@@ -50,7 +50,7 @@ def _read_on(task: Task, head: Head) -> float:
     """Add terms while the latest still matter, or stand alone. The result bounds the rest."""
     s, series = head.sizes, task.series
     while True:
-        latest = max(s[-task.outlook.width - 1 :]) + math.log2(head.stop)
+        latest = max(s[-task.outlook.first.width - 1 :]) + math.log2(head.stop)
         if latest > task.aim + 1:
             needed = wanted = int(head.stop * (1 + FURTHER_SHARE)) + 2
         elif (spike := _last_spike(task, s)) is not None:

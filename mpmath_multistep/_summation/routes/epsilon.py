@@ -11,7 +11,7 @@ from ..._core.estimate import Cause, Estimate
 from ..._core.numbers import size, whole_steps
 from ..._extrapolation.epsilon_run import CONVERGING_BITS
 from ..._extrapolation.margins import ACCELERATION_BITS, SHORT_WINDOW
-from ..grid import DENSE_HORIZON
+from ..grid import DENSE_HORIZON, HORIZON
 from ..head import Head
 from ..task import Task
 from ..window import Effort, Tail, sum_tail
@@ -65,19 +65,19 @@ def further(task: Task, best: Estimate | None) -> Iterator[Estimate]:
 
 def twice(task: Task, _: Estimate | None) -> Iterator[Estimate]:
     """For terms that the samples cannot follow: two tables that start far apart must agree."""
-    outlook, room = task.outlook, task.series.room
-    if outlook.is_calm or not outlook.decays:
+    outlook, room = task.outlook, task.affordable
+    if outlook.is_calm or task.series.is_expensive or not outlook.decays:
         return
     for start in (DENSE_HORIZON, 4 * DENSE_HORIZON):
         later = min(CONFIRMING_FACTOR * start, room // 2)
-        if later < outlook.scan.horizon and not outlook.is_cut_short:
+        if later < HORIZON and not outlook.is_cut_short:
             yield task.unknown(Cause.MAXTERMS)
             return
         trial = effort(task, 2)
         head = Head(task, trial.bits)
         first, _tail = from_position(task, later // CONFIRMING_FACTOR, trial, head)
         if first.error > task.scale - ACCELERATION_BITS:
-            break
+            continue
         second, _tail = from_position(task, later, trial, head)
         if size(first.value - second.value) <= max(first.error, second.error, task.aim) + 1:
             yield second._replace(

@@ -99,7 +99,9 @@ def _estimates(task: Task, orders: Iterable[int], layout: Layout) -> Iterator[Es
     outlook, stretch = task.outlook, Stretch(task.series, task.scale, task.term_bits, task.wanted)
     # Whether a sum is wanted or an antilimit, and whether there is one, may be plain to see.
     is_summable = (
-        outlook.is_power and not outlook.is_cut_short and outlook.exponent < SUMMABLE_EXPONENT
+        outlook.is_power
+        and not outlook.is_cut_short
+        and outlook.scan.exponent() < SUMMABLE_EXPONENT
     )
     for fit in stretch.fits(orders, layout):
         if is_summable or not outlook.decays or stretch.converges_to(fit):

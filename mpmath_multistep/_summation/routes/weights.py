@@ -59,7 +59,7 @@ def _diverges_badly(task: Task) -> bool:
     if outlook.decays or outlook.is_calm:
         return False
     return (
-        not outlook.alternates or outlook.scan.sizes[-1] > MILD_GROWTH * outlook.scan.positions[-1]
+        not outlook.alternates or outlook.scan.sizes[-1] / MILD_GROWTH > outlook.scan.positions[-1]
     )
 
 

@@ -1,0 +1,76 @@
+"""The first terms of a series, which are all read: their zeros, their signs and their outliers."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import pairwise
+from operator import ne
+
+from .._core.estimate import Stop
+from .._core.linear import difference
+from .._core.numbers import INF, Number, is_negative, size, vanishes
+from .._terms.series import Series
+from .grid import DENSE_HORIZON, FIRST_READ
+
+#: So many terms that are not zero show whether they are evenly spaced.
+FEWEST_PRESENT = 6
+
+#: Third differences of smooth sizes keep falling. One that is this multiple of those before it, and
+#: above the noise of floats, marks a term that is out of line.
+OUTLIER_FACTOR = 8
+LEAST_OUTLIER = 1e-5
+
+
+class FirstTerms:
+    def __init__(self, series: Series) -> None:
+        self.values = values = _read(series)
+        self.sizes = sizes = [*map(size, values)]
+        present = _present(sizes, min(series.bits, series.most_bits))
+        gaps = difference(present[-len(present) // 2 - 2 :])
+        #: The distance between the terms that are not zero, if it is always the same; else 1.
+        self.spacing = 1
+        if len(present) >= FEWEST_PRESENT and min(gaps) == max(gaps) >= len(sizes) - present[-1]:
+            self.spacing = gaps[0]
+        #: So many terms in a row hold one that is not zero. A single gap is no pattern.
+        self.width = max(gaps) if len(gaps) - gaps.count(1) > 1 else 1
+        signs = [is_negative(x) for x in values[len(values) // 2 :] if x]
+        flips = sum(map(ne, signs, signs[1:]))
+        self.alternate = self.width == 1 and len(signs) > 1 and signs[-1] != signs[-2]
+        #: The later ones keep their sign or alternate, one change aside, and have no gaps.
+        self.have_pattern = self.width == 1 and min(flips, len(signs) - 1 - flips) < 2
+
+    def have_outlier(self) -> bool:
+        later = self.sizes[len(self.sizes) // 4 :]
+        if -INF in later:
+            return any(a == -INF < b for a, b in pairwise(later[later.index(max(later)) :]))
+        bends = [*map(abs, difference(later, 3))]
+        return any(
+            bends[i] > LEAST_OUTLIER and bends[i] > OUTLIER_FACTOR * max(bends[i - 3 : i])
+            for i in range(3, len(bends))
+        )
+
+
+def _read(series: Series) -> list[Number]:
+    """The first terms, and more of them for as long as nearly all are zero."""
+    values: list[Number] = []
+    most = min(DENSE_HORIZON, series.room // 2)
+    try:
+        values += series.terms(range(min(FIRST_READ, series.room)))
+        while len(values) < most and sum(map(bool, values)) < FEWEST_PRESENT:
+            values += series.terms(range(len(values), 2 * len(values)))
+    except Stop:
+        while len(values) < DENSE_HORIZON and (found := series.sample([len(values)])):
+            values += found
+        if not values:
+            raise
+    return values
+
+
+def _present(sizes: Sequence[float], bits: float) -> list[int]:
+    """The positions of the terms that are not zero, and no rounded zero like sin(πk)."""
+    present, last = [], -INF
+    for n, s in enumerate(sizes):
+        if not vanishes(s, last, bits):
+            present.append(n)
+            last = s
+    return present
