@@ -15,8 +15,8 @@ _OVERRULING = (Method.EPSILON, Method.DIRECT, Method.MEMBER)
 
 
 class Task(Protocol):
-    def is_at_noise(self, best: Estimate) -> bool:
-        """Whether the noise of the terms leaves little for another route to gain."""
+    def suffices(self, best: Estimate) -> bool:
+        """Whether ``best`` leaves little for another route to gain."""
 
     def unknown(self, cause: Cause) -> Estimate:
         """A value about which nothing is claimed."""
@@ -33,7 +33,7 @@ def solve(task: T, routes: Iterable[Route[T]]) -> Estimate | None:
         try:
             for estimate in route(task, best):
                 best = better(best, estimate)
-                if best.cause in FINAL or task.is_at_noise(best):
+                if best.cause in FINAL or task.suffices(best):
                     return best
         except Stop as stop:
             best = better(best, task.unknown(stop.cause))

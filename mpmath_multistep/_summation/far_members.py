@@ -78,7 +78,7 @@ class FarMembers:
     def _climb(self, positions: Iterable[int]) -> bool:
         terms, steps, bits = self._terms, self._steps, self._bits + GUARD_BITS
         for n in positions:
-            if terms.is_expensive or not (found := terms.sample([n])):
+            if n > terms.cheap_reach or not (found := terms.sample([n])):
                 return False
             # Rounding and noise are no step.
             floor = max(size(found[0]) - bits, terms.sample_noise(n))

@@ -40,9 +40,13 @@ class Modes(NamedTuple):
         return len(self.ratios) > 1 or (not self.ratios and self.height > -INF)
 
     @property
+    def has_slow_part(self) -> bool:
+        return len(self.ratios) > 1 and any(map(self.is_one, self.ratios))
+
+    @property
     def suit_the_table(self) -> bool:
         """Whether they are waves without a slow part."""
-        return len(self.ratios) > 1 and not any(map(self.is_one, self.ratios))
+        return len(self.ratios) > 1 and not self.has_slow_part
 
     def slowest_turn(self) -> float:
         """The distance from 1 of the nearest wave if all are slow; else that of the fastest."""

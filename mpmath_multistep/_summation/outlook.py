@@ -74,7 +74,7 @@ class Outlook:
         self.alternates = not self.is_wave and abs(scan.phases.turn) == math.pi
         #: The angle by which the terms turn from one to the next, in the slowest of slow waves.
         self.turn = modes.slowest_turn() if modes and mode_scans else abs(scan.phases.turn)
-        self.has_slow_part = bool(modes and mode_scans and any(map(modes.is_one, modes.ratios)))
+        self.has_slow_part = bool(modes and mode_scans and modes.has_slow_part)
         calm_scans = [x for x in mode_scans if not x.is_turning()] or [scan] * self.is_calm
         self._calm_scan = calm_scans[0] if calm_scans else None
 

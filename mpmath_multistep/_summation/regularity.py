@@ -95,7 +95,7 @@ class Scan(Samples):
         while self.run_near(patience) and (n := self._far_surprise()):
             self._drop(self.far_count)
             self._horizon = self.last_far_surprise = n
-            if min(n, LAST_POSITION) > LAST_CHANGE * (1 + self.series.origin**2):
+            if min(n, LAST_POSITION) > LAST_CHANGE * max(1, self.series.origin**2):
                 self.start = INF
                 return
 
@@ -112,7 +112,7 @@ class Scan(Samples):
                 if n >= min(LAST_POSITION, max(self._horizon, patience)):
                     self.start = INF
                     return False
-            elif self.series.is_expensive and (self.is_settled or self.is_over()):
+            elif n > self.series.cheap_reach and (self.is_settled or self.is_over()):
                 break
             if (depth := self._depth()) > DEEPEST_BITS and self.sizes[-1] > -INF:
                 return False
@@ -135,7 +135,7 @@ class Scan(Samples):
         if (x := self._sample(n)) is None:
             return False
         s, noise = size(x), 0.0
-        if x and not self._is_exact:
+        if not self._is_exact and s + math.log2(n) > self.aim(self.top):
             noise = math.pow(2, min(0, self.series.sample_noise(n) - s + 1))
             if noise > MOST_NOISE and n > STENCIL:
                 return False
@@ -153,7 +153,11 @@ class Scan(Samples):
     def _leap(self) -> bool:
         """Leave out three samples, if the terms go on falling as they did."""
         (m, n), (before, last) = self.positions[-2:], (self.top - s for s in self.sizes[-2:])
-        if last == INF or self.series.is_expensive or not self._take(far := position(self._j + 3)):
+        if (
+            last == INF
+            or n > self.series.cheap_reach / 4
+            or not self._take(far := position(self._j + 3))
+        ):
             return False
         exponent = DEPTH_SHARE * math.log(last / before) / math.log(n / m)
         if INF > self.top - self.sizes[-1] >= last * (far / n) ** min(STEEP_EXPONENT, exponent):
@@ -202,7 +206,9 @@ class Scan(Samples):
         miss, floor, _ = size_miss(self.positions[stencil], s, max(self._noise[stencil]))
         unit = 1 + abs(s[-1] - s[-2])
         has_risen = self._misses.has_risen(miss / unit, floor / unit)
-        return max(0, miss - floor) / unit, has_risen and math.log2(miss) + weight > 0
+        return max(0, miss - floor) / unit, has_risen and math.log2(
+            miss
+        ) + weight > 0 and self.positions[-1] > FIRST_READ
 
     def _has_turned(self) -> bool:
         if self.sizes[-1] == -INF or self.sizes[-2] == -INF:
@@ -240,7 +246,7 @@ class Scan(Samples):
             m, turns = self.positions[-1], self.is_turning()
             if n < 8 * m:
                 continue
-            if ((is_steep or turns) and 2 * m > FAR_HORIZON * (1 + origin**2)) or self.is_over():
+            if ((is_steep or turns) and 2 * m > FAR_HORIZON * max(1, origin**2)) or self.is_over():
                 break
             if self.series.is_expensive or not self._take(n):
                 self.is_cut_short = m < HUGE_INDEX

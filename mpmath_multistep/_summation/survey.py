@@ -40,11 +40,17 @@ def survey(series: Series, bits: int, may_group: bool = True) -> Outlook:
         return outlook
 
     modes = modes_at(series, far_position(series, scan.positions[-1]))
-    decays = modes.height < max(first.sizes + scan.sizes) - 1
-    if may_group and decays and outlook.end > DENSE_HORIZON and not modes.suit_the_table:
-        if (period := period_at(series, modes.position)) > 1:
-            return survey(Grouped(series, period), bits, may_group=False)
-    if len(modes.ratios) > 1 and (scans := _mode_scans(outlook, modes)):
+    if modes.suit_the_table and (scans := _mode_scans(outlook, modes)):
+        return Outlook(series, first, scan, modes, scans)
+    decays = modes.height < max(first.sizes + scan.sizes) - 1  # never group 1 − 1 + 1 − ...
+    period = (
+        period_at(series, modes.position)
+        if may_group and decays and outlook.end > DENSE_HORIZON
+        else 0
+    )
+    if period > 1:
+        return survey(Grouped(series, period), bits, may_group=False)
+    if modes.has_slow_part and (scans := _mode_scans(outlook, modes)):
         return Outlook(series, first, scan, modes, scans)
     scan.run(patience=max(FAR_HORIZON, scan.last_far_surprise**2))
     return Outlook(series, first, scan, modes)

@@ -129,8 +129,11 @@ class Task:
         task.bits, task.term_bits, task.aim = bits, bits + GUARD_BITS, self.scale - bits
         return task
 
-    def is_at_noise(self, best: Estimate) -> bool:
-        return best.error < self.scale - self.series.most_bits + ACCEPTED_LOSS
+    def suffices(self, best: Estimate) -> bool:
+        """Whether ``best`` is down at the noise of the terms, or has missed only part of its margin."""
+        at_noise = self.scale - self.series.most_bits + ACCEPTED_LOSS
+        needed = max(self.series.tolerance, size(best.value) - self.options.bits) - MARGIN_BITS / 2
+        return best.error < max(at_noise, min(needed, self.aim + MARGIN_BITS / 2))
 
     def unknown(self, cause: Cause) -> Estimate:
         return Estimate(self.ctx.fsum(self.outlook.first.values), INF, Method.DIRECT, cause)

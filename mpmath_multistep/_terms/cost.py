@@ -35,6 +35,8 @@ EXPENSIVE_UNITS = 90
 MOST_SAMPLE_UNITS = 400
 #: Unless maxterms is given, expensive terms may cost about 4 s in all.
 ALLOWANCE = 160_000
+#: No cache reaches so far, so terms that are first slow beyond here have grown.
+LARGEST_CACHE = 2**12
 #: After a slow term, the farthest index grows by at most this factor at a time.
 LONGEST_LEAP = 4
 
@@ -82,9 +84,9 @@ class Clock:
         self.farthest = 0
         #: Terms up to here are known to be cheap, and need no timing.
         self.cheap_to = 0
-        self.is_expensive = False
-        #: The index at which the terms became too expensive to sample.
-        self.reach: float = INF
+        #: The indices at which the terms became expensive, and too expensive to sample.
+        self.cheap_reach = self.reach = INF
+        self._first_slow = 0
 
     def timed(self, n: int, prec: int) -> Any:
         """The function's value at n, computed with ``prec`` bits."""
@@ -95,7 +97,8 @@ class Clock:
             raise Stop(Cause.FAR_TERMS)
         value, cost = self._call(n, prec)
         # The machine may have stalled. If the function is to blame, a later term is slow too.
-        if cost > max(EXPENSIVE_UNITS, GROWTH_FACTOR * self.watch.level) and self.reach > n:
+        level = self.watch.level if self.watch.level > EXPENSIVE_UNITS else 0
+        if cost > max(EXPENSIVE_UNITS, GROWTH_FACTOR * level) and self.reach > n:
             self._try(n + max(1, n // 8), prec)
         return value
 
@@ -112,15 +115,18 @@ class Clock:
         watch, began = self.watch, time.perf_counter()
         value = self._source.function(n)
         cost = watch.cost(time.perf_counter() - began, prec) if n < HUGE_INDEX else 0
-        if self.is_expensive:
+        if self.cheap_reach < INF:
             self._allowance -= cost
         if n <= self.farthest:
             return value, 0
         self.farthest = n
         if cost or watch.last:
             watch.confirm(cost)
-            self.is_expensive = watch.has_grown and watch.level > EXPENSIVE_UNITS
-            if self.is_expensive and watch.level > MOST_SAMPLE_UNITS:
+            self._first_slow = self._first_slow or (n if watch.level else 0)
+            has_grown = watch.has_grown or self._first_slow > LARGEST_CACHE
+            if has_grown and watch.level > EXPENSIVE_UNITS:
+                self.cheap_reach = min(self.cheap_reach, n)
+            if has_grown and watch.level > MOST_SAMPLE_UNITS:
                 self.reach = min(self.reach, n)
-        self.cheap_to = 0 if self.is_expensive else n
+        self.cheap_to = 0 if self.cheap_reach < INF else n
         return value, cost

@@ -58,8 +58,8 @@ class Derived(Series):
         return self.parent.has_endless_breaks
 
     @property
-    def is_expensive(self) -> bool:
-        return self.parent.is_expensive
+    def cheap_reach(self) -> float:
+        return self.position(self.parent.cheap_reach)
 
     @property
     def reach(self) -> float:

@@ -5,12 +5,13 @@ An mpf is no exponent for a matrix of mpmath, and NumPy's ``sin`` refuses the ar
 
 from __future__ import annotations
 
+import operator
 import sys
 from collections.abc import Callable
 from functools import cache
 from typing import Any
 
-from .._core.numbers import Number, is_complex
+from .._core.numbers import Context, Number, is_complex
 from .._input.arrays import Array, split
 from .._input.foreign import is_instance
 
@@ -21,26 +22,43 @@ def is_refusal(error: Exception) -> bool:
 
 
 @cache
-def _whole_type(mpf: Any) -> Any:
-    """An mpf that is fit to be an exponent. An int would make floats of 1 / k and 0.3**k."""
+def _whole_type(ctx: Context, for_matrices: bool) -> Any:
+    """An mpf that is fit to be an exponent. An int would make floats of 1 / k and 0.3**k.
 
-    def staying_whole(operation: Callable[..., Number]) -> Callable[..., Number]:
-        return lambda *operands: _whole(operation(*operands))
+    A matrix refuses every exponent but an int. Python asks the exponent first if its type derives
+    from that of the base, so ``for_matrices`` it does, and has none of a matrix's own behaviour.
+    """
 
-    names = ("add", "radd", "sub", "rsub", "mul", "rmul", "neg", "abs", "pow", "mod")
-    members: dict[str, Any] = {
-        f"__{name}__": staying_whole(getattr(mpf, f"__{name}__")) for name in names
-    }
-    members["__floordiv__"] = staying_whole(lambda k, other: k.context.convert(int(k) // other))
-    members["__index__"] = mpf.__int__
-    members["__class__"] = int  # for isinstance: the power of a matrix insists on an int
-    return type("mpf", (mpf,), members)
+    def power(x: Any, y: Any) -> Any:
+        return x ** (int(y) if isinstance(x, ctx.matrix) and ctx.isint(y) else y)
+
+    def floor_division(x: Any, y: Any) -> Any:
+        return ctx.floor(x / y)
+
+    def staying_whole(operation: Callable[..., Any], order: int = 1) -> Callable[..., Any]:
+        def method(*operands: Any) -> Any:
+            plain = [ctx.make_mpf(x._mpf_) if type(x) is whole else x for x in operands]
+            return _whole(operation(*plain[::order]), for_matrices)
+
+        return method
+
+    members: dict[str, Any] = dict.fromkeys(
+        ("__len__", "__iter__", "__getitem__")[: 3 * for_matrices]
+    )
+    binary = {name: getattr(operator, name) for name in ("add", "sub", "mul", "truediv", "mod")}
+    for name, operation in (binary | {"pow": power, "floordiv": floor_division}).items():
+        members[f"__{name}__"] = staying_whole(operation)
+        members[f"__r{name}__"] = staying_whole(operation, -1)
+    members |= {f"__{name}__": staying_whole(getattr(operator, name)) for name in ("neg", "abs")}
+    members["__index__"] = ctx.mpf.__int__
+    whole = type("mpf", (ctx.mpf, ctx.matrix)[: 1 + for_matrices], members)
+    return whole
 
 
-def _whole(k: Any) -> Any:
+def _whole(k: Any, for_matrices: bool = True) -> Any:
     if not (hasattr(k, "_mpf_") and k.context.isint(k)):
         return k
-    whole = object.__new__(_whole_type(k.context.mpf))
+    whole = object.__new__(_whole_type(k.context, for_matrices))
     whole._mpf_ = k._mpf_
     return whole
 
@@ -82,7 +100,7 @@ def _is_long(x: Any) -> bool:
 
 def _whole_for_numpy(k: Number) -> Any:
     """Tried before an int, whose powers wrap around in an array of integers."""
-    return _whole(k)
+    return _whole(k, for_matrices=False)
 
 
 def _integer(k: Number) -> complex:

@@ -41,6 +41,8 @@ HARMLESS_BITS = 160
 HANKEL_ORDER = 14
 #: Pivots of noise fall by no more bits than this before the last.
 MOST_PIVOT_FALL = 10
+#: A loss of more bits than this for each octave may be an exponential cancellation.
+STEEP_LOSS = 2.5
 #: The positions at which the noise is measured. In between, its size is linear in log n.
 NODES: list[int] = [2**j - 1 for j in (*range(0, 15, 2), *range(19, 40, 5), 64, 128, 256)]
 #: Where noise is sought that nothing else has shown. The further out, the fainter it may be.
@@ -145,15 +147,15 @@ class NoiseMeter:
         if n < FIRST_SMOOTH or not (levels := self.at_integers(n)):
             return None
         smooth = levelled(levels) if levels[0] > LITERAL_BITS else 0
-        if levels[1] > known.bits or (smooth and smooth > known.bits - LEVEL_BITS):
-            return smooth
-        # Near a zero of a wave its ratios look like noise, so the pivots must bear that out.
+        if levels[1] > known.bits or known.bits > DOUBLE_BITS + LEVEL_BITS:
+            return smooth or None
+        # The ratios of a wave look like noise near its zeros, and hide that of its phase at its peaks.
         depths = self._pivot_depths(n)
-        if smooth and (not depths or depths[-2] < smooth + MOST_PIVOT_FALL):
-            return smooth
         pairs = zip(depths, depths[3:], strict=False)
         level = (a for a, b in pairs if b - a < LEVEL_BITS and depths[-2] - a < MOST_PIVOT_FALL)
-        return next((a for a in level if a > LITERAL_BITS), None)
+        if (bits := next((a for a in level if a > LITERAL_BITS), None)) is not None:
+            return bits + 1  # a pivot of noise exceeds the largest error
+        return smooth if smooth and depths[-2:-1] < [smooth + MOST_PIVOT_FALL] else None
 
     def _window(self, n: int, count: int, stride: int = 1) -> range:
         """Positions from n on, or the last ones of a finite range."""
@@ -228,13 +230,14 @@ class NoiseProfile:
         found = (self._bits - x - _octaves(j, i) for i in later if (x := self._measured_at(i)))
         loss = next(found, 0.0)
         loss = loss if loss >= LEVEL_BITS - 1 else 0.0
-        if j < 2 or not losses[-2] < losses[-1] > loss - _octaves(j - 1, j) / 2:
+        if j < 2 or losses[-1] < losses[0] + LEVEL_BITS or losses[-1] < losses[-2]:
             return loss
-        # Once a growing loss has swallowed the step of a measurement, the values look smooth.
-        growth = (losses[-1] - losses[-2]) / _octaves(j - 2, j - 1) * _octaves(j - 1, j)
-        worst = losses[-1] + 4 * growth  # as for a loss in proportion to n
-        is_swallowed = worst + math.log2(NODES[j] / STEPS[0]) > self._bits
-        return worst if is_swallowed and loss < losses[-1] / 2 else max(loss, losses[-1])
+        if loss > losses[-1] - LEVEL_BITS:
+            return max(loss, losses[-1])
+        # A growing loss goes on, although it swallows the step of a measurement or all of a value.
+        rate = (losses[-1] - losses[0]) / _octaves(0, j - 1)
+        rate = 4 * rate if rate > STEEP_LOSS else max(1, rate)  # as for a loss in proportion to n
+        return losses[-1] + rate * _octaves(j - 1, j)
 
     def _measured_at(self, j: int) -> float | None:
         if j not in self._measured:

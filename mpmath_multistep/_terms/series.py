@@ -70,8 +70,8 @@ class Series(ABC):
 
     @property
     @abstractmethod
-    def is_expensive(self) -> bool:
-        """The terms have got slower with their index, so that few more should be sampled."""
+    def cheap_reach(self) -> float:
+        """The position at which the terms have got so slow that few more should be sampled."""
 
     @property
     @abstractmethod
@@ -91,6 +91,10 @@ class Series(ABC):
     @property
     def is_exact(self) -> bool:
         return self.most_bits == INF
+
+    @property
+    def is_expensive(self) -> bool:
+        return self.cheap_reach < INF
 
     @property
     def has_endless_breaks(self) -> bool:

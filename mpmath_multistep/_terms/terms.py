@@ -87,8 +87,8 @@ class Terms(Function, Series):
         return self.options.tolerance(-INF, self.exponent or 0)
 
     @property
-    def is_expensive(self) -> bool:
-        return self._clock.is_expensive
+    def cheap_reach(self) -> float:
+        return self._clock.cheap_reach
 
     @property
     def reach(self) -> float:

@@ -124,7 +124,7 @@ def test_a_complex_product():
     [
         (lambda: ms.sum_series(alternating, [0, inf]), "epsilon table"),
         (lambda: ms.sum_series(lambda k: 1 / k**2, [1, inf]), "d-transformation"),
-        (lambda: ms.sum_series(lambda k: 1 / k**2, [1, inf], m=1), "condensation"),
+        (lambda: ms.sum_series(lambda k: 1 / k**2, [1, inf], m=1), "epsilon table"),
         (lambda: ms.sum_series(lambda k: 1 / mp.fac(k), [0, inf]), "direct summation"),
         (lambda: ms.sum_series([1 / k**2 for k in range(1, 20)], m=1), "epsilon table"),
         (lambda: ms.extrapolate(lambda n: log(n) / log(n + 1)), "last member"),

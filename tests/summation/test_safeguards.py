@@ -27,7 +27,7 @@ def test_routes_that_contradict_each_other_are_both_doubted():
         estimate = Estimate(mpf(value), error, Method.LEVIN_SIDI, cause)
         return lambda task, best: iter([estimate])
 
-    task = SimpleNamespace(is_at_noise=lambda best: False)
+    task = SimpleNamespace(suffices=lambda best: False)
     best = solve(task, [route(1, -10, Cause.SLOW), route(2, -60, None)])
     assert best.cause is not None
     assert best.error >= 0

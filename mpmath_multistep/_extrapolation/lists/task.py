@@ -94,7 +94,7 @@ class Listed:
     def is_unbounded(self, best: Estimate) -> bool:
         """Whether ``best`` hardly knows the remainder, and the steps give it no bound either."""
         is_vague = best.error > size(best.value - self.members[-1]) - CONVERGING_BITS
-        return is_vague and not self.is_at_noise(best) and self._steps_may_creep()
+        return is_vague and not self.suffices(best) and self._steps_may_creep()
 
     def _steps_may_creep(self) -> bool:
         """Whether steps that add up are slow to fall, or small only on their way through 0."""
@@ -107,7 +107,7 @@ class Listed:
         signs = [is_negative(self.terms[n]) for n in newer]
         return _has_dip(s) and sum(a != b for a, b in pairwise(signs)) <= 1
 
-    def is_at_noise(self, best: Estimate) -> bool:
+    def suffices(self, best: Estimate) -> bool:
         """Whether the noise of the data leaves little for another route to gain."""
         return not self.diverges and best.error < self.least_noise + NOISE_BITS + 2
 

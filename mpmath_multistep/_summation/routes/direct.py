@@ -48,9 +48,10 @@ def summed(task: Task, _: Estimate | None) -> Iterator[Estimate]:
 
 def _read_on(task: Task, head: Head) -> float:
     """Add terms while the latest still matter, or stand alone. The result bounds the rest."""
-    s, series = head.sizes, task.series
+    s, series, first = head.sizes, task.series, task.outlook.first
+    width = first.width + (not first.have_pattern)  # a single term of a wave may be small by chance
     while True:
-        latest = max(s[-task.outlook.first.width - 1 :]) + math.log2(head.stop)
+        latest = max(s[-width:]) + math.log2(head.stop)
         if latest > task.aim + 1:
             needed = wanted = int(head.stop * (1 + FURTHER_SHARE)) + 2
         elif (spike := _last_spike(task, s)) is not None:

@@ -53,14 +53,18 @@ def near(task: Task, _: Estimate | None) -> Iterator[Estimate]:
 
 def further(task: Task, best: Estimate | None) -> Iterator[Estimate]:
     """Further levels, for as long as the table gains ever more on the terms."""
-    previous_gain = 0.0
-    for level in range(1, LEVELS) if best and best.cause in CURABLE else ():
+    if not best or best.cause not in CURABLE:
+        return
+    previous_gain, least_error = 0.0, best.error
+    for level in range(1, LEVELS):
         estimate, tail = from_position(task, task.start(level), effort(task, level))
         yield estimate
         has_progress = tail.gain > PROGRESS_FACTOR * max(CONVERGING_BITS, previous_gain)
         if estimate.cause not in CURABLE or not has_progress:
             return
-        previous_gain = tail.gain
+        if not task.series.is_exact and least_error < INF and estimate.error > least_error - 1:
+            return  # the noise of the longer head has outweighed the gain
+        previous_gain, least_error = tail.gain, estimate.error
 
 
 def twice(task: Task, _: Estimate | None) -> Iterator[Estimate]:
