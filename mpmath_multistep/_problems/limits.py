@@ -88,12 +88,16 @@ class _AtPoint:
         off_grid = self._along(OFF_GRID)
         if off_grid.is_far and self._point and (settled := self._before_rounding()):
             return settled
-        if off_grid.cause in (None, Cause.DIVERGES) or off_grid.diverges or off_grid.error == INF:
+        if off_grid.cause is Cause.FAR_TERMS:  # costly members show no more than the leading bits
+            doubt = min(off_grid.error, size(off_grid.value) - 2 * CONVERGING_BITS)
+        else:
+            doubt = off_grid.error
+        if off_grid.cause in (None, Cause.DIVERGES) or off_grid.diverges or doubt == INF:
             return off_grid
         # A function such as a quadrature rule with round(1/x) nodes is smooth only at x = 1/n.
         on_grid = self._along(1)
         gap = size(on_grid.value - off_grid.value)
-        is_borne_out = gap < off_grid.error + CONVERGING_BITS < size(on_grid.value)
+        is_borne_out = gap < doubt + CONVERGING_BITS < size(on_grid.value)
         return on_grid if is_borne_out and on_grid.error < off_grid.error else off_grid
 
     def _argument(self, distance: Number) -> Number:

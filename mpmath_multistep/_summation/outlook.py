@@ -17,9 +17,9 @@ from .regularity import Scan
 EARLY = 8
 #: A peak can hide another from the next samples, so the head goes on to this multiple of it.
 PEAK_ROOM = 3
-#: A mode this near 1 has over a hundred terms in a period. For inexact terms the second number
+#: A mode this near 1 has over thirty terms in a period. For inexact terms the second number
 #: holds, since the table amplifies their noise the more the slower the wave.
-SLOW_TURN = 0.05
+SLOW_TURN = 0.2
 SLOW_NOISY_TURN = 0.7
 
 
@@ -37,6 +37,8 @@ class Outlook:
         self.series, self.first, self.scan = series, first, scan
         scans = mode_scans or [scan]
         self.decays = all(x.decays() for x in scans)
+        # Blocks of terms that grow geometrically would have other branch cuts than the terms.
+        self._is_tame = all(x.decays() or x.is_power() for x in scans)
         self.is_cut_short = any(x.is_cut_short for x in scans)
         #: The last position at which the terms are known to be worth having.
         self.reach = max(scan.positions, default=0) if self.is_cut_short else INF
@@ -91,7 +93,7 @@ class Outlook:
     @property
     def is_slow_wave(self) -> bool:
         slow = SLOW_TURN if self.series.is_exact else SLOW_NOISY_TURN
-        return not self.is_calm and 0 < self.turn < slow and self.start < INF
+        return self._is_tame and not self.is_calm and 0 < self.turn < slow and self.start < INF
 
     def octave_fall(self) -> float:
         """The bits by which the last octaves of a slow part shrink; inf if there is none."""

@@ -63,7 +63,7 @@ class Phases:
             x, previous = x.real, previous.real
         if (x._mpf_[0] != previous._mpf_[0]) == (self.turn > 1 and (n - m) % 2 == 1):
             return False
-        if n > FIRST_READ and (following := self._sample(n + 1)):
+        if following := self._sample(n + 1):
             self.turn = math.pi * ((following.real < 0) != (x < 0))
         return True
 

@@ -24,6 +24,8 @@ SMALL_MISS = 2**-10
 CALM_SAMPLES = 4
 #: A term says nothing more if this share of it is noise.
 MOST_NOISE = 2**-8
+#: Bits by which a factor or a filter may magnify the rounding of the index.
+INDEX_NOISE_BITS = 8
 
 #: The largest correction c/log n in the size of a power. What needs more is a change.
 LARGEST_CORRECTION = 64
@@ -136,7 +138,9 @@ class Scan(Samples):
             return False
         s, noise = size(x), 0.0
         if not self._is_exact and s + math.log2(n) > self.aim(self.top):
-            noise = math.pow(2, min(0, self.series.sample_noise(n) - s + 1))
+            # A measurement may miss that the index was rounded, which costs a bit in each octave.
+            least = math.log2(n) + INDEX_NOISE_BITS - self.series.most_bits
+            noise = math.pow(2, min(0, max(least, self.series.sample_noise(n) - s + 1)))
             if noise > MOST_NOISE and n > STENCIL:
                 return False
         self.positions.append(n)

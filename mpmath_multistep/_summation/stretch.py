@@ -9,7 +9,7 @@ from functools import partial
 from typing import NamedTuple
 
 from .._core.estimate import Estimate
-from .._core.numbers import Number, size, size_of_pair
+from .._core.numbers import INF, Number, size, size_of_pair
 from .._extrapolation.levin_sidi_run import (
     Fit,
     LevinSidiRun,
@@ -21,18 +21,24 @@ from .._extrapolation.levin_sidi_run import (
     trial_nodes,
     weighted_fit,
 )
+from .._extrapolation.margins import GUARD_BITS
 from .._extrapolation.remainders import approach
 from .._extrapolation.run import AMPLE_BITS
 from .._terms.series import Series
 from .._transformations.levin_sidi import Model, d_model, spread_nodes
 from .streams import Stream, refuse_large
 
-#: Beyond this many nodes, Levin's u is quicker by weights than by elimination.
+#: Beyond the first number of nodes, Levin's u is quicker by weights. Beyond the other, elimination
+#: takes too long.
 MOST_ELIMINATED = 32
+LONGEST_ELIMINATION = 512
+
+#: The bits that each node gains on a power once the nodes outgrow the first trial, which does better.
+WEIGHTS_RATE = 3.8
 
 #: The precision first allows for the loss of this share of the bits, as a plain power law has it.
 #: If it must rise again, it allows for this multiple of the loss.
-USUAL_LOSS = 3 / 4
+USUAL_LOSS = 0.85
 SPARE_LOSS = 1.5
 
 #: A run holds each term in two arithmetics, and its partial sum.
@@ -117,7 +123,11 @@ class Stretch:
             with suppress(ZeroDivisionError):  # a zero term, which elimination passes over
                 stream = Stream(series, range(stop), self._prec)
                 fit = weighted_fit(series.ctx, stream, model, count, self._prec, enough)
-        fit = fit or self._run_on(stop).fit(model, spread_nodes(first, stop - p, count, p), enough)
+        # Weights give three estimates, which may be too few to judge a slow convergence.
+        if fit is None or (fit.estimate.error == INF and count < LONGEST_ELIMINATION):
+            fit = self._run_on(stop).fit(model, spread_nodes(first, stop - p, count, p), enough)
+        if p == 1 and layout.terms_per_weight and fit.estimate.error - enough > layout.least_stop:
+            fit = fit._replace(rate=min(fit.rate, WEIGHTS_RATE))
         series.options.report(series.count_to(stop), fit.estimate.value, fit.estimate.error)
         return fit
 
@@ -133,7 +143,11 @@ class Stretch:
     def _allow_for(self, loss: float) -> None:
         """Raise the precision, and with room to spare: all terms must be evaluated again."""
         if self._bits + loss > self._prec:
-            ample = SPARE_LOSS * loss if self._prec else max(loss, USUAL_LOSS * self._bits)
+            ample = (
+                SPARE_LOSS * loss
+                if self._prec
+                else max(loss, USUAL_LOSS * (self._bits - GUARD_BITS))
+            )
             self._prec = int(max(self._bits + ample, self._series.bits))
             self._values, self._run = [], None
 

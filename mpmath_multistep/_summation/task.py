@@ -104,14 +104,15 @@ class Task:
         """Where the table of this level starts."""
         outlook, digits = self.outlook, self.digits
         per_digit = 0 if self.is_geometric else HEAD_PER_DIGIT + digits // HEAD_STEP_DIGITS
-        wanted = max(FIRST_READ * 3 // 4, int(per_digit * digits)) * HEAD_GROWTH**level
+        regular = int(outlook.start) if outlook.start < INF else 0
+        wanted = max(FIRST_READ * 3 // 4, int(per_digit * digits), regular) * HEAD_GROWTH**level
         # Room is left for the table itself.
         wanted = min(wanted, max(0, self.series.room - 4 * (digits + FIRST_READ)) * 3 // 4)
         if not outlook.decays:
             growth = self.bits * GROWTH_SHARE if self.series.is_exact else INEXACT_GROWTH
             while wanted and outlook.height(wanted) > self.scale + growth:
                 wanted = wanted * 2 // 3
-        return max(wanted, int(outlook.start) if outlook.start < INF else 0)
+        return max(wanted, regular)
 
     def bits_at(self, n: int, bits: float) -> float:
         """The precision at which terms up to n are good to ``bits`` below the scale."""

@@ -119,13 +119,13 @@ class Clock:
             self._allowance -= cost
         if n <= self.farthest:
             return value, 0
-        self.farthest = n
+        before, self.farthest = self.farthest, n
         if cost or watch.last:
             watch.confirm(cost)
             self._first_slow = self._first_slow or (n if watch.level else 0)
             has_grown = watch.has_grown or self._first_slow > LARGEST_CACHE
             if has_grown and watch.level > EXPENSIVE_UNITS:
-                self.cheap_reach = min(self.cheap_reach, n)
+                self.cheap_reach = min(self.cheap_reach, before)
             if has_grown and watch.level > MOST_SAMPLE_UNITS:
                 self.reach = min(self.reach, n)
         self.cheap_to = 0 if self.cheap_reach < INF else n

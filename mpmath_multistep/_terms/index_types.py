@@ -37,7 +37,7 @@ def _whole_type(ctx: Context, for_matrices: bool) -> Any:
 
     def staying_whole(operation: Callable[..., Any], order: int = 1) -> Callable[..., Any]:
         def method(*operands: Any) -> Any:
-            plain = [ctx.make_mpf(x._mpf_) if type(x) is whole else x for x in operands]
+            plain = [ctx.make_mpf(x._mpf_) if hasattr(x, "_mpf_") else x for x in operands]
             return _whole(operation(*plain[::order]), for_matrices)
 
         return method
@@ -58,7 +58,7 @@ def _whole_type(ctx: Context, for_matrices: bool) -> Any:
 def _whole(k: Any, for_matrices: bool = True) -> Any:
     if not (hasattr(k, "_mpf_") and k.context.isint(k)):
         return k
-    whole = object.__new__(_whole_type(k.context, for_matrices))
+    whole: Any = object.__new__(_whole_type(k.context, for_matrices))
     whole._mpf_ = k._mpf_
     return whole
 

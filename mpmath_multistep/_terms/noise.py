@@ -43,6 +43,8 @@ HANKEL_ORDER = 14
 MOST_PIVOT_FALL = 10
 #: A loss of more bits than this for each octave may be an exponential cancellation.
 STEEP_LOSS = 2.5
+#: No measurement at integers takes a longer stride.
+LONGEST_STRIDE = 63
 #: The positions at which the noise is measured. In between, its size is linear in log n.
 NODES: list[int] = [2**j - 1 for j in (*range(0, 15, 2), *range(19, 40, 5), 64, 128, 256)]
 #: Where noise is sought that nothing else has shown. The further out, the fainter it may be.
@@ -114,9 +116,9 @@ class NoiseMeter:
         values, _ = self._values(self._window(n, WINDOW, stride))
         return noise_levels(self._ctx, values, are_ratios=True) if values else []
 
-    def _pivot_depths(self, n: int) -> list[float]:
+    def _pivot_depths(self, n: int, stride: int) -> list[float]:
         """The bits by which the pivots of a Hankel matrix fall. In waves they level off at noise."""
-        values, _ = self._values(self._window(n, 2 * HANKEL_ORDER - 1))
+        values, _ = self._values(self._window(n, 2 * HANKEL_ORDER - 1, stride))
         if not values:
             return []
         ctx, order = self._ctx, HANKEL_ORDER
@@ -144,13 +146,20 @@ class NoiseMeter:
         is_double = known.cause is Cause.DOUBLES
         if is_double and (bits := self.between_integers(n, known.rounds_argument)):
             return bits
-        if n < FIRST_SMOOTH or not (levels := self.at_integers(n)):
+        # The rounding of k·x can be linear in k for a while, and then shows only at a longer stride.
+        found = [
+            self._at_stride(n, stride, known) for stride in (1, min(n >> 5, LONGEST_STRIDE) | 7)
+        ]
+        return min(filter(None, found), default=None)
+
+    def _at_stride(self, n: int, stride: int, known: Precision) -> float | None:
+        if n < FIRST_SMOOTH or not (levels := self.at_integers(n, stride)):
             return None
         smooth = levelled(levels) if levels[0] > LITERAL_BITS else 0
         if levels[1] > known.bits or known.bits > DOUBLE_BITS + LEVEL_BITS:
             return smooth or None
         # The ratios of a wave look like noise near its zeros, and hide that of its phase at its peaks.
-        depths = self._pivot_depths(n)
+        depths = self._pivot_depths(n, stride)
         pairs = zip(depths, depths[3:], strict=False)
         level = (a for a, b in pairs if b - a < LEVEL_BITS and depths[-2] - a < MOST_PIVOT_FALL)
         if (bits := next((a for a in level if a > LITERAL_BITS), None)) is not None:

@@ -35,6 +35,10 @@ def summed(task: Task, _: Estimate | None) -> Iterator[Estimate]:
     outlook, head = task.outlook, Head(task, task.term_bits)
     if outlook.end == INF:
         return
+    if outlook.is_wave and not outlook.is_slow_wave and outlook.end > task.series.room:
+        raise Stop(
+            Cause.MAXTERMS if task.options.has_maxterms else Cause.SLOW
+        )  # samples are no use
     head.extend(max(outlook.end, len(outlook.first.values)))
     latest = -INF if head.is_sampled else _read_on(task, head)
     if outlook.scan.top == -INF and not head.total:

@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from ..._core.estimate import Cause, Estimate
-from ..._core.numbers import size, whole_steps
+from ..._core.numbers import INF, size, whole_steps
 from ..._extrapolation.epsilon_run import CONVERGING_BITS
 from ..._extrapolation.margins import ACCELERATION_BITS, SHORT_WINDOW
 from ..grid import DENSE_HORIZON, HORIZON

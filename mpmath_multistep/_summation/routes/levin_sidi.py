@@ -77,7 +77,9 @@ def dense(task: Task, _: Estimate | None, least_span: int = HORIZON) -> Iterator
         or not (task.series.is_exact or outlook.is_wave)
     ):
         return
-    if outlook.onset == INF and not (outlook.is_wave and outlook.is_cut_short):
+    if outlook.onset == INF and (
+        task.series.is_expensive or not (outlook.is_wave and outlook.is_cut_short)
+    ):
         return
     onset = 0 if outlook.onset == INF else int(outlook.onset)
     span, previous = float(max(least_span, SPREAD * onset)), INF

@@ -25,7 +25,7 @@ def as_list(task: Task, _: Estimate | None) -> Iterator[Estimate]:
     data = _first_data(task)
     if not data.values or max(outlook.scan.last_change, *outlook.peaks, 0) > len(data.values) / 2:
         return
-    estimate = from_data(data, options.with_absolute_tolerance(task.aim), task.term_bits)
+    estimate = from_data(data, options.with_absolute_tolerance(task.aim), 2 * task.term_bits)
     if estimate.cause in (Cause.FEW_DATA, Cause.DATA_PRECISION):
         estimate = estimate._replace(cause=Cause.FAR_TERMS)
     yield estimate
@@ -34,7 +34,7 @@ def as_list(task: Task, _: Estimate | None) -> Iterator[Estimate]:
 def _first_data(task: Task) -> Data:
     """The first terms or members, for as long as they can be had and stand out from their noise."""
     series = task.series
-    bits = min(3 * task.term_bits, task.options.maxprec)  # the d-transformation loses many
+    bits = min(4 * task.term_bits, task.options.maxprec)  # the d-transformation loses many
     values, noise = [], []
     for n in range(FEW_TERMS if series.is_expensive else MANY_TERMS):
         if not (found := series.sample([n], bits)) or (s := series.sample_noise(n)) == INF:
