@@ -18,7 +18,7 @@ from .._extrapolation.margins import (
 from .._extrapolation.run import NEAR_ZERO_BITS
 from .._extrapolation.search import solve
 from .._input.keywords import default_maxterms
-from .._terms.derived import Differences
+from .._terms.derived import Differences, Grouped
 from .._terms.function import SPARE_FACTOR, InfiniteTerm, Restart
 from .._terms.source import Source
 from .._terms.terms import Terms
@@ -182,8 +182,13 @@ class _Evaluation:
             x for x in self._routes.get(task.kind, ()) if not (task.options.m and x in NEED_OPEN_M)
         ]
         best = solve(task, routes) or task.unknown(Cause.SLOW)
-        if best.cause is Cause.SLOW and best.error == INF and task.kind is SeriesKind.UNSETTLED:
-            best = best._replace(cause=Cause.FAR_TERMS if outlook.is_cut_short else Cause.IRREGULAR)
+        if best.cause is Cause.SLOW and outlook.decays and (period := outlook.period()) > 1:
+            return self._reviewed(Task(Grouped(task.series, period), task.term_bits - GUARD_BITS))
+        if best.cause is Cause.SLOW and best.error == INF:
+            if outlook.is_cut_short:
+                best = best._replace(cause=Cause.FAR_TERMS)
+            elif task.kind is SeriesKind.UNSETTLED:
+                best = best._replace(cause=Cause.IRREGULAR)
         terms.review(task.scale, -INF if best.cause else task.aim)
         if best.cause in _MAYBE_NOISE and not self._is_part:
             terms.distrust_glances()

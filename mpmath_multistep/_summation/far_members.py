@@ -60,7 +60,8 @@ class FarMembers:
         pairs = zip(self._positions, self._members, strict=True)
         distances = [size(x - estimate.value) for n, x in pairs if n >= DENSE_HORIZON // 8]
         floor = max(estimate.error, self._scale - self._bits, *distances[:RECENT_STEPS])
-        return len(distances) > RECENT_STEPS and distances[-1] > floor + REBOUND_BITS
+        is_telling = self._terms.is_exact and len(distances) > RECENT_STEPS
+        return is_telling and distances[-1] > floor + REBOUND_BITS
 
     def _last_member(self, doublings: int, is_deepest: bool) -> Estimate | None:
         terms, n, value = self._terms, self._positions[-1], self._members[-1]

@@ -53,6 +53,10 @@ class Modes(NamedTuple):
         turns = [float(abs(x - 1)) for x in self.ratios if not self.is_one(x)]
         return min(turns, default=0) if max(turns, default=0) < 1 else max(turns)
 
+    def period(self) -> int:
+        periods = range(1, LONGEST_PERIOD + 1)
+        return next((p for p in periods if all(self.is_one(x**p) for x in self.ratios)), 0)
+
     def is_one(self, ratio: Number) -> bool:
         return size(ratio - 1) < -RECURRENCE_POWER / 2 * math.log2(self.position)
 

@@ -17,6 +17,8 @@ from .regularity import Scan
 EARLY = 8
 #: A peak can hide another from the next samples, so the head goes on to this multiple of it.
 PEAK_ROOM = 3
+#: Bits of inexact terms that a transformation is expected to lose.
+NOISE_LOSS = 6
 #: A mode this near 1 has over thirty terms in a period. For inexact terms the second number
 #: holds, since the table amplifies their noise the more the slower the wave.
 SLOW_TURN = 0.2
@@ -48,8 +50,9 @@ class Outlook:
         self.scale = max(scan.top, earliest) if self.decays else earliest
         #: By how many bits that is above the first term.
         self.rise = self.scale - earliest
-        #: The size of the error to work for.
-        self.aim = aim = scan.aim(self.scale)
+        #: The size of what does not matter, and of the error to work for.
+        self.negligible = aim = scan.aim(self.scale)
+        self.aim = max(aim, self.scale - series.most_bits + NOISE_LOSS)
 
         #: The positions of the peaks that matter.
         self.peaks = [
@@ -76,6 +79,7 @@ class Outlook:
         self.alternates = not self.is_wave and abs(scan.phases.turn) == math.pi
         #: The angle by which the terms turn from one to the next, in the slowest of slow waves.
         self.turn = modes.slowest_turn() if modes and mode_scans else abs(scan.phases.turn)
+        self._modes = modes if mode_scans else None
         self.has_slow_part = bool(modes and mode_scans and modes.has_slow_part)
         calm_scans = [x for x in mode_scans if not x.is_turning()] or [scan] * self.is_calm
         self._calm_scan = calm_scans[0] if calm_scans else None
@@ -94,6 +98,10 @@ class Outlook:
     def is_slow_wave(self) -> bool:
         slow = SLOW_TURN if self.series.is_exact else SLOW_NOISY_TURN
         return self._is_tame and not self.is_calm and 0 < self.turn < slow and self.start < INF
+
+    def period(self) -> int:
+        """The period of a wave whose modes are roots of unity; else 0."""
+        return self._modes.period() if self._modes else 0
 
     def octave_fall(self) -> float:
         """The bits by which the last octaves of a slow part shrink; inf if there is none."""

@@ -238,7 +238,7 @@ class Scan(Samples):
             self.top = self.peaks[n]
             self.series.rescale(highest)
             self.series.verify(n, low, self.aim(self.top) - math.log2(n))
-        if n > LATE_PEAK:
+        if n > LATE_PEAK and max(left, right) > -INF:
             self._horizon = self._least_horizon = max(self._horizon, PEAK_HORIZON)
 
     def _far_surprise(self) -> int:

@@ -20,8 +20,8 @@ from .regularity import FAR_HORIZON, PEAK_HORIZON, Scan
 SOON = 128
 #: If every sample is zero, the search goes on in steps of this share of the position.
 SEARCH_SHARE = 1 / 256
-#: Bits of inexact terms that summing them is expected to cost.
-NOISE_LOSS = 6
+#: Inexact terms are negligible so many bits below the noise of the largest.
+BELOW_NOISE = 3
 
 
 def survey(series: Series, bits: int, may_group: bool = True) -> Outlook:
@@ -57,8 +57,8 @@ def survey(series: Series, bits: int, may_group: bool = True) -> Outlook:
 
 
 def _aim(series: Series, bits: float) -> Callable[[float], float]:
-    """Gives the size of the error to work for, from that of the largest term."""
-    bits, tolerated = min(bits, series.most_bits - NOISE_LOSS), series.tolerance - MARGIN_BITS
+    """Gives the size of what is negligible, from that of the largest term."""
+    bits, tolerated = min(bits, series.most_bits + BELOW_NOISE), series.tolerance - MARGIN_BITS
     return lambda top: max(top - bits, min(tolerated, top - ACCELERATION_BITS))
 
 

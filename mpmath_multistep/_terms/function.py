@@ -101,7 +101,7 @@ class Function:
 
     def rescale(self, largest: Number) -> None:
         """Start again in units of the ``largest`` term, if its size is too large to be resolved."""
-        if largest and (shift := scaling_exponent(self.ctx, largest)):
+        if largest and (shift := scaling_exponent(self.ctx, largest)) > 0:
             self.exponent = (self.exponent or 0) + shift
             self._restart()
 

@@ -137,6 +137,8 @@ class NoiseMeter:
         again = self.at_integers(n, stride=2, extra=self._prec)
         if bits < LITERAL_BITS or not (again and (levelled(again) or INF) < bits + LEVEL_BITS):
             return None
+        if self._pivot_depths(n, 1)[-2:-1] > [bits + MOST_PIVOT_FALL]:  # a faint wave
+            return None
         bits += max(0, math.log2(n / SOUGHT[-1]))  # so far out, the index itself takes bits
         is_double = bits < DOUBLE_BITS + LEVEL_BITS
         return Precision(bits, Cause.DOUBLES if is_double else Cause.FIXED_PRECISION)

@@ -321,7 +321,8 @@ class Terms(Function, Series):
                 self._end_after(before, Cause.FAR_TERMS)
             self._near, self._bits_per_index_bit = FIRST_TERMS, 2 * self._bits_per_index_bit
             self._restart()
-        self.seek_noise([before])
+        if self.source.are_members:
+            self.seek_noise([before])
         return error <= size(found[0]) - TERM_SLACK
 
     def _end_after(self, n: int, cause: Cause) -> NoReturn:

@@ -47,7 +47,7 @@ def doubling(task: Task, _: Estimate | None) -> Iterator[Estimate]:
     # Noise grows with the position of a member, and nothing has to be added on the way to it.
     least = DENSE_HORIZON if series.adds_up or series.is_exact else 2
     first = 1 << int(max(least - 1, onset)).bit_length()
-    if LEAST_SPAN * first > min(series.reach, outlook.reach):
+    if LEAST_SPAN * first > min(series.reach, series.cheap_reach):
         raise Stop(Cause.FAR_TERMS)
     if outlook.end < LEAST_SPAN * first:
         return

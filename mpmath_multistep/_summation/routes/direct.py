@@ -44,7 +44,7 @@ def summed(task: Task, _: Estimate | None) -> Iterator[Estimate]:
     if outlook.scan.top == -INF and not head.total:
         yield Estimate(head.total, -INF, Method.DIRECT)
         return
-    rest = task.aim if head.is_sampled else max(latest, outlook.remainder(head.stop))
+    rest = outlook.negligible if head.is_sampled else max(latest, outlook.remainder(head.stop))
     yield Estimate(
         head.total, size_of_pair(head.error, rest), Method.DIRECT, is_far=head.is_sampled
     )
@@ -56,7 +56,7 @@ def _read_on(task: Task, head: Head) -> float:
     width = first.width + (not first.have_pattern)  # a single term of a wave may be small by chance
     while True:
         latest = max(s[-width:]) + math.log2(head.stop)
-        if latest > task.aim + 1:
+        if latest > task.outlook.negligible + 1:
             needed = wanted = int(head.stop * (1 + FURTHER_SHARE)) + 2
         elif (spike := _last_spike(task, s)) is not None:
             needed = 2 * (spike + 1)

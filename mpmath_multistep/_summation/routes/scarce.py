@@ -14,7 +14,10 @@ from ..task import Task
 
 #: The terms that are taken, by whether they are expensive. The list gains little from more.
 FEW_TERMS = 128
-MANY_TERMS = 512
+MANY_TERMS = 2048
+
+#: Members are taken until their steps are so many bits below their noise.
+BELOW_NOISE = 8
 
 
 def as_list(task: Task, _: Estimate | None) -> Iterator[Estimate]:
@@ -39,7 +42,7 @@ def _first_data(task: Task) -> Data:
     for n in range(FEW_TERMS if series.is_expensive else MANY_TERMS):
         if not (found := series.sample([n], bits)) or (s := series.sample_noise(n)) == INF:
             break
-        if n > SHORT_WINDOW and not series.adds_up and size(found[0]) < s:
+        if n > SHORT_WINDOW and not series.adds_up and size(found[0]) < s - BELOW_NOISE:
             break
         values.append(found[0] if series.adds_up else series.total(range(n + 1), bits))
         noise.append(max(s, task.scale - bits))
