@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
-from operator import mul
+from operator import mul, sub
 
 from .arithmetic import Arithmetic
 from .numbers import INF, Number
@@ -17,7 +16,7 @@ def difference(u: Sequence[Number], order: int = 1) -> list[Number]:
     """Δ^order u."""
     result = list(u)
     for _ in range(order):
-        result = [b - a for a, b in pairwise(result)]
+        result = list(map(sub, result[1:], result))
     return result
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import threading
 from collections.abc import Iterable
+from math import log2
 from typing import Any
 
 import mpmath
@@ -13,7 +14,7 @@ Number = Any
 Context = Any
 
 INF = math.inf
-BITS_PER_DIGIT = math.log2(10)
+BITS_PER_DIGIT = log2(10)
 
 #: Sizes saturate here, so that sums and products of a few of them stay finite floats.
 LARGEST_SIZE = 1e100
@@ -32,34 +33,51 @@ _threads = threading.local()
 
 def size(x: Number) -> float:
     """log₂|x| of a finite mpf or mpc; −inf for zero."""
-    try:
-        _, mantissa, exponent, bits = x._mpf_
-    except AttributeError:
-        (_, a, p, _), (_, b, q, _) = x._mpc_
-        if not (a and b and abs(p) + abs(q) < _LARGEST_EXPONENT):
-            return size_of_pair(2 * size(x.real), 2 * size(x.imag)) / 2
-        return size_of_pair(2 * (math.log2(int(a)) + int(p)), 2 * (math.log2(int(b)) + int(q))) / 2
+    if raw := getattr(x, "_mpf_", None):
+        _, mantissa, exponent, bits = raw
+        if 0 < bits <= _LONG_MANTISSA and -_LARGEST_EXPONENT < exponent < _LARGEST_EXPONENT:
+            return log2(mantissa) + int(exponent)  # the usual case, which saves a call
+        return _size_of_raw(*raw)
+    real, imag = x._mpc_
+    return size_of_pair(2 * _size_of_raw(*real), 2 * _size_of_raw(*imag)) / 2
+
+
+def _size_of_raw(_sign: int, mantissa: int, exponent: int, bits: int) -> float:
     if not mantissa:
         return -INF
     if bits > _LONG_MANTISSA:
         mantissa, exponent = mantissa >> bits - PRECISION_STEP, exponent + bits - PRECISION_STEP
     if -_LARGEST_EXPONENT < exponent < _LARGEST_EXPONENT:
-        return math.log2(int(mantissa)) + int(exponent)
+        return log2(mantissa) + int(exponent)
     return LARGEST_SIZE if exponent > 0 else -LARGEST_SIZE
+
+
+def phase(x: Number) -> float:
+    """The argument of a non-zero mpf or mpc of any size."""
+    parts = getattr(x, "_mpc_", None) or (x._mpf_, (0, 0, 0, 0))
+    top = max(exponent + bits for _, mantissa, exponent, bits in parts if mantissa)
+    real, imag = (
+        math.ldexp(
+            (1 - 2 * sign) * int(mantissa) / (1 << bits),
+            int(max(-_LONG_MANTISSA, exponent + bits - top)) * bool(mantissa),
+        )
+        for sign, mantissa, exponent, bits in parts
+    )
+    return math.atan2(imag, real)
 
 
 def size_of_pair(a: float, b: float) -> float:
     """The size of the sum of two positive numbers, given theirs."""
     if a < b:
         a, b = b, a
-    return a if b == -INF or a == INF else a + math.log2(1 + 2.0 ** (b - a))
+    return a if b == -INF or a == INF else a + log2(1 + 2.0 ** (b - a))
 
 
 def size_of_sum(sizes: Iterable[float]) -> float:
     """The size of a sum of positive numbers, given theirs."""
     parts = list(sizes)
     top = max(parts, default=-INF)
-    return top if math.isinf(top) else top + math.log2(sum([2.0 ** (s - top) for s in parts]))
+    return top if math.isinf(top) else top + log2(sum([2.0 ** (s - top) for s in parts]))
 
 
 def from_size(ctx: Context, s: float) -> Number:

@@ -17,7 +17,7 @@ from .._extrapolation.run import LEAST_PROGRESS
 from .._summation.evaluation import LEAST_MARGIN, ROOM_FACTOR, evaluate
 from .._summation.grid import DENSE_HORIZON
 from .._summation.outlook import Outlook
-from .._summation.survey import survey
+from .._summation.survey import glance
 from .._terms.axis import Axis
 from .._terms.data import Data
 from .._terms.failures import unless_it_fails
@@ -187,8 +187,8 @@ class _Shells:
         while True:
             self._corners.work_at(bits + GUARD_BITS)
             try:
-                self._corners.check_first()
-                return survey(self._corners, bits, may_group=False)
+                self._corners.check_first(FEWEST_SHELLS)
+                return glance(self._corners, bits, FEWEST_SHELLS + 1)
             except Restart:
                 continue
 

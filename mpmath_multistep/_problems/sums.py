@@ -6,6 +6,8 @@ import math
 from collections.abc import Callable
 from typing import Any
 
+from mpmath.libmp import mpf_log
+
 from .._core.estimate import Estimate, Method, Trace
 from .._core.numbers import INF, LARGEST_SIZE, Context, Number, is_complex, size, size_of_pair
 from .._core.options import Options
@@ -58,14 +60,14 @@ def product_over(f: Function, axis: Axis, options: Options) -> Estimate:
 
     def logarithm(n: int, x: Number) -> Number:
         nonlocal widest
+        if (raw := getattr(x, "_mpf_", None)) and raw[1] and not raw[0]:
+            return ctx.make_mpf(mpf_log(raw, ctx.prec))
         if not x:
             raise InfiniteTerm(ctx.ninf)
         if is_complex(x):
             widest = max(widest, size((log := ctx.ln(x)).imag), -LARGEST_SIZE)
             return log
-        if x._mpf_[0]:  # negative, which ctx.ln refuses under trap_complex
-            return ctx.mpc(ctx.ln(-x), ctx.pi)
-        return ctx.ln(x)
+        return ctx.mpc(ctx.ln(-x), ctx.pi)  # ctx.ln refuses a negative one under trap_complex
 
     source = _paired(source_of(f, axis, options, "the factor at"), axis, ctx, lambda x, y: x * y)
     # The absolute error of the logarithm is the relative error of the product.

@@ -19,10 +19,10 @@ from .._extrapolation.run import NEAR_ZERO_BITS
 from .._extrapolation.search import solve
 from .._input.keywords import default_maxterms
 from .._terms.derived import Differences, Grouped
-from .._terms.function import SPARE_FACTOR, InfiniteTerm, Restart
+from .._terms.function import FIRST_TERMS, SPARE_FACTOR, InfiniteTerm, Restart
 from .._terms.source import Source
 from .._terms.terms import Terms
-from .far_members import FarMembers
+from .far_members import SPARSE, FarMembers
 from .routes import NEED_OPEN_M, QUICK_ROUTES, ROUTES, Routes
 from .task import SeriesKind, Task
 
@@ -38,6 +38,9 @@ REACH_SHARE = 0.8
 
 #: So many times the index of the last change leave room for a table or for nodes beyond it.
 ROOM_FACTOR = 4
+
+#: So many first members of a sequence show whether it computes in floats.
+FIRST_MEMBERS = 4
 
 #: Noise in the terms can be what is behind these.
 _VAGUE = (Cause.SLOW, Cause.FAR_TERMS, Cause.UNCONFIRMED)
@@ -148,7 +151,7 @@ class _Evaluation:
         while True:
             terms.work_at(bits + GUARD_BITS)
             try:
-                terms.check_first()
+                terms.check_first(FIRST_MEMBERS if self._is_limit else FIRST_TERMS)
                 return self._limit(bits) if self._is_limit else self._reviewed(Task(terms, bits))
             except Restart:
                 continue
@@ -159,9 +162,9 @@ class _Evaluation:
 
     def _limit(self, bits: int) -> Estimate:
         """A far member, or else the sum of the differences."""
-        members = FarMembers(self._terms, bits)
-        if estimate := members.limit():
+        if estimate := FarMembers(self._terms, bits, SPARSE).limit():
             return estimate
+        members = FarMembers(self._terms, bits)
         estimate = self._reviewed(Task(Differences(self._terms, members.last_jump), bits))
         estimate = estimate._replace(
             is_far=bool(self._task and not self._task.outlook.is_cut_short)

@@ -14,6 +14,9 @@ from .grid import DENSE_HORIZON, FAR_SAMPLES, HORIZON, between, position
 #: The first member that may be the limit lies at 2 to this power.
 LEAST_DOUBLINGS = 256
 
+#: For a member that is the limit, every so-manyth sample on the way is enough: a factor of 4 apart.
+SPARSE = 4
+
 #: A step is compared with so many before it. Steps that have fallen by twice the other number of
 #: bits must not rise by it again.
 RECENT_STEPS = 3
@@ -23,16 +26,16 @@ REBOUND_BITS = 4
 class FarMembers:
     """Members at growing positions, for as long as the steps between them die down."""
 
-    def __init__(self, terms: Terms, bits: int) -> None:
+    def __init__(self, terms: Terms, bits: int, stride: int = 1) -> None:
+        """Every ``stride``-th sample of the grid is taken."""
         self._terms, self._bits = terms, bits
         self._positions, self._members = [0], [terms.term(0)]
         self._steps: list[float] = []
         #: The position of the last member that broke with those before it; 0 if none did.
         self.last_jump = 0
+        near = [*between(1, HORIZON)][::-stride][::-1]
         far = (n for n in map(position, FAR_SAMPLES) if n.bit_length() < LEAST_DOUBLINGS)
-        self._is_settling = not terms.options.has_maxterms and self._climb(
-            [*between(1, HORIZON), *far]
-        )
+        self._is_settling = not terms.options.has_maxterms and self._climb([*near, *far])
         self._scale = max(map(size, self._members))
 
     def limit(self) -> Estimate | None:
@@ -82,8 +85,8 @@ class FarMembers:
             if n > terms.cheap_reach or not (found := terms.sample([n])):
                 return False
             # Rounding and noise are no step.
-            floor = max(size(found[0]) - bits, terms.sample_noise(n))
-            if floor > size(found[0]) - 2 * REBOUND_BITS and found[0]:
+            floor = max((s := size(found[0])) - bits, terms.sample_noise(n))
+            if floor > s - 2 * REBOUND_BITS > -INF:
                 return False
             step = max(size(found[0] - self._members[-1]), floor)
             recent = max(steps[-RECENT_STEPS:], default=INF)

@@ -90,7 +90,8 @@ def modes_at(series: Series, n: int) -> Modes:
         c = [*(-x for x in elimination.combination(r, ctx.zero)), ctx.one]
         share = _allowed_miss(series, n, height)
         if all(_cancels(ctx, c, row, share) for row in rows[r:]):
-            return Modes(n, height, _roots(ctx, c))
+            ratios = _roots(ctx, c)
+            return Modes(n, height, ratios if len({0, *ratios}) == r + 1 else ())
     return Modes(n, height, ())
 
 

@@ -123,7 +123,9 @@ class Outlook:
 
     def far_sign(self) -> int:
         """The sign that the farthest terms share; 0 if there is none to be seen."""
-        if not (self.scan.far_count and self.start < INF and self.is_calm):
+        if not (
+            (self.scan.far_count or self.scan.phases.is_fixed) and self.start < INF and self.is_calm
+        ):
             return 0
         x = self.scan.values[-1]
         return 0 if x.imag or not x else 1 if x.real > 0 else -1

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import cmath
 import math
 from collections.abc import Callable, Sequence
 from operator import mul
 
-from .._core.numbers import INF, Number, size
+from .._core.numbers import INF, Number, phase
 from .grid import FIRST_READ, predictor
 
 #: A miss has risen if it is this multiple of the lowest that three in a row have been.
@@ -19,6 +18,8 @@ MANTISSA_SIZE = 1000
 SETTLED_TURN = 0.6
 #: A phase that is missed by this angle has changed, whatever the misses before it were.
 LARGE_PHASE_MISS = 0.25
+#: A smaller difference of two phases has lost too many bits.
+SMALL_ANGLE = 0.25
 
 
 class Misses:
@@ -45,15 +46,17 @@ def size_miss(
 
 
 class Phases:
-    """Real terms keep their sign or ``alternate``. Complex ones turn by an angle α + β/n.
+    """Real terms keep their sign or alternate. Complex ones turn by an angle α + β/n.
 
     Where that angle passes 0 the terms add up for a while, and their sizes do not show it.
     """
 
-    def __init__(self, sample: Callable[[int], Number | None], alternate: bool) -> None:
+    def __init__(self, sample: Callable[[int], Number | None], turn: float, is_fixed: bool) -> None:
         self._sample, self._misses = sample, Misses()
         #: The angle from a term to the next at the latest sample, and whether it was measured.
-        self.turn, self._is_measured = math.pi * alternate, False
+        self.turn, self._is_measured = turn, False
+        #: That angle is known to be constant, as in a geometric series.
+        self.is_fixed = is_fixed
 
     def has_changed(self, m: int, previous: Number, n: int, x: Number, noise: float) -> bool:
         """Whether term n is not what term m has led us to expect. ``noise`` is a share of it."""
@@ -61,7 +64,7 @@ class Phases:
             if x.imag or previous.imag:
                 return n > FIRST_READ / 4 and self._has_phase_change(m, previous, n, x, noise)
             x, previous = x.real, previous.real
-        if (x._mpf_[0] != previous._mpf_[0]) == (self.turn > 1 and (n - m) % 2 == 1):
+        if (x._mpf_[0] != previous._mpf_[0]) == (abs(self.turn) > 1 and (n - m) % 2 == 1):
             return False
         if following := self._sample(n + 1):
             self.turn = math.pi * ((following.real < 0) != (x < 0))
@@ -71,9 +74,12 @@ class Phases:
         self._is_measured = False
 
     def _has_phase_change(self, m: int, previous: Number, n: int, x: Number, noise: float) -> bool:
+        if self.is_fixed:
+            miss = abs(math.remainder(angle(x, previous) - self.turn * (n - m), math.tau))
+            return miss > (n + MANTISSA_SIZE) * (RISE * SIZE_ROUNDING + noise)
         if not (following := self._sample(n + 1)):
             return True
-        earlier, turn, was_measured = self.turn, _angle(following, x), self._is_measured
+        earlier, turn, was_measured = self.turn, angle(following, x), self._is_measured
         self.turn, self._is_measured = turn, True
         if not was_measured:
             return False
@@ -84,12 +90,14 @@ class Phases:
             return True
         beta = change * (n + 0.5) / (m - n) * (m + 0.5)
         expected = (turn - beta / (n + 0.5)) * (n - m) + beta * math.log(n / m)
-        miss = abs(math.remainder(_angle(x, previous) - expected, math.tau))
-        floor = n * (SIZE_ROUNDING * abs(turn) + RISE * noise) + SIZE_ROUNDING * MANTISSA_SIZE
+        miss = abs(math.remainder(angle(x, previous) - expected, math.tau))
+        floor = (
+            n * (SIZE_ROUNDING * RISE * abs(turn) + RISE * noise) + SIZE_ROUNDING * MANTISSA_SIZE
+        )
         return self._misses.has_risen(miss, floor) or miss > LARGE_PHASE_MISS + floor
 
 
-def _angle(x: Number, reference: Number) -> float:
-    ratio = x / reference
-    is_in_range = abs(size(ratio)) < MANTISSA_SIZE / 2
-    return cmath.phase(complex(ratio if is_in_range else ratio / abs(ratio)))
+def angle(x: Number, reference: Number) -> float:
+    """The angle from ``reference`` to ``x``, with all its digits even if it is tiny."""
+    rough = math.remainder(phase(x) - phase(reference), math.tau)
+    return rough if abs(rough) > SMALL_ANGLE else phase(x / reference)

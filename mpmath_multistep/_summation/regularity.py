@@ -8,12 +8,21 @@ up to a horizon. Sparse ones follow, and a surprise among those moves the horizo
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from .._core.numbers import INF, Number, size
 from .._terms.cost import HUGE_INDEX
 from .._terms.series import LEADING_ONLY, Series
-from .grid import FAR_SAMPLES, FIRST_READ, HORIZON, POWER_STENCIL, STENCIL, first_sample, position
+from .grid import (
+    FAR_SAMPLES,
+    FIRST_READ,
+    HORIZON,
+    POWER_STENCIL,
+    STENCIL,
+    between,
+    first_sample,
+    position,
+)
 from .peaks import climb
 from .prediction import RISE, Misses, Phases, size_miss
 from .samples import DEEPEST_BITS, Samples
@@ -26,6 +35,11 @@ CALM_SAMPLES = 4
 MOST_NOISE = 2**-8
 #: Bits by which a factor or a filter may magnify the rounding of the index.
 INDEX_NOISE_BITS = 8
+
+#: So many samples are evaluated together while their sizes differ by fewer bits than the other
+#: number, as those of a power do.
+BATCH = 6
+GENTLE_STEP = 4
 
 #: The largest correction c/log n in the size of a power. What needs more is a change.
 LARGEST_CORRECTION = 64
@@ -44,8 +58,8 @@ STEEP_SUMMIT = 8
 LATE_PEAK = 256
 PEAK_HORIZON = 2**40
 
-#: Terms that are so many bits too small to matter are sampled four times as sparsely, for as long
-#: as their depth keeps this share of its exponent.
+#: Terms that are far too small to matter, by so many bits at most, are sampled four times as
+#: sparsely, for as long as their depth keeps this share of its exponent.
 DEEP_BITS = 1000
 DEPTH_SHARE = 0.88
 
@@ -58,11 +72,14 @@ class Scan(Samples):
         series: Series,
         aim: Callable[[float], float],
         top: float = -INF,
-        alternate: bool = False,
         first: int = 0,
+        turn: float = 0,
+        known: Sequence[Number] = (),
+        is_geometric: bool = False,
     ) -> None:
+        """The terms that are ``known`` already end with this ``turn`` from one to the next."""
         super().__init__(aim, top)
-        self.series, self.phases = series, Phases(self._sample, alternate)
+        self.series, self.phases = series, Phases(self._sample, turn, is_geometric)
         #: The positions and sizes of the peaks that were climbed.
         self.peaks: dict[int, float] = {}
         #: The position of the last surprise, and of the last among the far samples.
@@ -77,7 +94,9 @@ class Scan(Samples):
         self._horizon = self._least_horizon = max(HORIZON, 16 * last_known)
         self._j, self._calm, self._misses = first_sample(first), 0, Misses()
         self._noise: list[float] = []
-        self._is_exact = series.is_exact
+        self._is_exact, self._floor = series.is_exact, aim(top)
+        #: Values that have been evaluated, and are not yet samples.
+        self._ahead = {n: known[n] for n in between(first, len(known))}
 
     @property
     def is_settled(self) -> bool:
@@ -103,41 +122,52 @@ class Scan(Samples):
 
     def run_near(self, patience: float = 0) -> bool:
         """Take two samples an octave. The result is whether far ones are to follow."""
+        positions, s, series = self.positions, self.sizes, self.series
         while not self.is_cut_short:
-            n = self.positions[-1] + 1 if self.positions else 0
+            n = positions[-1] + 1 if positions else 0
+            is_deep = len(s) > 1 and s[-1] < s[-2] < self._floor and self._is_deep()
             if n >= self._least_horizon:
                 # One sample of a wave may be small by chance.
-                if self.is_over() and (self._depth() > 0 or self.octave(-2) < self.aim(self.top)):
+                if self.is_over() and self.octave(-2) < self._floor + DEEP_BITS * is_deep:
                     return False
                 if n >= self._horizon and (self.is_settled or self.top == -INF):
                     return not self.is_over()
                 if n >= min(LAST_POSITION, max(self._horizon, patience)):
                     self.start = INF
                     return False
-            elif n > self.series.cheap_reach and (self.is_settled or self.is_over()):
+            elif not self._ahead and n > series.cheap_reach and (self.is_settled or self.is_over()):
                 break
-            if (depth := self._depth()) > DEEPEST_BITS and self.sizes[-1] > -INF:
+            if is_deep and -INF < s[-1] < self.top - DEEPEST_BITS:
                 return False
-            if not ((depth > 0 and self._leap()) or self._step()):
+            if not ((is_deep and self._leap()) or self._step()):
                 break
         self.is_cut_short = True
         return False
 
-    def _depth(self) -> float:
-        """The bits by which falling terms are deeper down than ``DEEP_BITS``."""
-        s = self.sizes
-        return self.aim(self.top) - DEEP_BITS - s[-2] if len(s) > 1 and s[-1] < s[-2] else 0
+    def _is_deep(self) -> bool:
+        """Whether the flank of a Poisson peak would show above the terms an octave from its top."""
+        return self._floor - self.sizes[-1] > min(DEEP_BITS, self.positions[-1] / 2)
 
     def _sample(self, n: int) -> Number | None:
+        if n in self._ahead:
+            return self._ahead.pop(n)
         found = self.series.sample((n,), 0, LEADING_ONLY)
         return found[0] if found else None
+
+    def _read_ahead(self) -> None:
+        """Evaluate the next samples together, which is quicker, if all are sure to be wanted."""
+        s = self.sizes
+        if len(s) < 2 or abs(s[-1] - s[-2]) < GENTLE_STEP:
+            wanted = [n for j in range(BATCH) if (n := position(self._j + j)) < self._horizon]
+            if len(wanted) > 1 and (found := self.series.sample(wanted, 0, LEADING_ONLY)):
+                self._ahead = dict(zip(wanted, found, strict=True))
 
     def _take(self, n: int) -> bool:
         """Add the sample at n, unless it cannot be had or is mostly noise."""
         if (x := self._sample(n)) is None:
             return False
         s, noise = size(x), 0.0
-        if not self._is_exact and s + math.log2(n) > self.aim(self.top):
+        if not self._is_exact and s + math.log2(n) > self._floor:
             # A measurement may miss that the index was rounded, which costs a bit in each octave.
             least = math.log2(n) + INDEX_NOISE_BITS - self.series.most_bits
             noise = math.pow(2, min(0, max(least, self.series.sample_noise(n) - s + 1)))
@@ -172,13 +202,24 @@ class Scan(Samples):
 
     def _step(self) -> bool:
         """Take the next sample and judge it. The result is False if it cannot be had."""
+        if not self._ahead:
+            self._read_ahead()
         n, s = position(self._j), self.sizes
         if not (self._take(n) or (n in self.series.breaks and self._take(n := n + 2))):  # a pole
             return False
-        self._j, self.top = self._j + 1, max(self.top, s[-1])
+        self._j += 1
+        if s[-1] > self.top:
+            self._raise_top(s[-1])
+            # Steep growth is sampled sparsely: its stencils are no less exact for that.
+            self._j += 3 * (
+                self._calm > CALM_SAMPLES
+                and self.start < INF
+                and self.exponent() > STEEP_EXPONENT
+                and self.phases.is_fixed
+            )
         if len(s) < 2:
             return True
-        excess = math.log2(n) - self.aim(self.top)
+        excess = math.log2(n) - self._floor
         miss, is_surprise = INF, False
         if (weight := max(s[-1], s[-2]) + excess) > 0:
             miss, is_surprise = self._size_miss(weight)
@@ -190,13 +231,16 @@ class Scan(Samples):
             return False
         self._calm = 0 if is_surprise else self._calm + 1
         if is_surprise:
-            self.start, self.last_surprise = INF, n
+            self.start, self.last_surprise, self.phases.is_fixed = INF, n, False
         elif self.start == INF and miss < SMALL_MISS:
             self.start = max(self.last_surprise, self.positions[-STENCIL - 1])
             self.was_regular = True
         if n > FIRST_READ and len(s) > 2 and s[-3] < s[-2] > s[-1]:
             self._climb()
         return True
+
+    def _raise_top(self, top: float) -> None:
+        self.top, self._floor = top, self.aim(top)
 
     def _size_miss(self, weight: float) -> tuple[float, bool]:
         """The miss of the latest size, and whether it has risen and matters."""
@@ -235,7 +279,7 @@ class Scan(Samples):
         n = climb(lambda n: abs(self.series.term(n)), low, n, high)
         self.peaks[n] = size(highest := self.series.term(n))
         if self.peaks[n] >= self.top:
-            self.top = self.peaks[n]
+            self._raise_top(self.peaks[n])
             self.series.rescale(highest)
             self.series.verify(n, low, self.aim(self.top) - math.log2(n))
         if n > LATE_PEAK and max(left, right) > -INF:
@@ -244,6 +288,8 @@ class Scan(Samples):
     def _far_surprise(self) -> int:
         """The first far position at which the terms are not the power that they were; or 0."""
         is_steep = self.top == -INF or self.exponent() > STEEP_EXPONENT
+        if is_steep and self.phases.is_fixed:  # geometric growth that no sample has denied
+            return 0
         origin = self.series.origin
         corrections = [0 if is_steep else self._correction()]
         for n in map(position, FAR_SAMPLES):

@@ -143,13 +143,14 @@ class Stretch:
     def _allow_for(self, loss: float) -> None:
         """Raise the precision, and with room to spare: all terms must be evaluated again."""
         if self._bits + loss > self._prec:
-            ample = (
-                SPARE_LOSS * loss
-                if self._prec
-                else max(loss, USUAL_LOSS * (self._bits - GUARD_BITS))
-            )
+            ample = SPARE_LOSS * loss if self._prec else max(loss, self._usual_loss())
             self._prec = int(max(self._bits + ample, self._series.bits))
             self._values, self._run = [], None
+
+    def _usual_loss(self) -> float:
+        """The loss of a plain power law. Consecutive nodes among the first 128 terms lose more."""
+        bits = self._bits - GUARD_BITS
+        return USUAL_LOSS * bits + GUARD_BITS * (bits > WEIGHTS_RATE * MOST_ELIMINATED)
 
     def _read(self, stop: int) -> list[Number]:
         refuse_large(HELD_PER_TERM * stop, self._prec)

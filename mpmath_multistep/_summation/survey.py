@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 
 from .._core.numbers import INF, size
@@ -26,12 +27,10 @@ BELOW_NOISE = 3
 
 def survey(series: Series, bits: int, may_group: bool = True) -> Outlook:
     """The outlook of a series that is wanted to ``bits`` below its largest term."""
-    first = FirstTerms(series)
+    first = FirstTerms(series, min(bits, series.most_bits - MARGIN_BITS))
     if first.spacing > 1 and may_group:
         return survey(Grouped(series, first.spacing), bits, may_group=False)
-    sampled = Envelope(series, first.width) if first.width > 1 else series
-    scan = Scan(sampled, _aim(series, bits), max(first.sizes), first.alternate)
-    scan.run()
+    scan = _scanned(series, first, bits)
     if scan.top == -INF:
         _search(series, scan)
     outlook = Outlook(series, first, scan)
@@ -54,6 +53,22 @@ def survey(series: Series, bits: int, may_group: bool = True) -> Outlook:
         return Outlook(series, first, scan, modes, scans)
     scan.run(patience=max(FAR_HORIZON, scan.last_far_surprise**2))
     return Outlook(series, first, scan, modes)
+
+
+def glance(series: Series, bits: int, count: int) -> Outlook:
+    """The outlook by sizes alone, from ``count`` first terms and the samples."""
+    first = FirstTerms(series, bits, count)
+    return Outlook(series, first, _scanned(series, first, bits))
+
+
+def _scanned(series: Series, first: FirstTerms, bits: int) -> Scan:
+    aim, top = _aim(series, bits), max(first.sizes)
+    if first.width > 1:
+        scan = Scan(Envelope(series, first.width), aim, top)
+    else:
+        scan = Scan(series, aim, top, 0, first.turn, first.values, first.are_geometric)
+    scan.run()
+    return scan
 
 
 def _aim(series: Series, bits: float) -> Callable[[float], float]:
@@ -86,7 +101,7 @@ def _mode_scans(outlook: Outlook, modes: Modes) -> list[Scan]:
             continue
         mode, gap = isolated(outlook.series, modes.ratios, i)
         first = int(EARLY * 2**-gap)  # modes cannot be told apart before they have beaten
-        scan = Scan(mode, lambda _: aim, alternate=ratio.real < 0, first=first)
+        scan = Scan(mode, lambda _: aim, first=first, turn=math.pi * (ratio.real < 0))
         scan.run(patience=max(PEAK_HORIZON, first * HORIZON))
         if len(scan.sizes) < 2 or not (scan.start < INF or scan.is_over()):
             return []

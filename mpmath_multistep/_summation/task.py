@@ -81,14 +81,11 @@ class Task:
             return not outlook.is_cut_short  # samples of smooth terms cost next to nothing
         return outlook.end <= min(self.series.room, 3 * self.start(0) + FIRST_READ)
 
-    @cached_property
+    @property
     def is_geometric(self) -> bool:
         """Whether the terms soon have a constant ratio, for which the table is exact."""
-        first = self.outlook.first.values
-        if self.outlook.start >= len(first) - 3 or not all(first[-3:]):
-            return False
-        a, b, c = first[-3:]
-        return size(a * c - b * b) < 2 * size(b) - self.bits
+        first = self.outlook.first
+        return first.are_geometric and self.outlook.start < len(first.values) - 3
 
     @property
     def affordable(self) -> int:

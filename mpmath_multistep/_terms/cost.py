@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import time
 from functools import cached_property
-from timeit import repeat
+from itertools import pairwise
 from typing import Any
 
 from .._core.estimate import Cause, Stop
@@ -43,7 +43,7 @@ LONGEST_LEAP = 4
 
 class CostWatch:
     def __init__(self) -> None:
-        self._quickest = self._first_slow = INF
+        self.quickest = self._first_slow = INF
         #: The highest cost that two terms have confirmed, if that is slow.
         self.level = 0.0
         #: The cost of the term before, if that was slow.
@@ -55,9 +55,9 @@ class CostWatch:
 
     def cost(self, seconds: float, prec: int) -> float:
         """Record the time of a term, and give its cost if it was slow; else 0."""
-        if 0 < seconds < self._quickest:
-            self._quickest = seconds
-        if seconds <= QUICK_SECONDS or seconds <= SLOW_FACTOR * self._quickest:
+        if 0 < seconds < self.quickest:
+            self.quickest = seconds
+        if seconds <= QUICK_SECONDS or seconds <= SLOW_FACTOR * self.quickest:
             return 0
         cost: float = seconds / self._unit / (1 + (prec / LONG_BITS) ** LONG_POWER)
         return cost if cost > SLOW_UNITS else 0
@@ -72,7 +72,11 @@ class CostWatch:
     @cached_property
     def _unit(self) -> float:
         # A quarter of the unit is timed, since everyday sums take only a few dozen units in all.
-        return 4 * min(repeat(lambda: sum(range(500)), timer=time.perf_counter, repeat=3, number=1))
+        readings = [time.perf_counter()]
+        for _ in range(3):
+            sum(range(500))
+            readings.append(time.perf_counter())
+        return 4 * min(b - a for a, b in pairwise(readings))
 
 
 class Clock:
@@ -90,17 +94,34 @@ class Clock:
 
     def timed(self, n: int, prec: int) -> Any:
         """The function's value at n, computed with ``prec`` bits."""
+        watch = self.watch
+        if watch.level or watch.last:
+            return self._warily(n, prec)
+        began = time.perf_counter()
+        value = self._source.function(n)
+        if (seconds := time.perf_counter() - began) > QUICK_SECONDS:
+            self._follow_up(n, prec, self._note(n, prec, seconds))
+        else:  # the usual case, which must take next to no time itself
+            self.farthest = self.cheap_to = n
+            if 0 < seconds < watch.quickest:
+                watch.quickest = seconds
+        return value
+
+    def _warily(self, n: int, prec: int) -> Any:
         while self.watch.last and LONGEST_LEAP * self.farthest < n and self.farthest < HUGE_INDEX:
             if self.reach < INF or not self._try(LONGEST_LEAP * self.farthest, prec):
                 break
         if self._allowance < 0 or n > max(self.reach, 2 * self.farthest):
             raise Stop(Cause.FAR_TERMS)
         value, cost = self._call(n, prec)
-        # The machine may have stalled. If the function is to blame, a later term is slow too.
+        self._follow_up(n, prec, cost)
+        return value
+
+    def _follow_up(self, n: int, prec: int, cost: float) -> None:
+        """The machine may have stalled. If the function is to blame, a later term is slow too."""
         level = self.watch.level if self.watch.level > EXPENSIVE_UNITS else 0
         if cost > max(EXPENSIVE_UNITS, GROWTH_FACTOR * level) and self.reach > n:
             self._try(n + max(1, n // 8), prec)
-        return value
 
     def _try(self, n: int, prec: int) -> bool:
         """Evaluate a term only to see what it costs."""
@@ -112,13 +133,18 @@ class Clock:
         return found is not None
 
     def _call(self, n: int, prec: int) -> tuple[Any, float]:
-        watch, began = self.watch, time.perf_counter()
+        began = time.perf_counter()
         value = self._source.function(n)
-        cost = watch.cost(time.perf_counter() - began, prec) if n < HUGE_INDEX else 0
+        return value, self._note(n, prec, time.perf_counter() - began)
+
+    def _note(self, n: int, prec: int, seconds: float) -> float:
+        """Record the time of a term, and give its cost if it is slow and the farthest so far."""
+        watch = self.watch
+        cost = watch.cost(seconds, prec) if n < HUGE_INDEX else 0
         if self.cheap_reach < INF:
             self._allowance -= cost
         if n <= self.farthest:
-            return value, 0
+            return 0
         before, self.farthest = self.farthest, n
         if cost or watch.last:
             watch.confirm(cost)
@@ -129,4 +155,4 @@ class Clock:
             if has_grown and watch.level > MOST_SAMPLE_UNITS:
                 self.reach = min(self.reach, n)
         self.cheap_to = 0 if self.cheap_reach < INF else n
-        return value, cost
+        return cost

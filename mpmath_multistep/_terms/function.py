@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import cmath
 import math
 from collections import defaultdict
 from collections.abc import Sequence
@@ -43,6 +44,12 @@ def scaling_exponent(ctx: Context, first: Number) -> int:
     """The power of two in units of which to treat numbers whose first non-zero one is given."""
     exponent = int(ctx.mag(first))
     return exponent if abs(exponent) > LARGE_EXPONENT else 0
+
+
+def _from_double(x: float) -> Any:
+    """As mpmath's own conversion, which is slow while we watch it."""
+    fraction, exponent = math.frexp(x)
+    return from_man_exp(int(fraction * 2.0**DOUBLE_BITS), exponent - DOUBLE_BITS)
 
 
 class InfiniteTerm(Exception):
@@ -130,18 +137,26 @@ class Function:
             self._clear_cache()
         if ctx.prec != prec:
             ctx.prec = prec
-        cache, values, stored = self._cache[prec], [], len(self._cache[prec])
+        values: list[Number] = []
+        stored = len(cache := self._cache[prec])
         function, clock, events, mpf = self.source.function, self._clock, self._events, ctx.mpf
-        is_plain = self.exponent == 0 and not self.source.finish
+        finish, is_unscaled = self.source.finish, self.exponent == 0
         try:
             for n in positions:
                 if (x := cache.get(n)) is None:
-                    x = function(n) if n <= clock.cheap_to else clock.timed(n, prec)
+                    if n <= clock.cheap_to:
+                        x = function(n)
+                    elif n > clock.cheap_reach and values and probing.get():
+                        raise Stop(Cause.FAR_TERMS)  # samples that are expensive come one by one
+                    else:
+                        x = clock.timed(n, prec)
                     if ctx.prec != prec:  # the function has set a precision of its own
                         ctx.prec = prec
                     # Nearly every value is a finite, non-zero mpf, and needs no more reading.
-                    if events or not (is_plain and type(x) is mpf and x._mpf_[1]):
-                        x = self._read(x, n)
+                    if events or not (is_unscaled and type(x) is mpf and x._mpf_[1]):
+                        x, is_unscaled = self._read(x, n), self.exponent == 0
+                    elif finish:
+                        x = finish(n, x)
                     cache[n] = x
                 values.append(x)
         except (Stop, Restart):
@@ -168,9 +183,9 @@ class Function:
         ):
             value = raw
         elif kind is float and self.precision and abs(raw) < INF:
-            fraction, exponent = math.frexp(raw)
-            mantissa = int(fraction * 2.0**DOUBLE_BITS)
-            value = ctx.make_mpf(from_man_exp(mantissa, exponent - DOUBLE_BITS))
+            value = ctx.make_mpf(_from_double(raw))
+        elif kind is complex and self.precision and cmath.isfinite(raw):
+            value = ctx.make_mpc((_from_double(raw.real), _from_double(raw.imag)))
         else:
             value = ctx.convert(raw) if kind is int else self._read_other(raw, n)
         if self.source.finish:

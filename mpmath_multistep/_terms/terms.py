@@ -175,7 +175,11 @@ class Terms(Function, Series):
             return [-INF] * len(positions)
         if self.source.is_logarithm:
             return [self.relative_noise(n) for n in positions]
-        pairs = zip(positions, map(size, self.terms(positions)), strict=True)
+        sizes = [*map(size, self.terms(positions))]
+        last = max((n for n, s in zip(positions, sizes, strict=True) if s > -INF), default=0)
+        if len(positions) > 2 and (share := self.relative_noise(last)) == self.relative_noise(0):
+            return [s + share for s in sizes]  # the usual case
+        pairs = zip(positions, sizes, strict=True)
         return [s + self.relative_noise(n) if s > -INF else s for n, s in pairs]
 
     def noise_of_total(self, positions: range) -> float:
@@ -282,10 +286,14 @@ class Terms(Function, Series):
             self._allow_for_loss(error - floor)
         self.rounding, self._unchecked = max(self.rounding, error), (-1, 0)
 
-    def check_first(self) -> None:
+    def check_first(self, count: int = FIRST_TERMS) -> None:
         """Check the first terms, before any work rests on them."""
-        count = min(FIRST_TERMS, self.room)
-        sizes = [size(x) for n in range(count) if n <= self.reach for x in self.terms([n])]
+        count = min(count, self.room)
+        try:
+            sizes = [*map(size, self.terms(range(count)))]
+        except Stop:
+            if not (sizes := [*map(size, self.first_known())]):
+                raise
         if (top := max(sizes)) == -INF and self.can_rise and not self.precision:
             bits = min(self.bits + COLLAPSE_BITS, self.options.maxprec)
             if any(self.terms(range(min(3, count)), bits)):  # cancellation has made them zero
@@ -356,6 +364,8 @@ class Terms(Function, Series):
 
     def has_underflowed(self, floor: float) -> bool:
         """Whether the terms drop to zeros that were computed in floats, while they still matter."""
+        if self.is_exact and self.exponent is not None:  # exact terms, and not all zero
+            return False
         known = self.known()
         present = sorted(n for n, x in known.items() if x)
         end = max(present, default=-1)
