@@ -20,6 +20,15 @@ FAST_SERIES = {
     "Σ 1/(k² C(2k, k))": (lambda k: 1 / (k**2 * binomial(2 * k, k)), 1, lambda: pi**2 / 18),
 }
 
+#: Terms in doubles, as in a picture that takes one sum for each pixel.
+Q = 0.3 + 0.4j
+PIXELS = {
+    "Σ sin(qⁿ)": lambda n: mpmath.fp.sin(Q**n),
+    "Σ qⁿ/(1 − qⁿ)": lambda n: Q**n / (1 - Q**n),
+    "Σ q^(n²)": lambda n: Q ** (n * n),
+    "Σ 1.7ⁿ/n!": lambda n: 1.7**n / mpmath.fp.fac(n),
+}
+
 #: The plain loop works with so many more digits, or its last ones would be wrong.
 GUARD_DIGITS = 10
 
@@ -98,6 +107,17 @@ def fast_series() -> None:
     table("Fast series: our time, and its ratio to that of a plain loop", header, rows)
 
 
+def pixels() -> None:
+    def rows() -> Iterator[Sequence[object]]:
+        for name, term in PIXELS.items():
+            call = partial(mpmath.fp.nsum, term, [1, inf])
+            ours, theirs = race([partial(call, method="multistep"), call])
+            assert abs(ours[1] / sum(map(term, range(1, 100))) - 1) < 1e-12
+            yield name, duration(ours[0]), duration(theirs[0]), times(ours[0] / theirs[0])
+
+    table("Fast series on fp", ("Series", "multistep", "mpmath", "Our time over mpmath's"), rows())
+
+
 def awkward_terms() -> None:
     def rows() -> Iterator[Sequence[object]]:
         for name, (function, arguments, mp.dps, truth) in AWKWARD_TERMS.items():
@@ -111,7 +131,7 @@ def awkward_terms() -> None:
             yield name, mp.dps, *cells, times(ours[0] / theirs[0])
 
     header = "Problem", "Digits", "multistep", "mpmath", "Our time over mpmath's"
-    table("Terms that are dear far out", header, rows())
+    table("Terms that are costly far out", header, rows())
 
 
 def far_bulks() -> None:

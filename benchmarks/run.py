@@ -17,7 +17,7 @@ from against_mpmath import bare_table, everyday, lists_and_ranges, ordinary, sym
 from approximants import approximants
 from continuation import continuation
 from many_digits import many_digits
-from proportion import awkward_terms, far_bulks, fast_series
+from proportion import awkward_terms, far_bulks, fast_series, pixels
 from scaling import scaling, start_up
 from specialists import libraries, specialists
 from verdicts import verdicts
@@ -32,6 +32,7 @@ SECTIONS = {
         everyday,
         ordinary,
         awkward_terms,
+        pixels,
         far_bulks,
         fast_series,
         many_digits,

@@ -21,7 +21,7 @@ from .sector import detour, free_sector, logarithms, rounding_angle
 from .sides import from_either_side
 
 #: The most terms that a walk takes for each bit: for an exact equation, and for one of a family,
-#: where the dear ones are seldom good.
+#: where the costly ones are seldom good.
 EXACT_TERMS_PER_BIT = 2000
 FAMILY_TERMS_PER_BIT = 100
 

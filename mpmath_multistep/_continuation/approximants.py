@@ -182,9 +182,9 @@ class Approximants:
         return self.run(SHAPES[0]).ends_in_block
 
     @property
-    def is_spent(self) -> bool:
+    def is_at_noise(self) -> bool:
         """Whether noise has kept most shapes from using all the coefficients."""
-        return not self.is_exact and 2 * sum(x.is_spent for x in self._runs.values()) > len(
+        return not self.is_exact and 2 * sum(x.is_at_noise for x in self._runs.values()) > len(
             self._runs
         )
 

@@ -77,7 +77,7 @@ class Continued:
             estimate = self._by_family(self.fit)
             best = estimate and better(best, estimate, self._ctx)
             is_done = best and (self._is_met(best) or best.cause is Cause.ON_CUT)
-            if is_done or self.fit.is_spent or (wider := self.fit.widened()) is self.fit:
+            if is_done or self.fit.is_at_noise or (wider := self.fit.widened()) is self.fit:
                 return best
             self.fit = wider
         return self._by_equation()
@@ -119,7 +119,7 @@ class Continued:
         if estimate.cause or self._is_met(estimate):
             return estimate
         shortage = Cause.NEAR_SINGULARITY if fit.has_more else self._coefficients.shortage
-        cause = self._coefficients.imprecision if fit.is_spent else shortage
+        cause = self._coefficients.imprecision if fit.is_at_noise else shortage
         return self._bounded(estimate._replace(cause=cause))
 
     def _bounded(self, estimate: Estimate) -> Estimate:

@@ -102,7 +102,7 @@ class Run(NamedTuple):
     #: How many coefficients were taken up by equations that held for a while and then failed.
     misled: int
     #: The last coefficients were predicted within their noise.
-    is_spent: bool = False
+    is_at_noise: bool = False
     #: The last coefficients contradict an equation, but are too few to replace it.
     ends_in_block: bool = False
 

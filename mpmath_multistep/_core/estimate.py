@@ -33,7 +33,6 @@ class Method(Enum):
     LEVIN_SIDI = "d-transformation"
     RICHARDSON = "Richardson extrapolation"
     CHEBYSHEV = "Chebyshev weights"
-    CONDENSATION = "condensation"
     DIRECT = "direct summation"
     MEMBER = "last member"
     BOREL = "Borel summation"
@@ -72,7 +71,7 @@ class Cause(Enum):
 
 
 class Stop(Exception):
-    """A route cannot go on. ``_routes.solve`` turns this into the cause of an estimate."""
+    """A route cannot go on. ``solve`` turns this into the cause of an estimate."""
 
     def __init__(self, cause: Cause) -> None:
         self.cause = cause

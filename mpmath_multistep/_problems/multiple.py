@@ -102,7 +102,7 @@ def _shell_name(n: int) -> str:
 
 
 class _Shells:
-    """Shells grow costlier, so they are taken as a list that is extended no further than it must be.
+    """Shells grow, so they are taken as a list that is extended no further than it must be.
 
     To look ahead, the terms are sampled along the axes and diagonals instead.
     """

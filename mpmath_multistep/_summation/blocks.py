@@ -15,7 +15,8 @@ from .panels import SmoothSum
 class Blocks(Derived):
     """Term j is the parent's sum from ``checkpoint(j)`` to before the next.
 
-    Its bits count from the size ``scale``, if that is larger. The ``peaks`` and the ``period`` are the parent's.
+    Its bits count from the size ``scale``, if that is larger. The ``peaks`` and the
+    ``period`` are the parent's.
     """
 
     def __init__(

@@ -1,4 +1,4 @@
-"""The positions at which a series is sampled, and the weights that predict each from those before."""
+"""Where a series is sampled, and the weights that predict each sample from those before."""
 
 from __future__ import annotations
 

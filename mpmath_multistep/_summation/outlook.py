@@ -55,9 +55,7 @@ class Outlook:
         self.aim = max(aim, self.scale - series.most_bits + NOISE_LOSS)
 
         #: The positions of the peaks that matter.
-        self.peaks = [
-            n for x in {scan, *scans} for n, s in x.peaks.items() if s + math.log2(n) > aim
-        ]
+        self.peaks = [n for x in scans for n, s in x.peaks.items() if s + math.log2(n) > aim]
         known = max(PEAK_ROOM * max(self.peaks, default=0), self._after_breaks())
         ends = [scan.end(aim), 2 * max(x.end(aim) for x in scans)]
         #: The terms are negligible from here on.
@@ -74,15 +72,15 @@ class Outlook:
         self.onset = max(self.start, *(x.last_far_surprise for x in scans))
 
         #: The terms keep their sign or turn ever more slowly, so that they add up.
-        self.is_calm = not (self.is_wave or scan.is_turning())
+        self.keeps_direction = not (self.is_wave or scan.is_turning())
         self.is_power = not self.is_wave and start < INF and scan.is_power()
         self.alternates = not self.is_wave and abs(scan.phases.turn) == math.pi
         #: The angle by which the terms turn from one to the next, in the slowest of slow waves.
         self.turn = modes.slowest_turn() if modes and mode_scans else abs(scan.phases.turn)
         self._modes = modes if mode_scans else None
         self.has_slow_part = bool(modes and mode_scans and modes.has_slow_part)
-        calm_scans = [x for x in mode_scans if not x.is_turning()] or [scan] * self.is_calm
-        self._calm_scan = calm_scans[0] if calm_scans else None
+        slow_scans = [x for x in mode_scans if not x.is_turning()] or [scan] * self.keeps_direction
+        self._slow_scan = slow_scans[0] if slow_scans else None
 
     def _after_breaks(self) -> int:
         """A position after the last known change of formula around which the terms matter."""
@@ -97,7 +95,9 @@ class Outlook:
     @property
     def is_slow_wave(self) -> bool:
         slow = SLOW_TURN if self.series.is_exact else SLOW_NOISY_TURN
-        return self._is_tame and not self.is_calm and 0 < self.turn < slow and self.start < INF
+        return (
+            self._is_tame and not self.keeps_direction and 0 < self.turn < slow and self.start < INF
+        )
 
     def period(self) -> int:
         """The period of a wave whose modes are roots of unity; else 0."""
@@ -106,7 +106,7 @@ class Outlook:
     def octave_fall(self) -> float:
         """The bits by which the last octaves of a slow part shrink; inf if there is none."""
         bits = min(self.series.bits, self.series.most_bits) - MARGIN_BITS
-        return self._calm_scan.octave_fall(bits) if self._calm_scan else INF
+        return self._slow_scan.octave_fall(bits) if self._slow_scan else INF
 
     def height(self, n: float) -> float:
         """The size of the largest term up to about position n."""
@@ -124,7 +124,9 @@ class Outlook:
     def far_sign(self) -> int:
         """The sign that the farthest terms share; 0 if there is none to be seen."""
         if not (
-            (self.scan.far_count or self.scan.phases.is_fixed) and self.start < INF and self.is_calm
+            (self.scan.far_count or self.scan.phases.is_fixed)
+            and self.start < INF
+            and self.keeps_direction
         ):
             return 0
         x = self.scan.values[-1]

@@ -30,7 +30,7 @@ from .samples import DEEPEST_BITS, Samples
 #: With a smaller miss, in bits for each bit by which the sizes move, the stencil holds no change.
 SMALL_MISS = 2**-10
 #: The samples that must follow the last change without a surprise: two octaves.
-CALM_SAMPLES = 4
+QUIET_SAMPLES = 4
 #: A term says nothing more if this share of it is noise.
 MOST_NOISE = 2**-8
 #: Bits by which a factor or a filter may magnify the rounding of the index.
@@ -92,7 +92,7 @@ class Scan(Samples):
         self.was_regular = False
         last_known = max(series.options.prec, 16 * first, *series.breaks)
         self._horizon = self._least_horizon = max(HORIZON, 16 * last_known)
-        self._j, self._calm, self._misses = first_sample(first), 0, Misses()
+        self._j, self._unsurprising, self._misses = first_sample(first), 0, Misses()
         self._noise: list[float] = []
         self._is_exact, self._floor = series.is_exact, aim(top)
         #: Values that have been evaluated, and are not yet samples.
@@ -100,7 +100,7 @@ class Scan(Samples):
 
     @property
     def is_settled(self) -> bool:
-        return self.start < INF and self._calm >= CALM_SAMPLES
+        return self.start < INF and self._unsurprising >= QUIET_SAMPLES
 
     @property
     def last_change(self) -> float:
@@ -212,7 +212,7 @@ class Scan(Samples):
             self._raise_top(s[-1])
             # Steep growth is sampled sparsely: its stencils are no less exact for that.
             self._j += 3 * (
-                self._calm > CALM_SAMPLES
+                self._unsurprising > QUIET_SAMPLES
                 and self.start < INF
                 and self.exponent() > STEEP_EXPONENT
                 and self.phases.is_fixed
@@ -227,9 +227,13 @@ class Scan(Samples):
                 miss, is_surprise = INF, True
         # Rounding errors that outgrow the terms make them rise again, as a second peak does.
         is_rebound = s[-1] > s[-2] and s[-2] + excess < 0 and len(s) > 2 and s[-2] <= s[-3]
-        if n > FIRST_READ and ((is_surprise and self._calm) or is_rebound) and not self._is_true():
+        if (
+            n > FIRST_READ
+            and ((is_surprise and self._unsurprising) or is_rebound)
+            and not self._is_true()
+        ):
             return False
-        self._calm = 0 if is_surprise else self._calm + 1
+        self._unsurprising = 0 if is_surprise else self._unsurprising + 1
         if is_surprise:
             self.start, self.last_surprise, self.phases.is_fixed = INF, n, False
         elif self.start == INF and miss < SMALL_MISS:
@@ -282,7 +286,7 @@ class Scan(Samples):
             self._raise_top(self.peaks[n])
             self.series.rescale(highest)
             self.series.verify(n, low, self.aim(self.top) - math.log2(n))
-        if n > LATE_PEAK and max(left, right) > -INF:
+        if n > LATE_PEAK and -INF < max(left, right) < self.peaks[n] - STEEP_SUMMIT / 2:
             self._horizon = self._least_horizon = max(self._horizon, PEAK_HORIZON)
 
     def _far_surprise(self) -> int:

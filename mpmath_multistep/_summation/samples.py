@@ -80,7 +80,7 @@ class Samples:
         return positions[0]
 
     def remainder(self, n: float) -> float:
-        """The size of the sum of the samples' octaves from position n on, for a series that ends."""
+        """The size of the sum from position n on, for a series that is over."""
         later = range(bisect_left(self.positions, n), len(self.sizes))
         slowness = self.slowness()
         return max(map(self.octave, later), default=-INF) + (slowness if slowness < INF else 0)

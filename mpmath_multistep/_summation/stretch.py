@@ -33,7 +33,7 @@ from .streams import Stream, refuse_large
 MOST_ELIMINATED = 32
 LONGEST_ELIMINATION = 512
 
-#: The bits that each node gains on a power once the nodes outgrow the first trial, which does better.
+#: The bits that each node gains on a power in a long run. A first trial does better.
 WEIGHTS_RATE = 3.8
 
 #: The precision first allows for the loss of this share of the bits, as a plain power law has it.

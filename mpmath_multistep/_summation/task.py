@@ -68,7 +68,9 @@ class Task:
             return SeriesKind.SLOW_WAVE
         if not outlook.decays:
             return SeriesKind.GROWING
-        return SeriesKind.POWER if outlook.is_calm and outlook.is_power else SeriesKind.TURNING
+        return (
+            SeriesKind.POWER if outlook.keeps_direction and outlook.is_power else SeriesKind.TURNING
+        )
 
     def _is_cheaper_to_add(self) -> bool:
         """Adding and accelerating both take the head. A table costs about twice as much again."""
@@ -77,7 +79,7 @@ class Task:
             return True
         if self.is_geometric:
             return outlook.end <= 2 * FIRST_READ
-        if outlook.end > HORIZON and outlook.is_calm and not outlook.is_power:
+        if outlook.end > HORIZON and outlook.keeps_direction and not outlook.is_power:
             return not outlook.is_cut_short  # samples of smooth terms cost next to nothing
         return outlook.end <= min(self.series.room, 3 * self.start(0) + FIRST_READ)
 
@@ -128,7 +130,7 @@ class Task:
         return task
 
     def suffices(self, best: Estimate) -> bool:
-        """Whether ``best`` is down at the noise of the terms, or has missed only part of its margin."""
+        """Whether ``best`` is down at the noise, or has missed only part of its margin."""
         at_noise = self.scale - self.series.most_bits + ACCEPTED_LOSS
         needed = max(self.series.tolerance, size(best.value) - self.options.bits) - MARGIN_BITS / 2
         return best.error < max(at_noise, min(needed, self.aim + MARGIN_BITS / 2))

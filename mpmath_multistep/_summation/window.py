@@ -56,11 +56,12 @@ class _PartialSums:
         #: The most members in a row whose terms were zero.
         self.gap = 0
         self._series, self._bits, self._growth = series, effort.bits, 0.0
+        self._start = start
         self._last_stop = start + 2 * effort.longest
         self._last, self._repeats = -INF, 0
 
     def take(self, count: int) -> list[Number]:
-        """At least ``count`` further members if they can be had, and none whose term is zero last."""
+        """At least ``count`` further members, if they can be had."""
         members: list[Number] = []
         while not self.cause and (not members or self._repeats):
             for x, s in self._terms(1 if members else count):
@@ -77,6 +78,8 @@ class _PartialSums:
     def _terms(self, count: int) -> list[tuple[Number, float]]:
         series = self._series
         positions = range(self.stop, self.stop + count)
+        if self._growth:  # expect as much again, which spares a second evaluation
+            self._growth += self._growth * count / (self.stop - self._start)
         try:
             if self.stop >= self._last_stop:
                 raise Stop(Cause.SLOW)
@@ -92,6 +95,7 @@ class _PartialSums:
             self.cause = stop.cause
             return []
         self.stop = positions.stop
+        self._growth = min(self._growth, max(0, max(sizes) - self.scale + TERM_SLACK))
         return [*zip(values, sizes, strict=True)]
 
 

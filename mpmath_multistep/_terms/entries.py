@@ -102,7 +102,7 @@ class SharedFunction(Entries):
         self._cost.confirm(cost)
         array = self._fitted(array, lambda: f"the value at {', '.join(map(str, indices))}")
         found = _Evaluation(array.entries, events[known:], self._has_overflow)
-        # If dear values came at no cost, each entry would venture further than the last.
+        # If costly values came at no cost, each entry would venture further than the last.
         if not (cost and self._cost.has_grown):
             self._store(key, found, array.numpy_kind)
         return found

@@ -117,7 +117,7 @@ class NoiseMeter:
         return noise_levels(self._ctx, values, are_ratios=True) if values else []
 
     def _pivot_depths(self, n: int, stride: int) -> list[float]:
-        """The bits by which the pivots of a Hankel matrix fall. In waves they level off at noise."""
+        """The bits by which the pivots of a Hankel matrix fall. They level off at the noise."""
         values, _ = self._values(self._window(n, 2 * HANKEL_ORDER - 1, stride))
         if not values:
             return []
@@ -148,7 +148,7 @@ class NoiseMeter:
         is_double = known.cause is Cause.DOUBLES
         if is_double and (bits := self.between_integers(n, known.rounds_argument)):
             return bits
-        # The rounding of k·x can be linear in k for a while, and then shows only at a longer stride.
+        # The rounding of k·x can be linear in k for a while. A longer stride shows it then.
         found = [
             self._at_stride(n, stride, known) for stride in (1, min(n >> 5, LONGEST_STRIDE) | 7)
         ]
@@ -160,7 +160,7 @@ class NoiseMeter:
         smooth = levelled(levels) if levels[0] > LITERAL_BITS else 0
         if levels[1] > known.bits or known.bits > DOUBLE_BITS + LEVEL_BITS:
             return smooth or None
-        # The ratios of a wave look like noise near its zeros, and hide that of its phase at its peaks.
+        # The ratios of a wave look like noise near its zeros, and hide it near its peaks.
         depths = self._pivot_depths(n, stride)
         pairs = zip(depths, depths[3:], strict=False)
         level = (a for a, b in pairs if b - a < LEVEL_BITS and depths[-2] - a < MOST_PIVOT_FALL)
@@ -199,7 +199,7 @@ class NoiseMeter:
 class NoiseProfile:
     """The good bits of a function at each position: at most ``bits``, and fewer where it cancels.
 
-    A difference quotient loses bits as its index grows, and so does the rounded phase k·x of a wave.
+    A difference quotient loses bits as its index grows, and so does the rounded phase of a wave.
     """
 
     def __init__(self, bits: float, measure: Callable[[int], float | None]) -> None:

@@ -318,9 +318,9 @@ class Terms(Function, Series):
                 self._end_after(before, self.precision.cause)  # a float has underflowed
             self.measure_noise(n)
             return True
-        if self.has_glanced and (glance := self.sample([n], spare=LEADING_ONLY)):
-            if size(glance[0] - found[0]) > size(found[0]) - DOUBLE_BITS:
-                self.distrust_glances()
+        glance = self.sample([n], spare=LEADING_ONLY) if self.has_glanced else None
+        if glance and size(glance[0] - found[0]) > size(found[0]) - DOUBLE_BITS:
+            self.distrust_glances()
         if not (precise := self.sample([n], self.bits + self._collapse_bits())):
             return True
         if (error := size(precise[0] - found[0])) > floor:

@@ -15,7 +15,7 @@ SERIES = CONVERGENT | WITH_ANTILIMIT
     [
         ("log 2", "Chebyshev weights", 450),
         ("alternating with log", "Chebyshev weights", 450),
-        ("(-1)^k sqrt(k)", "Chebyshev weights", 480),
+        ("(-1)^k sqrt(k)", "Chebyshev weights", 500),
         ("zeta(2)", "d-transformation", 500),
         ("zeta(1.5)", "d-transformation", 500),
         ("(-9)^k/k", "d-transformation", 1000),

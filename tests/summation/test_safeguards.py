@@ -150,7 +150,7 @@ def test_limits_that_cancel_or_end(f, truth):
         ),
     ],
 )
-def test_condensation_of_terms_that_cancel(term, truth):
+def test_slow_terms_that_cancel(term, truth):
     assert_converged(summed(term), truth)
     result = summed(term, m=1)
     (assert_converged if result.converged else assert_covers)(result, truth)

@@ -88,7 +88,7 @@ def _run(task: Listed, kept: Sequence[int], m: int) -> tuple[Estimate, EpsilonRu
         shared = -INF if data.are_members else size_of_sum(data.noise[: kept[0] + 1])
         estimate = estimate._replace(error=size_of_pair(estimate.error, shared), estimates=trace)
         estimate = task.judged(estimate, max(run.noise, shared))
-        # A singular entry shows as heavy noise. The precision that passes through it is dear.
+        # A singular entry shows as heavy noise. The precision that passes through it is costly.
         is_heavy = task.is_exact or run.noise > task.least_noise + GUARD_BITS
         if estimate.cause is not Cause.DATA_PRECISION or not is_heavy:
             break

@@ -41,7 +41,7 @@ SUMMABLE_FALL = 1 + 2**-5
 def doubling(task: Task, _: Estimate | None) -> Iterator[Estimate]:
     """For smooth terms that add up."""
     outlook, series = task.outlook, task.series
-    if not (outlook.is_calm and outlook.decays and (fall := outlook.octave_fall())):
+    if not (outlook.keeps_direction and outlook.decays and (fall := outlook.octave_fall())):
         return
     onset = outlook.onset if outlook.onset < INF else outlook.scan.last_surprise
     # Noise grows with the position of a member, and nothing has to be added on the way to it.
@@ -77,7 +77,7 @@ def doubling(task: Task, _: Estimate | None) -> Iterator[Estimate]:
 
 
 def _is_logarithmic(task: Task) -> bool:
-    """As the number of octaves doubles, a power of n falls twice as far, and one of log n as far."""
+    """In twice as many octaves, a power of n falls twice as far, and one of log n just as far."""
     a, b, c = map(task.outlook.scan.octave, (-3, -2, -1))
     return 0 < b - c < min(LOGARITHMIC_FALL, 1.25 * (a - b))
 

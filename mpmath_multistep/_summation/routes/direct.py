@@ -23,7 +23,7 @@ FURTHER_SHARE = 1 / 16
 
 
 def diverging(task: Task, _: Estimate | None) -> Iterator[Estimate]:
-    """A slow part whose octaves do not shrink has no sum. Only geometric growth has an antilimit."""
+    """A slow part whose octaves do not shrink has no sum, and no antilimit either."""
     outlook = task.outlook
     is_slow = outlook.is_power or outlook.has_slow_part or outlook.start == INF
     if is_slow and not outlook.is_cut_short and outlook.octave_fall() == 0:
@@ -72,7 +72,7 @@ def _read_on(task: Task, head: Head) -> float:
 
 
 def _last_spike(task: Task, s: Sequence[float]) -> int | None:
-    """The last term that matters and is followed by a cliff, unless all after it fall as steeply."""
+    """The last term that matters and is followed by a cliff, unless the rest fall as steeply."""
     cliffs = [n for n, fall in enumerate(map(sub, s, s[1:])) if fall > CLIFF_BITS]
     mattering = [n for n in cliffs if s[n] + math.log2(n + 1) > task.aim]
     if not mattering:

@@ -73,7 +73,7 @@ def further(task: Task, best: Estimate | None) -> Iterator[Estimate]:
 def twice(task: Task, _: Estimate | None) -> Iterator[Estimate]:
     """For terms that the samples cannot follow: two tables that start far apart must agree."""
     outlook, room = task.outlook, task.affordable
-    if outlook.is_calm or task.series.is_expensive or not outlook.decays:
+    if outlook.keeps_direction or task.series.is_expensive or not outlook.decays:
         return
     for start in (DENSE_HORIZON, 4 * DENSE_HORIZON):
         later = min(CONFIRMING_FACTOR * start, room // 2)

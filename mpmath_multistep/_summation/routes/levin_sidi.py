@@ -54,7 +54,7 @@ def power_law(task: Task, _: Estimate | None) -> Iterator[Estimate]:
 def divergent(task: Task, best: Estimate | None) -> Iterator[Estimate]:
     """Terms that grow, even like a factorial, and turn while they do."""
     outlook = task.outlook
-    if outlook.is_wave or outlook.is_calm or best is None:
+    if outlook.is_wave or outlook.keeps_direction or best is None:
         return
     # Alternating terms are as far from a branch cut as can be. Others may lead the transformation
     # onto another branch, so the ε-table must have found the leading digits to check it.

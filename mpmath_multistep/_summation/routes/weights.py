@@ -56,7 +56,7 @@ def after_the_table(task: Task, _: Estimate | None) -> Iterator[Estimate]:
 
 def _diverges_badly(task: Task) -> bool:
     outlook = task.outlook
-    if outlook.decays or outlook.is_calm:
+    if outlook.decays or outlook.keeps_direction:
         return False
     return (
         not outlook.alternates or outlook.scan.sizes[-1] / MILD_GROWTH > outlook.scan.positions[-1]
