@@ -59,7 +59,7 @@ def phase(x: Number) -> float:
     real, imag = (
         math.ldexp(
             (1 - 2 * sign) * int(mantissa) / (1 << bits),
-            int(max(-_LONG_MANTISSA, exponent + bits - top)) * bool(mantissa),
+            int(max(-2 * _LONG_MANTISSA, exponent + bits - top)) * bool(mantissa),
         )
         for sign, mantissa, exponent, bits in parts
     )

@@ -23,6 +23,7 @@ from .._terms.function import FIRST_TERMS, SPARE_FACTOR, InfiniteTerm, Restart
 from .._terms.source import Source
 from .._terms.terms import Terms
 from .far_members import SPARSE, FarMembers
+from .grid import HORIZON
 from .routes import NEED_OPEN_M, QUICK_ROUTES, ROUTES, Routes
 from .task import SeriesKind, Task
 
@@ -196,6 +197,8 @@ class _Evaluation:
         if best.cause in _MAYBE_NOISE and not self._is_part:
             terms.distrust_glances()
             terms.seek_noise()
+        if self._is_limit and (last := outlook.scan.last_surprise) > HORIZON:
+            terms.seek_noise([last >> 8, last >> 16])  # far members may have collapsed
         if best.method is Method.DIRECT and not best.cause:
             terms.seek_noise_in_sum()
             if not self._is_limit and terms.has_underflowed(task.aim):

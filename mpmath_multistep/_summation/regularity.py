@@ -33,6 +33,8 @@ SMALL_MISS = 2**-10
 QUIET_SAMPLES = 4
 #: A term says nothing more if this share of it is noise.
 MOST_NOISE = 2**-8
+#: After a term with this share of noise, a zero is one that cancellation has swallowed whole.
+DROWNING_NOISE = 2**-24
 #: Bits by which a factor or a filter may magnify the rounding of the index.
 INDEX_NOISE_BITS = 8
 
@@ -93,7 +95,9 @@ class Scan(Samples):
         last_known = max(series.options.prec, 16 * first, *series.breaks)
         self._horizon = self._least_horizon = max(HORIZON, 16 * last_known)
         self._j, self._unsurprising, self._misses = first_sample(first), 0, Misses()
+        #: For each sample, the share of it that may be noise; and what was measured at the last.
         self._noise: list[float] = []
+        self._measured_noise = 0.0
         self._is_exact, self._floor = series.is_exact, aim(top)
         #: Values that have been evaluated, and are not yet samples.
         self._ahead = {n: known[n] for n in between(first, len(known))}
@@ -167,10 +171,13 @@ class Scan(Samples):
         if (x := self._sample(n)) is None:
             return False
         s, noise = size(x), 0.0
+        if s == -INF and self._measured_noise > DROWNING_NOISE:
+            return False
         if not self._is_exact and s + math.log2(n) > self._floor:
             # A measurement may miss that the index was rounded, which costs a bit in each octave.
-            least = math.log2(n) + INDEX_NOISE_BITS - self.series.most_bits
-            noise = math.pow(2, min(0, max(least, self.series.sample_noise(n) - s + 1)))
+            least = math.pow(2, min(0, math.log2(n) + INDEX_NOISE_BITS - self.series.most_bits))
+            self._measured_noise = math.pow(2, min(0, self.series.sample_noise(n) - s + 1))
+            noise = max(least, self._measured_noise)
             if noise > MOST_NOISE and n > STENCIL:
                 return False
         self.positions.append(n)

@@ -110,8 +110,6 @@ class NoiseMeter:
 
     def at_integers(self, n: int, stride: int = 1, extra: int = 0) -> list[float]:
         """The ``noise_levels`` of the values from n on; [] if those cannot be had."""
-        # Neighbours of a huge index would all round to the same number inside the function.
-        stride *= n >> 20 | 1
         self._ctx.prec = self._prec + n.bit_length() + extra
         values, _ = self._values(self._window(n, WINDOW, stride))
         return noise_levels(self._ctx, values, are_ratios=True) if values else []
@@ -170,6 +168,8 @@ class NoiseMeter:
 
     def _window(self, n: int, count: int, stride: int = 1) -> range:
         """Positions from n on, or the last ones of a finite range."""
+        # Neighbours of a huge index would all round to the same number inside the function.
+        stride *= n >> 20 | 1
         first = int(min(n, self._source.length - count * stride))
         return range(first, first + count * stride, stride) if first >= 0 else range(0)
 

@@ -16,8 +16,8 @@ from ..task import Task
 FEW_TERMS = 128
 MANY_TERMS = 2048
 
-#: Members are taken until their steps are so many bits below their noise.
-BELOW_NOISE = 8
+#: Members are taken until their steps are so many bits above their noise, and again as far below.
+NOISE_BITS = 8
 
 
 def as_list(task: Task, _: Estimate | None) -> Iterator[Estimate]:
@@ -26,24 +26,29 @@ def as_list(task: Task, _: Estimate | None) -> Iterator[Estimate]:
     if task.affordable >= HORIZON or is_erratic:
         return
     data = _first_data(task)
-    if not data.values or max(outlook.scan.last_change, *outlook.peaks, 0) > len(data.values) / 2:
+    if max(outlook.scan.last_change, *outlook.peaks, 0) > len(data.values) / 2:
         return
-    estimate = from_data(data, options.with_absolute_tolerance(task.aim), 2 * task.term_bits)
-    if estimate.cause in (Cause.FEW_DATA, Cause.DATA_PRECISION):
-        estimate = estimate._replace(cause=Cause.FAR_TERMS)
-    yield estimate
+    for count in sorted({_clear_of_noise(data, bits) for bits in (-NOISE_BITS, NOISE_BITS)} - {0}):
+        first = data._replace(values=data.values[:count], noise=data.noise[:count])
+        estimate = from_data(first, options.with_absolute_tolerance(task.aim), 2 * task.term_bits)
+        is_short = estimate.cause in (Cause.FEW_DATA, Cause.DATA_PRECISION)
+        yield estimate._replace(cause=Cause.FAR_TERMS) if is_short else estimate
 
 
 def _first_data(task: Task) -> Data:
-    """The first terms or members, for as long as they can be had and stand out from their noise."""
+    """The first terms or members, for as long as they can be had."""
     series = task.series
     bits = min(4 * task.term_bits, task.options.maxprec)  # the d-transformation loses many
     values, noise = [], []
     for n in range(FEW_TERMS if series.is_expensive else MANY_TERMS):
         if not (found := series.sample([n], bits)) or (s := series.sample_noise(n)) == INF:
             break
-        if n > SHORT_WINDOW and not series.adds_up and size(found[0]) < s - BELOW_NOISE:
-            break
         values.append(found[0] if series.adds_up else series.total(range(n + 1), bits))
         noise.append(max(s, task.scale - bits))
     return Data(values, noise, are_members=not series.adds_up)
+
+
+def _clear_of_noise(data: Data, bits: float) -> int:
+    """The number of first members whose steps stay so many bits above their noise."""
+    S, later = data.values, range(SHORT_WINDOW, len(data.values) * data.are_members)
+    return next((n for n in later if size(S[n] - S[n - 1]) < data.noise[n] + bits), len(S))
