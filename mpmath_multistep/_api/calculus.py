@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import sys
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from .._array_result import ArrayResult
@@ -20,11 +21,13 @@ from .._problems.multiple import sum_over_lattice
 from .._problems.sums import Function, product_over, sum_over
 from .._result import ConvergenceWarning, Result
 from .._terms.axis import Axis, read_axis
-from .._terms.failures import is_from_signal
+from .._terms.failures import is_from_signal, unless_it_fails
 from .._terms.function import FIRST_TERMS
 from .._terms.index_types import is_refusal
 from .._terms.precision import probing
 from .arrays import Job, array_behind, of_array_function
+from .formulas import as_term
+from .inputs import is_formula
 from .matrix_products import ordered_product
 from .messages import NO_LIMIT, Kind
 from .method_names import parse_method
@@ -56,6 +59,7 @@ def nsum(f: Function, *intervals: Any, ignore: bool = False, **options: Any) -> 
     """
     if not intervals:
         raise TypeError("nsum needs an interval, such as [1, inf]")
+    f = _callable(f)
 
     def ours(term: Function, settings: Options) -> Estimate:
         axes = [read_axis(settings, interval) for interval in intervals]
@@ -69,7 +73,7 @@ def nsum(f: Function, *intervals: Any, ignore: bool = False, **options: Any) -> 
     def theirs(ctx: Context, **given: Any) -> Any:
         return ctx.nsum(f, *intervals, ignore=ignore, **given)
 
-    return _run(Kind.SUM, f, ours, theirs, options)
+    return _run(Kind.SUM, f, ours, theirs, options, intervals)
 
 
 def nprod(
@@ -84,6 +88,8 @@ def nprod(
     True
     """
 
+    f = _callable(f)
+
     def ours(factor: Function, settings: Options) -> Estimate:
         axis = read_axis(settings, interval)
         return product_over(_ignoring(factor, 1, [axis]) if ignore else factor, axis, settings)
@@ -97,7 +103,7 @@ def nprod(
         extra = {"ignore": True} if ignore else {}
         return ctx.nprod(f, interval, nsum or ignore, **extra, **given)
 
-    return _run(Kind.PRODUCT, f, ours, theirs, options, of_matrices)
+    return _run(Kind.PRODUCT, f, ours, theirs, options, [interval], of_matrices)
 
 
 def limit(f: Function, x: Any, direction: Any = 1, exp: bool = False, **options: Any) -> Any:
@@ -113,6 +119,7 @@ def limit(f: Function, x: Any, direction: Any = 1, exp: bool = False, **options:
     mpf('1.0')
     """
 
+    f = _callable(f)
     options.pop("ignore", None)  # members that cannot be computed are passed over in any case
 
     def theirs(ctx: Context, **given: Any) -> Any:
@@ -129,10 +136,9 @@ def _run(
     ours: Job,
     theirs: Callable[..., Any],
     given: dict[str, Any],
+    intervals: Sequence[Any] = (),
     of_matrices: Callable[[Function, Array, Options], ArrayResult] | None = None,
 ) -> Any:
-    if not callable(f):
-        raise TypeError(f"f must be a function, not {type(f).__name__}; sum_series takes data too")
     method, full_output = (
         parse_method(given.pop("method", "multistep")),
         given.pop("full_output", 0),
@@ -151,6 +157,8 @@ def _run(
     try:
         estimate, found = estimated(lambda: ours(f, options), options), None
     except (TypeError, ValueError) as error:
+        if intervals and not full_output and _has_symbolic_terms(f, intervals, options):
+            return theirs(options.ctx)
         if not (found := array_behind(error, f, ours, options)):
             raise
     if found:
@@ -176,6 +184,22 @@ def _run(
             return other
     result = judge(estimate, options, kind)
     return _delivered(_without_antilimit(result), options, full_output)
+
+
+def _callable(f: Any) -> Function:
+    function: Function = as_term(f) if is_formula(f) else f
+    if not callable(function):
+        raise TypeError(f"f must be a function, not {type(f).__name__}; sum_series takes data too")
+    return function
+
+
+def _has_symbolic_terms(f: Function, intervals: Sequence[Any], options: Options) -> bool:
+    """Whether the ranges are finite, and a first or a last term holds a symbol."""
+    axes = [read_axis(options, interval) for interval in intervals]
+    if "sympy" not in sys.modules or not all(0 < axis.length < INF for axis in axes):
+        return False
+    ends = [axis.at(0) for axis in axes], [axis.at(int(axis.length) - 1) for axis in axes]
+    return any(getattr(unless_it_fails(partial(f, *k)), "free_symbols", None) for k in ends)
 
 
 def _without_antilimit(result: Result) -> Result:

@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING, Any
 from .._core.estimate import Cause, Estimate, Method
 from .._core.numbers import INF, Context, Number, checked_context, rounded, working_context
 from .._core.options import Options
+from .._input.foreign import is_instance
 from .._input.keywords import read_options
 from .._input.reading import read_number
 from .._problems.data import limit_of_data
-from .._problems.limits import limit_of_sequence
+from .._problems.limits import limit_at, limit_of_sequence, two_sided
 from .._problems.sums import Function, product_over, sum_over
 from .._result import Result
 from .._terms.axis import integers, read_axis, read_ends
@@ -83,6 +84,8 @@ def total_of_formula(obj: Any, interval: Any, options: Options) -> Result:
     """The sum or product that a SymPy object stands for, over ``interval`` or its own range."""
     from .._sympy.formulas import read_formula
 
+    if is_instance(obj, "sympy", "Limit") and interval is None:
+        return limit_of_formula(obj, options)
     return _total(read_formula(obj), interval, options)
 
 
@@ -125,6 +128,8 @@ def limit_of_formula(obj: Any, options: Options) -> Result:
     """The limit of a SymPy object's members."""
     from .._sympy.formulas import read_formula
 
+    if is_instance(obj, "sympy", "Limit"):
+        return _limit(obj, options)
     formula = read_formula(obj)
     if whole := formula.whole():
         return _total(whole, None, options)
@@ -139,6 +144,21 @@ def limit_of_formula(obj: Any, options: Options) -> Result:
         with ctx.workprec(bits + 128):
             members = [f(ctx.convert(n)) for n in range(int(a), int(b) + 1)]
         return limit_of_data(members, exact._replace(data_bits=exact.data_bits or bits))
+
+    return of_formula(formula, options, Kind.LIMIT, job)
+
+
+def _limit(limit: Any, options: Options) -> Result:
+    """SymPy's ``Limit``, by our own means. Two sides must agree."""
+    from .._sympy.formulas import read_limit
+
+    formula, point, directions = read_limit(limit)
+    if point.is_infinite and point.is_extended_positive and (whole := formula.whole()):
+        return _total(whole, None, options)
+
+    def job(f: Function, exact: Options) -> Estimate:
+        first, *others = (limit_at(f, point, direction, exact) for direction in directions)
+        return two_sided(first, others[0], exact) if others else first
 
     return of_formula(formula, options, Kind.LIMIT, job)
 

@@ -38,11 +38,12 @@ _REASONS = {
         "the range is long, and its {term}s are not smooth enough to be summed from samples. Split "
         "it where they jump"
     ),
-    Cause.ROUNDED_POINT: (
-        "the function settles on this value, and leaves it only within the rounding of the point. "
-        "If the point is a number like π/2, compute it inside the function, and let the variable "
-        "be the distance from it"
+    Cause.ROUNDED_CONSTANT: (
+        "the function settles on this value, and leaves it only within the rounding of the point or "
+        "of a constant. Compute a number like π/2 inside the function, and let the variable be the "
+        "distance from the point"
     ),
+    Cause.SIDES_DIFFER: "the limits from the two sides differ. Choose one side",
     Cause.IRREGULAR: "the {term}s keep changing their behaviour, so they cannot be extrapolated",
     Cause.FAR_TERMS: (
         "the first {term}s do not settle the value, and later ones are too costly or undefined. "
@@ -93,11 +94,17 @@ _REASONS = {
 }
 
 _SPLIT = "splitting the series into parts that each follow a pattern"
+_BY_ROUNDING = (
+    "it diverges, but only by a part as small as a rounding error. Probably a constant was computed "
+    "beforehand. Compute it inside the function"
+)
 _SPECIAL_REASONS = {
     (Cause.SLOW, Kind.SUM): (
         "the estimates settle too slowly or not at all, so the series may have no sum. Try a "
         f"looser tol, continue_series for a power series, or {_SPLIT}"
     ),
+    (Cause.ROUNDED_CONSTANT, Kind.SUM): _BY_ROUNDING,
+    (Cause.ROUNDED_CONSTANT, Kind.PRODUCT): _BY_ROUNDING,
     (Cause.IRREGULAR, Kind.SUM): f"{_REASONS[Cause.IRREGULAR]}. Try {_SPLIT}",
     (Cause.SLOW, Kind.POWER_SERIES): (
         "the estimates settle too slowly or not at all, as near a singularity or on a branch cut "
@@ -141,7 +148,8 @@ def describe(
         cause = Cause.DATA_PRECISION if is_fp else estimate.cause
         reason = _SPECIAL_REASONS.get((cause, kind)) or _REASONS[cause]
     reason = reason.format(term=_NOUNS.get(kind, "coefficient"))
-    return f"not converged after {terms} ({method}), {trust}: {reason}{estimate.detail}"
+    outcome = "diverges; not converged to its antilimit" if antilimit else "not converged"
+    return f"{outcome} after {terms} ({method}), {trust}: {reason}{estimate.detail}"
 
 
 def _counted(count: int, noun: str) -> str:

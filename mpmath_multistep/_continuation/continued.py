@@ -53,6 +53,15 @@ class Continued:
         """Whether only poles show, and no exact equation. The table passes those at less cost."""
         return not self.fit.exact and next((ray.is_pole for ray in rays(self.fit)), False)
 
+    @property
+    def is_inside_disc(self) -> bool:
+        """Whether the series converges at z by its singular points, however its first terms grow."""
+        fit = self.fit
+        points = fit.exact.roots if fit.exact else [x.point.value for x in fit.singular_points]
+        if fit.grows_factorially or not (fit.exact or points):
+            return False
+        return all(abs(self._z()) ** fit.stride < abs(x) for x in points if x)
+
     @cached_property
     def best(self) -> Estimate | None:
         """With a fixed m, only the table after the map counts."""

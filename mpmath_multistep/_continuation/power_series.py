@@ -88,7 +88,7 @@ class PowerSeries:
         is_first = is_costly and self._crawls(coefficients) and not continued.suits_the_table
         first = continued.best if is_first else None
         if first and (self._is_met(first) or self._overrules(first, continued)):
-            return first._replace(diverges=True)
+            return first._replace(diverges=not continued.is_inside_disc)
         plain, terms = of_terms(), used()
         plain = self._on_its_branch(plain, terms, continued)
         if plain.diverges and continued.last_break >= len(terms.values):
@@ -97,7 +97,7 @@ class PowerSeries:
             return plain
         if (other := continued.best) is None:
             return plain
-        other = other._replace(diverges=plain.diverges)
+        other = other._replace(diverges=plain.diverges and not continued.is_inside_disc)
         ctx = self._options.work
         old, new = plain.unscaled(ctx), other.unscaled(ctx)
         # Near a singular point the terms can mislead all their transformations alike.

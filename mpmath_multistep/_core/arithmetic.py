@@ -103,6 +103,8 @@ class MpmathArithmetic(Arithmetic):
 class MpfrArithmetic(Arithmetic):
     def __init__(self, ctx: Context) -> None:
         self._ctx = ctx
+        #: Serves outside a block of ``at``, where the caller's context is in force.
+        self._short = gmpy2.context()
         self._prec = 0
         self.integer = gmpy2.mpz
         self._integer = type(ctx.one._mpf_[1])  # int or mpz, as mpmath's backend has it
@@ -145,7 +147,8 @@ class MpfrArithmetic(Arithmetic):
 
     def leave(self, x: Number) -> Number:
         if isinstance(x, gmpy2.mpc):
-            return self._ctx.make_mpc((self._leave_real(x.real), self._leave_real(x.imag)))
+            with gmpy2.context(precision=max(x.precision)):  # the caller's may round the parts
+                return self._ctx.make_mpc((self._leave_real(x.real), self._leave_real(x.imag)))
         return self._ctx.make_mpf(self._leave_real(x))
 
     def _leave_real(self, x: Number) -> Any:
@@ -157,7 +160,7 @@ class MpfrArithmetic(Arithmetic):
         return int(mantissa < 0), odd, int(exponent) + zeros, odd.bit_length()
 
     def sizes(self, values: list[Number]) -> list[float]:
-        parts = map(gmpy2.frexp, map(abs, values))
+        parts = map(self._short.frexp, map(self._short.abs, values))
         return [
             math.log2(fraction) + exponent if fraction else -INF for exponent, fraction in parts
         ]

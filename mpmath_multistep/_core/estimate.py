@@ -51,7 +51,8 @@ class Cause(Enum):
     CANCELS = auto()
     LATE_CHANGE = auto()
     ROUGH_RANGE = auto()
-    ROUNDED_POINT = auto()
+    ROUNDED_CONSTANT = auto()
+    SIDES_DIFFER = auto()
     IRREGULAR = auto()
     FAR_TERMS = auto()
     UNREPEATABLE = auto()
@@ -88,6 +89,8 @@ class Estimate(NamedTuple):
     diverges: bool = False
     #: Found from terms at huge indices, which show convergence where the near ones may not.
     is_far: bool = False
+    #: The members of a sequence have settled for a while, and then moved again.
+    has_jump: bool = False
     #: The terms cancel so deeply that the value is taken to be exactly 0.
     is_zero: bool = False
     #: 1 or −1 if the partial sums plainly tend to that infinity.

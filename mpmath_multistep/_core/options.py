@@ -6,6 +6,9 @@ from typing import NamedTuple
 
 from .numbers import BITS_PER_DIGIT, INF, LARGEST_SIZE, Context, Number, size
 
+#: The bits of a given maxprec that are left for guard digits, when all the rest is used.
+SPARE_PREC = 128
+
 
 class Options(NamedTuple):
     """Checked once, and then fixed. Tolerances are sizes, and −inf where none was given."""
@@ -27,6 +30,7 @@ class Options(NamedTuple):
     has_maxterms: bool
     workprec: int
     maxprec: int
+    has_maxprec: bool
     #: How many bits of the terms are good, if the user has said so.
     data_bits: float | None
     strict: bool
@@ -40,6 +44,10 @@ class Options(NamedTuple):
     def target(self, value_size: float, exponent: int = 0) -> float:
         """The error to work for: more than full precision cannot be returned."""
         return max(self.tolerance(value_size, exponent), self.full_precision + value_size)
+
+    def zero_depth(self, usual: float) -> int:
+        """The bits beyond the precision by which a sum must cancel to count as 0."""
+        return int(max(usual, self.maxprec - self.prec - SPARE_PREC if self.has_maxprec else 0))
 
     def with_absolute_tolerance(self, tol: float) -> Options:
         """The options for a value of which only the absolute error matters."""

@@ -16,9 +16,8 @@ from .._core.numbers import INF, Context, Number, size_of_pair
 #: Agreement this many bits finer than the error wanted is enough, whatever its pattern.
 AMPLE_BITS = 8
 
-#: Estimates that share fewer bits than this say nothing about their error. That does not hold for
-#: an antilimit near 0, if the error is so many bits below the first terms.
-SHARED_BITS = 4
+#: An antilimit near 0 shares no bits between its estimates. Its error counts if it is so many bits
+#: below the first terms.
 NEAR_ZERO_BITS = 40
 
 #: Bits by which an error may be too small when its run is short, or is the best of several.

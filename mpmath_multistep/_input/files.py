@@ -24,6 +24,15 @@ _WITH_COMMAS = re.compile(r"\D?(?:\d+(?:,\d+(?:[eEdD][+-]?\d+)?)?|\d{1,3}(?:,\d{
 _FRACTION = re.compile(r"(?:Fraction|mpq)\((-?\d+), ?(\d+)\)")
 _CALL = re.compile(r"(?:mpf|mpz|Decimal|np\.(?:float|int|complex)\d+)\((.*?)\)")
 
+_COMPLEX = re.compile(r"mpc\((?:real=)?'([^']*)',\s*(?:imag=)?'(-?)([^']*)'\)")
+_DTYPE = re.compile(r",\s*(?:dtype=\w+|shape=\(\d+,\))(?:,\s*dtype=\w+)?\)$")
+
+# The end of a line inside a number: after an operator, or before one that is no sign.
+_WRAPPED = re.compile(r"(?<=[-+/*^])\s*\n\s*|\s*\n\s*(?=[/*^]|[-+] )")
+
+# NumPy aligns the imaginary parts of an array with spaces before their sign.
+_PADDING = re.compile(r"(?<=[\d.])\s+(?=[-+][\d.]+(?:e[-+]?\d+)?j)")
+
 # Mathematica's negative ratio, as it is copied from a notebook.
 _NEGATED = re.compile(r"-\((\d+/\d+)\)")
 
@@ -52,7 +61,7 @@ def numbers_in(name: str, file: Any) -> Iterator[Any]:
 def rows_in(name: str, file: Any) -> list[list[str]]:
     """The fields of each line of a table."""
     lines = _filled(content(name, file))
-    return [[_checked(name, Line(n, field)) for field in _fields(text)] for n, text in lines]
+    return [[_checked(name, Line(x.number, field)) for field in _fields(x.text)] for x in lines]
 
 
 def _filled(lines: Iterator[Line]) -> Iterator[Line]:
@@ -118,12 +127,16 @@ def _indexed(name: str, lines: Iterator[Line], start: int) -> Iterator[Any]:
 
 
 def _printed_list(name: str, lines: list[Line]) -> Iterator[str]:
-    # The lines have lost their last commas. Mathematica breaks a long number with a backslash.
-    text = "\n".join(line.text for line in lines if line.text).replace("\\\n", "")
-    inside, is_closed = _CLOSING.subn("", OPENING.sub("", text, count=1))
+    # Mathematica breaks a long number with a backslash.
+    text = "\n".join(x.text + x.ending for x in lines if x.text).replace("\\\n", "").rstrip(",;")
+    inside, is_closed = _CLOSING.subn("", _DTYPE.sub(")", OPENING.sub("", text, count=1)))
     if not is_closed or re.search(r"[\[\]{}]", inside):
         raise ValueError(f"{name} must hold one list, with no other inside or after it")
-    inside = _CALL.sub(r"\1", _FRACTION.sub(r"\1/\2", inside)).strip().rstrip(",")
-    inside = _NEGATED.sub(r"-\1", inside)
-    separator = r"\s*[,;]\s*|\n" if re.search("[,;]", inside) else r"\s+"  # NumPy prints no commas
-    return (field.strip("' ") for field in re.split(separator, inside))
+    inside = _COMPLEX.sub(lambda z: f"{z[1]}{z[2] or '+'}{z[3]}j", inside)
+    inside = _CALL.sub(r"\1", _FRACTION.sub(r"\1/\2", inside)).strip().rstrip(",;")
+    inside = _NEGATED.sub(r"-\1", _WRAPPED.sub("", inside))
+    if "," in inside and ";" in inside:
+        raise TypeError(f"{name} must be a vector, not a matrix: it has both commas and semicolons")
+    if not re.search("[,;]", inside):  # NumPy prints no commas
+        return (field.strip("'") for field in _PADDING.sub("", inside).split())
+    return (field.strip("' ") for field in re.split(r"\s*[,;]\s*|\n", inside))

@@ -74,6 +74,7 @@ def read_options(
         has_maxterms=bool(most_terms),
         workprec=least_prec,
         maxprec=most_prec,
+        has_maxprec=maxprec is not None,
         data_bits=_count("data_dps", data_dps) * BITS_PER_DIGIT or None,
         strict=strict,
         verbose=verbose,

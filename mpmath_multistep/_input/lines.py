@@ -39,6 +39,8 @@ _PLACEHOLDER = re.compile(r"[-+?.*/\"]+|#.*|-?(?:n/?a|null|none|pi|π|<na>)", re
 class Line(NamedTuple):
     number: int
     text: str
+    #: The comma or semicolon that was taken from its end.
+    ending: str = ""
 
 
 def is_file(data: Any) -> bool:
@@ -51,7 +53,7 @@ def is_file(data: Any) -> bool:
 def content(name: str, file: Any) -> Iterator[Line]:
     """The lines from the first that holds data. Blank ones among them are kept."""
     lines = (
-        Line(number, bare.rstrip(",; \t"))
+        Line(number, bare.rstrip(",; \t"), bare[-1:] * (bare[-1:] in ",;"))
         for number, text in enumerate(map(visible, _texts(file)), 1)
         if (bare := _without_comment(text)) or not text
     )

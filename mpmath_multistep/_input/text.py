@@ -51,6 +51,8 @@ _TERM = re.compile(
     re.VERBOSE | re.IGNORECASE,
 )
 _SPECIAL = re.compile(r"([+-]?)\s*(?:inf|infinity|∞|(nan))", re.IGNORECASE)
+# SymPy prints the imaginary unit in the numerator, as in 2*I/3.
+_UNIT_OVER = re.compile(r"(?<![\w./])(?:(\d+)\s*\*?\s*)?I\s*/\s*(\d+)$")
 _PLUS_MINUS = re.compile(r"±|\+/-")
 # Fortran's and C++'s complex numbers; the two points rule out a decimal comma.
 _PAIR = re.compile(r"\(\s*([^,.]*\.[^,]*),\s*([+-]?)([^,.]*\.[^,]*)\)")
@@ -125,7 +127,7 @@ def marked_radius(parts: Written) -> float | None:
 
 @lru_cache(maxsize=REMEMBERED_ENTRIES)
 def _parse(entry: str) -> Written | float:
-    text = entry.translate(_SIGNS)
+    text = _UNIT_OVER.sub(lambda x: f"{x[1] or 1}/{x[2]}*I", entry.translate(_SIGNS))
     if pair := _PAIR.fullmatch(text):
         text = f"{pair[1]}{pair[2] or '+'}{pair[3]}j"
     text = _inside('""', text)

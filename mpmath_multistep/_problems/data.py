@@ -100,7 +100,7 @@ def from_reader(read: Callable[[], Data], options: Options, routes: Routes = ROU
             estimate = estimate.unless_vague(scale - NEAR_ZERO_BITS)
         if estimate.cause is not Cause.DATA_PRECISION or max(data.noise) >= scale - bits:
             return estimate
-        if bits >= min(options.prec + ZERO_BITS, options.maxprec):
+        if bits >= min(options.prec + options.zero_depth(ZERO_BITS), options.maxprec):
             if size(estimate.value) <= estimate.error < scale - bits / 2:
                 return estimate._replace(value=options.work.zero, is_zero=True)
             return estimate._replace(

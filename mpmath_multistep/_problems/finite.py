@@ -81,7 +81,7 @@ def _refined(terms: Terms, count: int, add: Adder) -> Estimate:
         estimate = estimate._replace(cause=estimate.cause or cause, exponent=terms.exponent or 0)
         if estimate.cause or (estimate.value and estimate.shortfall(options) < -2):
             return estimate
-        depth = options.prec + (SLOW_ZERO_BITS if estimate.is_far else ZERO_BITS)
+        depth = options.prec + options.zero_depth(SLOW_ZERO_BITS if estimate.is_far else ZERO_BITS)
         if bits >= depth and size(estimate.value) <= estimate.error:
             if bits >= depth + 3 * rise:
                 return estimate._replace(

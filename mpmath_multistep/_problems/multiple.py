@@ -17,7 +17,7 @@ from .._extrapolation.run import LEAST_PROGRESS
 from .._summation.evaluation import LEAST_MARGIN, ROOM_FACTOR, evaluate
 from .._summation.grid import DENSE_HORIZON
 from .._summation.outlook import Outlook
-from .._summation.survey import glance
+from .._summation.survey import survey_of_sizes
 from .._terms.axis import Axis
 from .._terms.data import Data
 from .._terms.failures import unless_it_fails
@@ -141,7 +141,14 @@ class _Shells:
             )
             enough = ROOM_FACTOR * int(settled) + PATIENCE_SHELLS
             return first._replace(detail=f", or give maxterms={enough} to add every shell")
-        count = min(most, FIRST_SHELLS + 2 * settled, max(outlook.end, 2 * peak) + FEWEST_SHELLS)
+        # A power of n shows only in many shells after the change, and a rapid fall in a few.
+        after = settled if outlook.is_power else 0
+        settled = (
+            settled if outlook.is_power else max(outlook.scan.last_surprise, peak, *outlook.peaks)
+        )
+        count = min(
+            most, FIRST_SHELLS + settled + after, max(outlook.end, 2 * peak) + FEWEST_SHELLS
+        )
         onset = outlook.onset if outlook.onset < outlook.end == INF else 0
         return self._worded(self._extended(int(count), most, onset))
 
@@ -188,7 +195,7 @@ class _Shells:
             self._corners.work_at(bits + GUARD_BITS)
             try:
                 self._corners.check_first(FEWEST_SHELLS)
-                return glance(self._corners, bits, FEWEST_SHELLS + 1)
+                return survey_of_sizes(self._corners, bits, FEWEST_SHELLS + 1)
             except Restart:
                 continue
 

@@ -114,7 +114,7 @@ def _refined(enclosure: Enclosure, options: Options) -> Estimate:
         if size(estimate.value) > estimate.error + 1:
             wanted = bits + shortfall + MARGIN_BITS
         else:
-            depth = options.prec + 1.5 * cancellation + ZERO_BITS
+            depth = options.prec + options.zero_depth(1.5 * cancellation + ZERO_BITS)
             if bits >= depth:
                 zero, error = options.work.zero, estimate.error + 2
                 return estimate._replace(value=zero, error=error, is_zero=True)

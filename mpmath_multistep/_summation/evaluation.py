@@ -1,4 +1,4 @@
-"""The sum or limit of a function's terms, repeated at rising precision until it is good enough."""
+"""The sum or limit of a function's terms, repeated at a higher precision where they cancel."""
 
 from __future__ import annotations
 
@@ -18,13 +18,14 @@ from .._extrapolation.margins import (
 from .._extrapolation.run import NEAR_ZERO_BITS
 from .._extrapolation.search import solve
 from .._input.keywords import default_maxterms
+from .._input.reading import DOUBLE_BITS
 from .._terms.derived import Differences, Grouped
 from .._terms.function import FIRST_TERMS, SPARE_FACTOR, InfiniteTerm, Restart
 from .._terms.source import Source
 from .._terms.terms import Terms
 from .far_members import SPARSE, FarMembers
 from .grid import HORIZON
-from .routes import NEED_OPEN_M, QUICK_ROUTES, ROUTES, Routes
+from .routes import QUICK_ROUTES, ROUTES, SKIPPED_IF_M_IS_FIXED, Routes
 from .task import SeriesKind, Task
 
 #: Bits of the margin that must be left for the result to stand without another attempt.
@@ -42,6 +43,9 @@ ROOM_FACTOR = 4
 
 #: So many first members of a sequence show whether it computes in floats.
 FIRST_MEMBERS = 4
+
+#: The rounding of a constant lies within so many bits of the precision below the terms.
+ROUNDING_SPREAD = 12
 
 #: Noise in the terms can be what is behind these.
 _VAGUE = (Cause.SLOW, Cause.FAR_TERMS, Cause.UNCONFIRMED)
@@ -68,15 +72,23 @@ def evaluate(
     )
 
 
+def _is_by_rounding(task: Task) -> bool:
+    """Whether the farthest terms, traced back to the first, are a rounding error of those."""
+    scan = task.outlook.scan
+    depth = task.scale - scan.sizes[-1] + scan.exponent() * math.log2(scan.positions[-1])
+    return any(abs(depth - bits) < ROUNDING_SPREAD for bits in (task.options.prec, DOUBLE_BITS))
+
+
 class _Evaluation:
     def __init__(self, terms: Terms, is_limit: bool, routes: Routes) -> None:
         self._terms, self._is_limit, self._routes = terms, is_limit, routes
-        self._is_part = routes is QUICK_ROUTES
+        self._is_inner_sum = routes is QUICK_ROUTES
         self._task: Task | None = None
 
     def run(self) -> Estimate:
         estimate = self._refined()
-        return self._explained(estimate) if estimate.cause else estimate
+        is_short = estimate.cause and estimate.shortfall(self._terms.options) > -1
+        return self._explained(estimate) if is_short else estimate
 
     def _explained(self, estimate: Estimate) -> Estimate:
         """``estimate`` with the cause behind its symptom, and what the message needs to know."""
@@ -128,11 +140,15 @@ class _Evaluation:
                 rise = self._task.outlook.rise if self._task else 0
                 is_slow = estimate.method is Method.LEVIN_SIDI
                 is_sampled = estimate.is_far and not self._is_limit
-                depth = 3 * rise + (SLOW_ZERO_BITS if is_slow or is_sampled else ZERO_BITS)
+                depth = options.zero_depth(
+                    3 * rise + (SLOW_ZERO_BITS if is_slow or is_sampled else ZERO_BITS)
+                )
                 if bits >= options.prec + depth:
                     zero, error = terms.ctx.zero, estimate.error + 2
                     return estimate._replace(value=zero, error=error, is_zero=True)
-                deepest = min(depth, 2 * SLOW_ZERO_BITS) if is_sampled else depth
+                deepest = (
+                    min(depth, options.zero_depth(2 * SLOW_ZERO_BITS)) if is_sampled else depth
+                )
                 if bits >= options.prec + deepest:
                     return estimate._replace(cause=Cause.CANCELS)
                 # A sum that stays near its first terms would need all of the rise, and more.
@@ -170,6 +186,8 @@ class _Evaluation:
         estimate = estimate._replace(
             is_far=bool(self._task and not self._task.outlook.is_cut_short)
         )
+        runaway = estimate.runaway * members.run_towards(estimate.runaway)
+        estimate = estimate._replace(has_jump=members.last_jump > HORIZON, runaway=runaway)
         if not estimate.diverges and members.contradict(estimate):
             return estimate._replace(error=INF, cause=Cause.IRREGULAR)
         return (
@@ -183,19 +201,25 @@ class _Evaluation:
         self._task, terms, outlook = task, self._terms, task.outlook
         terms.options.report(terms.count, terms.ctx.zero, INF, f"; the kind is {task.kind.value!r}")
         routes = [
-            x for x in self._routes.get(task.kind, ()) if not (task.options.m and x in NEED_OPEN_M)
+            x
+            for x in self._routes.get(task.kind, ())
+            if not (task.options.m and x in SKIPPED_IF_M_IS_FIXED)
         ]
         best = solve(task, routes) or task.unknown(Cause.SLOW)
+        if best.cause is Cause.SLOW and best.error < task.needed(best.value):
+            best = best._replace(cause=None)
         if best.cause is Cause.SLOW and outlook.decays and (period := outlook.period()) > 1:
             return self._reviewed(Task(Grouped(task.series, period), task.term_bits - GUARD_BITS))
         if best.cause is Cause.SLOW and best.error == INF:
-            if outlook.is_cut_short:
+            if outlook.is_cut_short and not outlook.first.are_rough():
                 best = best._replace(cause=Cause.FAR_TERMS)
             elif task.kind is SeriesKind.UNSETTLED:
                 best = best._replace(cause=Cause.IRREGULAR)
+        if best.cause is Cause.DIVERGES and not self._is_limit and _is_by_rounding(task):
+            return best._replace(cause=Cause.ROUNDED_CONSTANT)
         terms.review(task.scale, -INF if best.cause else task.aim)
-        if best.cause in _MAYBE_NOISE and not self._is_part:
-            terms.distrust_glances()
+        if best.cause in _MAYBE_NOISE and not self._is_inner_sum:
+            terms.distrust_low_precision()
             terms.seek_noise()
         if self._is_limit and (last := outlook.scan.last_surprise) > HORIZON:
             terms.seek_noise([last >> 8, last >> 16])  # far members may have collapsed
@@ -210,7 +234,11 @@ class _Evaluation:
             best = self._without_vague_error(task, best)
         # An antilimit is the value of a sum, but not of a limit or a product.
         has_no_value = best.error == INF or self._is_limit or terms.source.is_logarithm
-        if has_no_value and (best.diverges or best.cause is Cause.DIVERGES) and not self._is_part:
+        if (
+            has_no_value
+            and (best.diverges or best.cause is Cause.DIVERGES)
+            and not self._is_inner_sum
+        ):
             return best._replace(runaway=outlook.far_sign())
         return best
 
@@ -219,5 +247,5 @@ class _Evaluation:
         if task.kind is SeriesKind.POWER and task.outlook.scan.exponent() > CREEPING_EXPONENT:
             return best._replace(error=INF) if best.error > task.scale - ACCELERATION_BITS else best
         # An antilimit near 0 needs a tiny error, unless it is only a row or a Borel node.
-        is_strict = best.diverges and not self._is_part
+        is_strict = best.diverges and not self._is_inner_sum
         return best.unless_vague(task.scale - task.outlook.rise - NEAR_ZERO_BITS * is_strict)

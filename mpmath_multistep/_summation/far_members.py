@@ -66,6 +66,14 @@ class FarMembers:
         is_telling = self._terms.is_exact and len(distances) > RECENT_STEPS
         return is_telling and distances[-1] > floor + REBOUND_BITS
 
+    def run_towards(self, sign: int) -> bool:
+        """Whether the farthest members rise, or fall for a negative ``sign``, beyond all others."""
+        if self._terms.options.has_maxterms:  # none were taken
+            return True
+        heights = [sign * x.real for x in self._members]
+        latest = heights[-RECENT_STEPS:]
+        return latest == sorted(latest) and latest[-1] == max(heights[len(heights) // 2 :])
+
     def _last_member(self, doublings: int, is_deepest: bool) -> Estimate | None:
         terms, n, value = self._terms, self._positions[-1], self._members[-1]
         # One companion has the other parity, and one lies well beyond.

@@ -21,10 +21,15 @@ FEWEST_PRESENT = 6
 #: above the noise of floats, marks a term that is out of line.
 OUTLIER_FACTOR = 8
 LEAST_OUTLIER = 1e-5
+#: So many terms hold an outlier of every period up to 64, and the terms that show it as one.
+OUTLIER_READ = 72
+#: Smooth sizes have far smaller third differences than this.
+ROUGH_BEND = 0.01
 
 
 class FirstTerms:
     def __init__(self, series: Series, bits: float, count: int = FIRST_READ) -> None:
+        self._series = series
         self.values = values = _read(series, count)
         self.sizes = sizes = [*map(size, values)]
         present = _present(sizes, min(series.bits, series.most_bits))
@@ -46,8 +51,21 @@ class FirstTerms:
         #: The later ones keep their sign or alternate, one change aside, and have no gaps.
         self.have_pattern = self.width == 1 and min(flips, len(signs) - 1 - flips) < 2
 
+    def read_on(self, stop: float) -> None:
+        """Read enough terms before ``stop`` to meet an outlier that comes with a short period."""
+        positions = range(len(self.values), int(min(stop, OUTLIER_READ, self._series.room // 2)))
+        if positions and (more := self._series.sample(positions)):
+            self.values, self.sizes = self.values + more, [*self.sizes, *map(size, more)]
+
+    def are_rough(self) -> bool:
+        """Whether terms of one pattern of signs have erratic sizes, as those of primes do."""
+        bends = sorted(map(abs, difference(self.sizes[FIRST_READ // 4 :], 3)))
+        return self.have_pattern and bool(bends) and bends[len(bends) // 2] > ROUGH_BEND
+
     def have_outlier(self) -> bool:
-        later = self.sizes[len(self.sizes) // 4 :]
+        later = self.sizes[max(FIRST_READ // 4, len(self.sizes) - OUTLIER_READ) :]
+        if len(later) < FEWEST_PRESENT:
+            return False
         if -INF in later:
             return any(a == -INF < b for a, b in pairwise(later[later.index(max(later)) :]))
         bends = [*map(abs, difference(later, 3))]

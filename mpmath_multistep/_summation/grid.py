@@ -24,6 +24,9 @@ FAR_SAMPLES = (37, 46, 57, 66, 77, 126, 255, 510, 1023, 2046, 4095, 8190)
 STENCIL = 7
 POWER_STENCIL = 5
 
+#: The weights are computed with so many digits, and with more for samples that lie close together.
+DIGITS = 40
+
 _FIRST_POSITIONS = (1, 2, 3, 5, 7, 10, 15, 22)
 
 
@@ -56,17 +59,20 @@ class Predictor(NamedTuple):
 
 
 @lru_cache(maxsize=2048)
-def predictor(*positions: int) -> Predictor:
+def predictor(shift: int, *positions: int) -> Predictor:
     """Weights that give a size at the last position from the sizes at the others.
 
     They are exact for 1/n², 1/n, 1, log n and log log n, and in a full stencil for n and n·log n.
+    Here n is the position plus ``shift``.
     """
+    digits = DIGITS + STENCIL * len(str(shift))
+    positions = tuple(n + shift for n in positions)
     # The system is too ill-conditioned for floats, and mpmath's contexts are the user's.
-    with decimal.localcontext(decimal.Context(prec=60)):
+    with decimal.localcontext(decimal.Context(prec=digits)):
         rows = []
         for n in positions:
             x = (+decimal.Decimal(n + 1)) / (positions[0] + 1)
-            log = _logarithms(n + 1)
+            log = _logarithms(n + 1, digits)
             basis = (1 / x**2, 1 / x, x / x, *log, x, x * log[0])
             rows.append(basis[: len(positions) - 1])
         elimination = Elimination([*zip(*rows, strict=True)])
@@ -74,7 +80,8 @@ def predictor(*positions: int) -> Predictor:
             elimination.reduce(column)
         weights = elimination.combination(len(positions) - 1, decimal.Decimal(0))
         slowest = sum(
-            w / _logarithms(n + 1)[0] for w, n in zip([*weights, -1], positions, strict=True)
+            w / _logarithms(n + 1, digits)[0]
+            for w, n in zip([*weights, -1], positions, strict=True)
         )
         return Predictor(
             [*map(float, weights)], 1 + float(sum(map(abs, weights))), abs(float(slowest))
@@ -82,6 +89,7 @@ def predictor(*positions: int) -> Predictor:
 
 
 @lru_cache(maxsize=1024)
-def _logarithms(n: int) -> tuple[decimal.Decimal, decimal.Decimal]:
-    log = (+decimal.Decimal(n)).ln()
-    return log, log.ln()
+def _logarithms(n: int, digits: int) -> tuple[decimal.Decimal, decimal.Decimal]:
+    context = decimal.Context(prec=digits)
+    log = context.ln(context.create_decimal(n))
+    return log, context.ln(log)

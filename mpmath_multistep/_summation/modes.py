@@ -13,19 +13,29 @@ from .._terms.derived import Filtered
 from .._terms.series import Series
 from .._transformations.roots import roots
 from .grid import FAR_SAMPLES, position
+from .samples import LEAST_FALL
 
-#: The longest period that is looked for.
-LONGEST_PERIOD = 64
-#: The modes are measured as far out as this, and nearer if the terms are inexact or expensive.
-MODE_POSITION = 2**64
-INEXACT_MODE_POSITION = 2**21
-EXPENSIVE_MODE_POSITION = 256
+#: Periods are looked for up to each of these in turn, since a search takes three times the terms.
+SOUGHT_PERIODS = (64, 256, 2048)
+SHORT_PERIOD = SOUGHT_PERIODS[0]
+#: A series of groups takes about so many of them.
+ROOM_PER_PERIOD = 128
+#: Modes are first sought here, where even the longest period is short. Then they are measured at
+#: the far position, where a slow wave has turned often and the faintest parts have died out.
+NEAR_POSITION = 2**24
+FAR_POSITION = 2**64
+#: Inexact terms are too noisy beyond here.
+INEXACT_POSITION = 2**21
+#: Expensive terms are too slow beyond here.
+EXPENSIVE_POSITION = 256
 #: A recurrence with constant coefficients misses terms at n by 1/n², and must do so by this power.
 RECURRENCE_POWER = 1.5
 #: A mode is removed by this power of E − λ, which leaves that power of 1/n of it.
 FILTER_ORDER = 4
+#: Whether terms fall shows between positions this factor apart, as it does between far samples.
+FALL_SPAN = 32
 #: Bits by which a recurrence amplifies the noise in its terms.
-NOISE_GROWTH = 10
+RECURRENCE_LOSS = 10
 
 
 class Modes(NamedTuple):
@@ -48,31 +58,40 @@ class Modes(NamedTuple):
         """Whether they are waves without a slow part."""
         return len(self.ratios) > 1 and not self.has_slow_part
 
-    def slowest_turn(self) -> float:
-        """The distance from 1 of the nearest wave if all are slow; else that of the fastest."""
+    def turn(self) -> float:
+        """How far a wave is from 1: the nearest if all are slow, and else the farthest."""
         turns = [float(abs(x - 1)) for x in self.ratios if not self.is_one(x)]
         return min(turns, default=0) if max(turns, default=0) < 1 else max(turns)
 
     def period(self) -> int:
-        periods = range(1, LONGEST_PERIOD + 1)
+        periods = range(1, SHORT_PERIOD + 1)
         return next((p for p in periods if all(self.is_one(x**p) for x in self.ratios)), 0)
 
     def is_one(self, ratio: Number) -> bool:
         return size(ratio - 1) < -RECURRENCE_POWER / 2 * math.log2(self.position)
 
 
-def far_position(series: Series, known: int) -> int:
-    """The farthest position worth having, approached in steps since the terms may be costly."""
-    wanted = max(MODE_POSITION, known**2) if series.is_exact else INEXACT_MODE_POSITION
+def far_modes(series: Series, known: int) -> Modes:
+    """The modes far beyond position ``known``. Erratic terms show that they have none earlier."""
+    near = _reached(series, known, NEAR_POSITION if series.is_exact else INEXACT_POSITION)
+    modes = modes_at(series, near)
+    if not (modes.ratios and series.is_exact):
+        return modes
+    far = _reached(series, near, max(FAR_POSITION, known**2, series.origin**2))
+    return modes_at(series, far) if far > near else modes
+
+
+def _reached(series: Series, known: int, wanted: int) -> int:
+    """The farthest sample up to about ``wanted``, approached in steps since it may be costly."""
     n = known
     for far in (x for x in map(position, FAR_SAMPLES) if known < x <= 2 * wanted):
-        if series.is_expensive or not series.sample([far + 3 * LONGEST_PERIOD]):
+        if series.is_expensive or not series.sample([far + 3 * SHORT_PERIOD]):
             break
         n = far
-    if n > known:
+    if n > known or n >= wanted:
         return n
     # The terms after the last sample may not exist.
-    return min(known // 2, EXPENSIVE_MODE_POSITION) if series.is_expensive else known // 2
+    return min(known // 2, EXPENSIVE_POSITION) if series.is_expensive else known // 2
 
 
 def modes_at(series: Series, n: int) -> Modes:
@@ -122,16 +141,30 @@ def isolated(series: Series, ratios: Sequence[Number], i: int) -> tuple[Series, 
 
 def period_at(series: Series, n: int) -> int:
     """The shortest period with which the terms from n on are a single mode each; else 0."""
-    if n < LONGEST_PERIOD**2:  # so near, any period would pass
-        return 0
-    if not (a := series.sample(range(n, n + 3 * LONGEST_PERIOD), _bits_at(series, n))):
-        return 0
-    top = max(map(size, a))
-    floor = 2 * top + _allowed_miss(series, n, top) + 2 * math.log2(LONGEST_PERIOD)
-    for p in range(1, LONGEST_PERIOD + 1):
-        if all(size(a[i] * a[i + 2 * p] - a[i + p] ** 2) <= floor for i in range(LONGEST_PERIOD)):
-            return p
+    a: list[Number] = []
+    shorter = 0
+    for longest in SOUGHT_PERIODS:
+        if n < longest**2 or series.room < ROOM_PER_PERIOD * shorter:  # so near, any period passes
+            return 0
+        if not (more := series.sample(range(n + len(a), n + 3 * longest), _bits_at(series, n))):
+            return 0
+        a += more
+        top = max(map(size, a))
+        floor = 2 * top + _allowed_miss(series, n, top) + 2 * math.log2(longest)
+        for p in range(1, longest + 1):
+            if all(
+                size(a[i] * a[i + 2 * p] - a[i + p] ** 2) <= floor for i in range(len(a) - 2 * p)
+            ):
+                return p
+        shorter = longest
     return 0
+
+
+def has_fallen(series: Series, n: int, period: int) -> bool:
+    """Whether the largest term of a period is smaller at n than at a far earlier position."""
+    periods = (series.sample(range(i, i + period)) or () for i in (n // FALL_SPAN, n))
+    earlier, later = (max(map(size, values), default=-INF) for values in periods)
+    return later < earlier - LEAST_FALL
 
 
 def _bits_at(series: Series, n: int) -> int:
@@ -140,4 +173,4 @@ def _bits_at(series: Series, n: int) -> int:
 
 def _allowed_miss(series: Series, n: int, height: float) -> float:
     """The size of the share by which a true recurrence may miss terms of this height at n."""
-    return max(-RECURRENCE_POWER * math.log2(n), series.sample_noise(n) - height + NOISE_GROWTH)
+    return max(-RECURRENCE_POWER * math.log2(n), series.sample_noise(n) - height + RECURRENCE_LOSS)

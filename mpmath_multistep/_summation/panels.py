@@ -23,7 +23,7 @@ from .._core.numbers import INF, Number, size, size_of_pair
 from .._extrapolation.margins import GUARD_BITS
 from .._terms.series import Series
 from .._transformations.interpolation import NewtonPolynomial, leja_nodes
-from .modes import LONGEST_PERIOD
+from .modes import SHORT_PERIOD
 from .peaks import climb, summits
 
 #: A polynomial has at least the first number of nodes, and has predicted so many of the last.
@@ -138,7 +138,7 @@ class SmoothSum:
         # The heaviest panels go first: they set the scale below which the others do not matter.
         pending.sort(key=self._weight)
         while pending:
-            pending += sorted(self._settled(pending.pop()), key=self._weight)
+            pending += sorted(self._add_or_split(pending.pop()), key=self._weight)
             if self._is_hopeless(pending):
                 raise Rough
         if rest := range(start + count * self.period, stop):
@@ -186,7 +186,7 @@ class SmoothSum:
         self._total = self._series.ctx.fadd(self._total, value, prec=math.ceil(self._term_bits))
         self._error, self.scale = size_of_pair(self._error, error), max(self.scale, size(value))
 
-    def _settled(self, panel: _Panel) -> list[_Panel]:
+    def _add_or_split(self, panel: _Panel) -> list[_Panel]:
         """Add the sum of ``panel`` to the total, or give the parts that it must be split into."""
         start, stop, was_missed = panel
         if stop - start <= self._most_nodes:
@@ -225,7 +225,7 @@ class SmoothSum:
     def _is_smooth_from(self, j: int) -> bool:
         """Whether the groups are smooth there. If longer ones would be, the sum starts again."""
         first = self._origin + j * self.period
-        periods = range(self.period, LONGEST_PERIOD + 1, self.period)
+        periods = range(self.period, SHORT_PERIOD + 1, self.period)
         period = next(
             (p for p in periods if all(self._is_smooth(first + r, p) for r in range(p))), 0
         )

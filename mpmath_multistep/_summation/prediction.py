@@ -37,10 +37,10 @@ class Misses:
 
 
 def size_miss(
-    positions: Sequence[int], sizes: Sequence[float], noise: float
+    positions: Sequence[int], shift: int, sizes: Sequence[float], noise: float
 ) -> tuple[float, float, float]:
     """By how much the last size is missed, by how much ``noise`` may do so, and 1/log n does."""
-    weights, gain, slowest_miss = predictor(*positions)
+    weights, gain, slowest_miss = predictor(shift, *positions)
     rounding = SIZE_ROUNDING * (abs(sizes[-1]) + abs(sizes[0]) + MANTISSA_SIZE)
     return abs(sizes[-1] - sum(map(mul, weights, sizes))), gain * (noise + rounding), slowest_miss
 
@@ -51,8 +51,10 @@ class Phases:
     Where that angle passes 0 the terms add up for a while, and their sizes do not show it.
     """
 
-    def __init__(self, sample: Callable[[int], Number | None], turn: float, is_fixed: bool) -> None:
-        self._sample, self._misses = sample, Misses()
+    def __init__(
+        self, sample: Callable[[int], Number | None], turn: float, is_fixed: bool, shift: int
+    ) -> None:
+        self._sample, self._misses, self._shift = sample, Misses(), shift
         #: The angle from a term to the next at the latest sample, and whether it was measured.
         self.turn, self._is_measured = turn, False
         #: That angle is known to be constant, as in a geometric series.
@@ -88,8 +90,9 @@ class Phases:
         change = math.remainder(turn - earlier, math.tau)
         if abs(change) * n > 1 and abs(change) > SETTLED_TURN * min(abs(earlier), abs(turn)):
             return True
-        beta = change * (n + 0.5) / (m - n) * (m + 0.5)
-        expected = (turn - beta / (n + 0.5)) * (n - m) + beta * math.log(n / m)
+        a, b = m + self._shift, n + self._shift
+        beta = change * (b + 0.5) / (a - b) * (a + 0.5)
+        expected = (turn - beta / (b + 0.5)) * (b - a) + beta * math.log1p((b - a) / a)
         miss = abs(math.remainder(angle(x, previous) - expected, math.tau))
         floor = (
             n * (SIZE_ROUNDING * RISE * abs(turn) + RISE * noise) + SIZE_ROUNDING * MANTISSA_SIZE

@@ -14,15 +14,19 @@ LEAST_FALL = 0.01
 EXPONENT_CHANGE = 0.5
 #: Erratic samples are compared in runs of so many, which hold a whole turn of sin(log k).
 ERRATIC_RUN = 20
+#: Fewer samples than this allow no prediction, and so cannot be called erratic.
+FEWEST_ERRATIC = 8
+#: No wave or power rises by so many bits in two octaves.
+CLIMB_BITS = 32
 #: So far below the largest term, a float no longer resolves sizes.
 DEEPEST_BITS = 2**80
 
 
 class Samples:
-    """``aim`` gives the size below which nothing matters, from that of the largest term."""
+    """``negligible_below`` gives the size below which nothing matters, from that of the largest term."""
 
-    def __init__(self, aim: Callable[[float], float], top: float) -> None:
-        self.aim = aim
+    def __init__(self, negligible_below: Callable[[float], float], top: float) -> None:
+        self.negligible_below = negligible_below
         self.positions: list[int] = []
         self.sizes: list[float] = []
         self.values: list[Number] = []
@@ -53,7 +57,11 @@ class Samples:
             return False
         if self.sizes[-1] <= self.top - DEEPEST_BITS:
             return self.top > -INF
-        return self.octave(-1) + self.slowness() < self.aim(self.top)
+        return self.octave(-1) + self.slowness() < self.negligible_below(self.top)
+
+    def is_climbing(self) -> bool:
+        """Whether the latest samples are far above those before, as on the flank of a peak."""
+        return _erratic_fall(self.sizes[-FEWEST_ERRATIC:]) < -CLIMB_BITS
 
     def is_power(self) -> bool:
         return abs(self.exponent() - self.exponent(-2)) < EXPONENT_CHANGE
@@ -61,11 +69,11 @@ class Samples:
     def decays(self) -> bool:
         if self.top == -INF or len(self.sizes) < 2 or self.is_over():
             return True
-        if self.start < INF:
+        if self.start < INF or len(self.sizes) < FEWEST_ERRATIC:
             return self.sizes[-1] < self.sizes[-2] - LEAST_FALL
         return _erratic_fall(self.sizes) > 0
 
-    def end(self, aim: float) -> float:
+    def end(self, floor: float) -> float:
         """Where the terms stop mattering for good: between two samples, if they fall steadily."""
         if self.top == -INF:
             return 0
@@ -74,7 +82,7 @@ class Samples:
         positions, sizes = self.positions, self.sizes
         for j in range(len(sizes) - 1, 0, -1):
             m, n, s, t = positions[j - 1], positions[j], sizes[j - 1], sizes[j]
-            if (excess := s + math.log2(n) - aim) > 0:
+            if (excess := s + math.log2(n) - floor) > 0:
                 is_steady = self.start < m and -INF < t < s - excess and n < 2 * m
                 return m + math.ceil((n - m) * excess / (s - t)) if is_steady else n
         return positions[0]

@@ -12,13 +12,11 @@ from .._terms.derived import Envelope, Grouped
 from .._terms.series import Series
 from .first_terms import FirstTerms
 from .grid import DENSE_HORIZON, HORIZON
-from .modes import Modes, far_position, isolated, modes_at, period_at
+from .modes import Modes, far_modes, has_fallen, isolated, period_at
 from .outlook import EARLY, Outlook
 from .peaks import climb
 from .regularity import FAR_HORIZON, PEAK_HORIZON, Scan
 
-#: Terms that end before this position are added, whatever they are made of.
-SOON = 128
 #: If every sample is zero, the search goes on in steps of this share of the position.
 SEARCH_SHARE = 1 / 256
 #: Inexact terms are negligible so many bits below the noise of the largest.
@@ -29,49 +27,65 @@ def survey(series: Series, bits: int, may_group: bool = True) -> Outlook:
     """The outlook of a series that is wanted to ``bits`` below its largest term."""
     first = FirstTerms(series, min(bits, series.most_bits - MARGIN_BITS))
     if first.spacing > 1 and may_group:
-        return survey(Grouped(series, first.spacing), bits, may_group=False)
+        return survey(Grouped(series, first.spacing), bits)
     scan = _scanned(series, first, bits)
     if scan.top == -INF:
         _search(series, scan)
     outlook = Outlook(series, first, scan)
-    is_regular = first.have_pattern and (scan.is_settled or outlook.start < outlook.end < INF)
-    if outlook.end <= SOON or len(scan.sizes) < 2 or (is_regular and not first.have_outlier()):
+    if len(scan.sizes) < 2:
         return outlook
+    if outlook.decays and outlook.end > len(first.values):
+        first.read_on(min(outlook.end, outlook.reach))
+    is_regular = first.have_pattern and (scan.is_settled or outlook.start < outlook.end < INF)
+    if is_regular and not first.have_outlier():
+        return outlook
+    if outlook.end <= DENSE_HORIZON:  # adding so few takes no longer than finding their modes
+        return Outlook(series, first, scan, start=INF)
+    return _of_several_modes(outlook, bits, may_group)
 
-    modes = modes_at(series, far_position(series, scan.positions[-1]))
-    if modes.suit_the_table and (scans := _mode_scans(outlook, modes)):
-        return Outlook(series, first, scan, modes, scans)
-    decays = modes.height < max(first.sizes + scan.sizes) - 1  # never group 1 − 1 + 1 − ...
-    period = (
-        period_at(series, modes.position)
-        if may_group and decays and outlook.end > DENSE_HORIZON
-        else 0
-    )
-    if period > 1:
+
+def _of_several_modes(plain: Outlook, bits: int, may_group: bool) -> Outlook:
+    """For terms whose sizes and signs show no pattern, but which may be a sum of some that do."""
+    series, first, scan = plain.series, plain.first, plain.scan
+    modes = far_modes(series, scan.positions[-1])
+    scans = _mode_scans(plain, modes) if modes.suit_the_table else []
+    period = 1 if scans else period_at(series, modes.position)
+    if period > 1 and not has_fallen(series, modes.position, period):
+        return Outlook(series, first, scan, Modes(0, 0, ()), start=0)  # never group 1 − 1 + 1 − ...
+    if period > 1 and may_group:
         return survey(Grouped(series, period), bits, may_group=False)
-    if modes.has_slow_part and (scans := _mode_scans(outlook, modes)):
+    if scans := scans or (_mode_scans(plain, modes) if modes.has_slow_part else []):
         return Outlook(series, first, scan, modes, scans)
-    scan.run(patience=max(FAR_HORIZON, scan.last_far_surprise**2))
+    # Erratic terms may factorise their index, so they are followed far only towards a peak.
+    if modes.ratios or scan.is_climbing():
+        scan.run(patience=max(FAR_HORIZON, scan.last_far_surprise**2))
+    else:
+        scan.run_near(patience=series.room)
+    if period != 1 and first.have_outlier():
+        return Outlook(series, first, scan, modes, start=INF)
     return Outlook(series, first, scan, modes)
 
 
-def glance(series: Series, bits: int, count: int) -> Outlook:
+def survey_of_sizes(series: Series, bits: int, count: int) -> Outlook:
     """The outlook by sizes alone, from ``count`` first terms and the samples."""
     first = FirstTerms(series, bits, count)
     return Outlook(series, first, _scanned(series, first, bits))
 
 
 def _scanned(series: Series, first: FirstTerms, bits: int) -> Scan:
-    aim, top = _aim(series, bits), max(first.sizes)
+    negligible, top = _negligible_below(series, bits), max(first.sizes)
     if first.width > 1:
-        scan = Scan(Envelope(series, first.width), aim, top)
+        scan = Scan(Envelope(series, first.width), negligible, top)
     else:
-        scan = Scan(series, aim, top, 0, first.turn, first.values, first.are_geometric)
-    scan.run()
+        scan = Scan(series, negligible, top, 0, first.turn, first.values, first.are_geometric)
+    if first.have_pattern:
+        scan.run()
+    else:
+        scan.run_near()
     return scan
 
 
-def _aim(series: Series, bits: float) -> Callable[[float], float]:
+def _negligible_below(series: Series, bits: float) -> Callable[[float], float]:
     """Gives the size of what is negligible, from that of the largest term."""
     bits, tolerated = min(bits, series.most_bits + BELOW_NOISE), series.tolerance - MARGIN_BITS
     return lambda top: max(top - bits, min(tolerated, top - ACCELERATION_BITS))
@@ -95,13 +109,13 @@ def _search(series: Series, scan: Scan) -> None:
 def _mode_scans(outlook: Outlook, modes: Modes) -> list[Scan]:
     """A scan of each mode alone; none unless all of them settle."""
     is_real, scans = not any(x.imag for x in outlook.first.values), []
-    aim = outlook.scan.aim(outlook.scan.top)
+    floor = outlook.scan.negligible_below(outlook.scan.top)
     for i, ratio in enumerate(modes.ratios):
         if is_real and ratio.imag < 0:  # its conjugate stands for it
             continue
         mode, gap = isolated(outlook.series, modes.ratios, i)
         first = int(EARLY * 2**-gap)  # modes cannot be told apart before they have beaten
-        scan = Scan(mode, lambda _: aim, first=first, turn=math.pi * (ratio.real < 0))
+        scan = Scan(mode, lambda _: floor, first=first, turn=math.pi * (ratio.real < 0))
         scan.run(patience=max(PEAK_HORIZON, first * HORIZON))
         if len(scan.sizes) < 2 or not (scan.start < INF or scan.is_over()):
             return []

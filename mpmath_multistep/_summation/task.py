@@ -8,7 +8,7 @@ from functools import cached_property
 
 from .._core.estimate import Cause, Estimate, Method
 from .._core.numbers import BITS_PER_DIGIT, INF, Number, size
-from .._extrapolation.margins import GUARD_BITS, MARGIN_BITS
+from .._extrapolation.margins import GUARD_BITS, MARGIN_BITS, SHORT_WINDOW
 from .._terms.series import Series
 from .grid import FIRST_READ, HORIZON
 from .survey import survey
@@ -103,14 +103,21 @@ class Task:
         """Where the table of this level starts."""
         outlook, digits = self.outlook, self.digits
         per_digit = 0 if self.is_geometric else HEAD_PER_DIGIT + digits // HEAD_STEP_DIGITS
+        known = max(FIRST_READ, len(outlook.first.values))  # the table ends on those that were read
         regular = int(outlook.start) if outlook.start < INF else 0
-        wanted = max(FIRST_READ * 3 // 4, int(per_digit * digits), regular) * HEAD_GROWTH**level
+        wanted = (
+            max(
+                known - SHORT_WINDOW * (1 if self.is_geometric else 2),
+                int(per_digit * digits),
+                regular,
+            )
+            * HEAD_GROWTH**level
+        )
         # Room is left for the table itself.
         wanted = min(wanted, max(0, self.series.room - 4 * (digits + FIRST_READ)) * 3 // 4)
         if not outlook.decays:
             growth = self.bits * GROWTH_SHARE if self.series.is_exact else INEXACT_GROWTH
-            while wanted and outlook.height(wanted) > self.scale + growth:
-                wanted = wanted * 2 // 3
+            wanted = min(wanted, outlook.last_below(self.scale + growth))
         return max(wanted, regular)
 
     def bits_at(self, n: int, bits: float) -> float:
@@ -129,11 +136,14 @@ class Task:
         task.bits, task.term_bits, task.aim = bits, bits + GUARD_BITS, self.scale - bits
         return task
 
+    def needed(self, value: Number) -> float:
+        """The error that is good enough for ``value``, with half of the margin that we aim at."""
+        allowed = max(self.series.tolerance, size(value) - self.options.bits)
+        return min(allowed - MARGIN_BITS / 2, self.aim + MARGIN_BITS / 2)
+
     def suffices(self, best: Estimate) -> bool:
-        """Whether ``best`` is down at the noise, or has missed only part of its margin."""
         at_noise = self.scale - self.series.most_bits + ACCEPTED_LOSS
-        needed = max(self.series.tolerance, size(best.value) - self.options.bits) - MARGIN_BITS / 2
-        return best.error < max(at_noise, min(needed, self.aim + MARGIN_BITS / 2))
+        return best.error < max(at_noise, self.needed(best.value))
 
     def unknown(self, cause: Cause) -> Estimate:
         return Estimate(self.ctx.fsum(self.outlook.first.values), INF, Method.DIRECT, cause)

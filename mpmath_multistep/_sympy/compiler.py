@@ -13,8 +13,9 @@ from sympy.core.relational import Relational
 
 from .._core.numbers import Context, Number, is_complex
 from . import jumps
+from .accuracy import accurate
 from .arithmetic import Ball, Balls, Floats, Vague, Value
-from .exact import checked_evalf, has_part, point, substituted
+from .exact import checked_evalf, has_part, point, refuse_unchecked, substituted
 from .functions import Call, counterpart
 from .inner_totals import inner_total
 from .jumps import Critical
@@ -240,6 +241,8 @@ class Compiler:
 
     def _call(self, expr: sympy.Expr, call: Call) -> Node:
         function = call.function
+        if call.kind == "smooth" and call.args and not expr.free_symbols:
+            function = accurate(self.ctx, function, type(expr).__name__)
         if not self._is_plain:
             function = partial(getattr(self.arithmetic, call.kind), function)
         if call.kind != "smooth":
@@ -299,6 +302,7 @@ class Compiler:
     def _by_sympy(self, expr: sympy.Expr) -> Node:
         if not isinstance(expr, sympy.Expr):
             raise TypeError(f"{expr} is no numerical expression")
+        refuse_unchecked(expr)
         constants, plain = self.scope(()), self.scope((), plain=True)
 
         def by_sympy(values: Values) -> Value:

@@ -7,6 +7,7 @@ from functools import lru_cache
 from typing import Any
 
 import sympy
+from sympy.integrals.transforms import IntegralTransform
 
 from .._core.numbers import BITS_PER_DIGIT, Context, Number, is_complex
 
@@ -28,6 +29,19 @@ EVALF_BITS = (16, 64, 256, 1024)
 def exact(expr: sympy.Expr) -> sympy.Expr:
     """``expr`` with each Float replaced by the shortest decimal that rounds to it."""
     return expr.xreplace({x: _decimal(x) for x in expr.atoms(sympy.Float)})
+
+
+def refuse_unchecked(expr: sympy.Basic) -> None:
+    """SymPy's values of limits and integrals can be wrong, and nothing would show it."""
+    if expr.has(sympy.Integral, IntegralTransform):
+        raise ValueError(
+            f"{expr} holds an integral, for whose value we cannot vouch. Put in its closed form, "
+            "or compute it in a Python function"
+        )
+    if expr.has(sympy.Limit):
+        raise ValueError(
+            f"{expr} holds a Limit. Evaluate that alone with extrapolate, and put in its value"
+        )
 
 
 def _decimal(x: sympy.Float) -> sympy.Rational:

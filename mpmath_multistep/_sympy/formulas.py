@@ -16,7 +16,7 @@ from .._core.numbers import INF, Context, Number
 from .arithmetic import Floats
 from .breaks import Breaks, deciders, with_breaks
 from .compiler import Compiler
-from .exact import exact
+from .exact import exact, refuse_unchecked
 from .fourier import fourier_as_sums
 from .inner_totals import is_long_sum, outermost
 from .nodes import Total
@@ -146,11 +146,23 @@ def read_formula(obj: Any, several_variables: bool = False, parameters: bool = F
         raise ValueError(f"{obj} must have one variable, not {_names(formula.variables)}")
     parts = sympy.Tuple(formula.expr, *getattr(formula, "initial", ()))
     if not parameters:
+        refuse_unchecked(formula.expr)
         if undefined := {f.func for f in parts.atoms(AppliedUndef)}:
             raise ValueError(f"{obj} has the undefined function {_names(undefined)}")
         if free := parts.free_symbols - set(formula.variables):
             raise ValueError(f"{obj} has the free symbol {_names(free)}; substitute a number")
     return formula
+
+
+def read_limit(limit: sympy.Limit) -> tuple[Formula, sympy.Expr, list[int]]:
+    """The formula of a ``Limit``, its point, and the directions from which that is approached."""
+    expr, x, point, side = limit.args
+    if point.free_symbols:
+        raise ValueError(
+            f"{limit} has the free symbol {_names(point.free_symbols)}; substitute a number"
+        )
+    directions = [{"+": 1, "-": -1}[sign] for sign in str(side)]
+    return read_formula(sympy.Lambda(x, fourier_as_sums(expr))), exact(point), directions
 
 
 def _read(obj: Any) -> Formula:

@@ -72,11 +72,15 @@ class CostWatch:
     @cached_property
     def _unit(self) -> float:
         # A quarter of the unit is timed, since everyday sums take only a few dozen units in all.
-        readings = [time.perf_counter()]
-        for _ in range(3):
-            sum(range(500))
-            readings.append(time.perf_counter())
-        return 4 * min(b - a for a, b in pairwise(readings))
+        # A coarse clock, such as a browser's, needs many repetitions to move at all.
+        for count in (1, 16, 256):
+            readings = [time.perf_counter()]
+            for _ in range(3):
+                sum(range(500 * count))
+                readings.append(time.perf_counter())
+            if seconds := min(b - a for a, b in pairwise(readings)):
+                return 4 * seconds / count
+        return QUICK_SECONDS / 2
 
 
 class Clock:

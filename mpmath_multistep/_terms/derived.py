@@ -21,7 +21,7 @@ class Derived(Series):
         first = self._stride * n + self._offset
         return range(max(0, first), first + self._width)
 
-    def position(self, index: float) -> float:
+    def from_parent(self, index: float) -> float:
         """The last position whose parts do not go beyond the parent's ``index``."""
         last = index + 1 - self._width - self._offset
         return INF if index == INF else max(0, last // self._stride)
@@ -59,19 +59,19 @@ class Derived(Series):
 
     @property
     def cheap_reach(self) -> float:
-        return self.position(self.parent.cheap_reach)
+        return self.from_parent(self.parent.cheap_reach)
 
     @property
     def reach(self) -> float:
-        return self.position(self.parent.reach)
+        return self.from_parent(self.parent.reach)
 
     @property
     def room(self) -> int:
-        return int(self.position(self.parent.room - 1)) + 1
+        return int(self.from_parent(self.parent.room - 1)) + 1
 
     @property
     def breaks(self) -> Sequence[int]:
-        return [int(self.position(n - 1)) + 1 for n in self.parent.breaks]
+        return [int(self.from_parent(n - 1)) + 1 for n in self.parent.breaks]
 
     @property
     def origin(self) -> int:
@@ -79,10 +79,10 @@ class Derived(Series):
 
 
 class Grouped(Derived):
-    """The sums of ``period`` terms at a time, from ``offset`` on."""
+    """The sums of ``period`` terms at a time."""
 
-    def __init__(self, parent: Series, period: int, offset: int = 0) -> None:
-        super().__init__(parent, period, period, offset)
+    def __init__(self, parent: Series, period: int) -> None:
+        super().__init__(parent, period, period)
         self.adds_up = parent.adds_up
 
     def terms(self, positions: Sequence[int], bits: float = 0, spare: float = 0) -> list[Number]:

@@ -30,6 +30,8 @@ ENTRY_BITS = 2000
 #: Unless maxterms is given, a route that is making progress may take this multiple of it. A long
 #: period, or a far pole under a wave, takes thousands of terms for each digit.
 SPARE_FACTOR = 5
+#: No more than this share of the budget goes to samples beyond the terms that could be added.
+SAMPLE_SHARE = 1 / 8
 #: Beyond this position, terms get extra bits for each bit of the index: one holds the index, and
 #: the others are for cancellation.
 NEAR = 2**15
@@ -84,6 +86,7 @@ class Function:
         self._own_failure: Exception | None = None
         self._cache: defaultdict[int, dict[int, Number]] = defaultdict(dict)
         self._cached_bits = self._literals = 0
+        self._far_samples: set[int] = set()
         self._seen: set[int] = set()
 
     @property
@@ -131,6 +134,13 @@ class Function:
             raise Stop(self._end_cause)
         if (last >= self._fails_at or last > self._clock.reach) and probing.get():
             raise Stop(Cause.FAR_TERMS)
+        if last >= self.budget and probing.get():
+            if (
+                len(self._far_samples) + len(positions) > SAMPLE_SHARE * self.budget
+                and last not in seen
+            ):
+                raise Stop(Cause.MAXTERMS)
+            self._far_samples.update(positions)
         if len(seen) + len(positions) > self.budget and len({*seen, *positions}) > self.budget:
             raise Stop(Cause.MAXTERMS)
         if self._cached_bits > CACHE_BITS:

@@ -42,17 +42,17 @@ def _whole_type(ctx: Context, for_matrices: bool) -> Any:
 
         return method
 
-    members: dict[str, Any] = dict.fromkeys(
-        ("__len__", "__iter__", "__getitem__")[: 3 * for_matrices]
-    )
+    members: dict[str, Any] = {}
     binary = {name: getattr(operator, name) for name in ("add", "sub", "mul", "truediv", "mod")}
     for name, operation in (binary | {"pow": power, "floordiv": floor_division}).items():
         members[f"__{name}__"] = staying_whole(operation)
         members[f"__r{name}__"] = staying_whole(operation, -1)
     members |= {f"__{name}__": staying_whole(getattr(operator, name)) for name in ("neg", "abs")}
     members["__index__"] = ctx.mpf.__int__
-    whole = type("mpf", (ctx.mpf, ctx.matrix)[: 1 + for_matrices], members)
-    return whole
+    if not for_matrices:
+        return type("mpf", (ctx.mpf,), members)
+    members |= dict.fromkeys(("__len__", "__iter__", "__getitem__"))
+    return type("mpf", (ctx.mpf, ctx.matrix), members)
 
 
 def _whole(k: Any, for_matrices: bool = True) -> Any:

@@ -46,7 +46,7 @@ STEEP_LOSS = 2.5
 #: No measurement at integers takes a longer stride.
 LONGEST_STRIDE = 63
 #: The positions at which the noise is measured. In between, its size is linear in log n.
-NODES: list[int] = [2**j - 1 for j in (*range(0, 15, 2), *range(19, 40, 5), 64, 128, 256)]
+PLACES: list[int] = [2**j - 1 for j in (*range(0, 15, 2), *range(19, 40, 5), 64, 128, 256)]
 #: Where noise is sought that nothing else has shown. The further out, the fainter it may be.
 SOUGHT = (FIRST_SMOOTH, 2**10 - 1, 2**14 - 1)
 
@@ -210,7 +210,7 @@ class NoiseProfile:
         self._corrections: dict[int, float] = {}
 
     def at(self, n: int) -> float:
-        bits = usual = self._between_nodes(n)
+        bits = usual = self._between_places(n)
         for m, measured in self._corrections.items():  # each sets in over the octave before it
             bits = min(bits, usual + (measured - usual) * (1 if n >= m else max(0, 2 * n / m - 1)))
         return bits
@@ -224,20 +224,20 @@ class NoiseProfile:
             self._corrections[n] = measured
         return n in self._corrections
 
-    def _between_nodes(self, n: int) -> float:
-        j = min(bisect_right(NODES, n), len(NODES) - 1)
+    def _between_places(self, n: int) -> float:
+        j = min(bisect_right(PLACES, n), len(PLACES) - 1)
         while len(self._losses) <= j:
             self._losses.append(self._next_loss())
         a, b = self._losses[j - 1 : j + 1]
         if a == b:
             return self._bits - a
-        share = math.log2((n + 1) / (NODES[j - 1] + 1)) / _octaves(j - 1, j)
+        share = math.log2((n + 1) / (PLACES[j - 1] + 1)) / _octaves(j - 1, j)
         return self._bits - a - share * (b - a)
 
     def _next_loss(self) -> float:
         losses, j = self._losses, len(self._losses)
         # What cannot be measured here is inferred from further out, less a bit for each octave.
-        later = (i for i in range(j, len(NODES)) if i == j or NODES[i] <= SOUGHT[1])
+        later = (i for i in range(j, len(PLACES)) if i == j or PLACES[i] <= SOUGHT[1])
         found = (self._bits - x - _octaves(j, i) for i in later if (x := self._measured_at(i)))
         loss = next(found, 0.0)
         loss = loss if loss >= LEVEL_BITS - 1 else 0.0
@@ -252,9 +252,9 @@ class NoiseProfile:
 
     def _measured_at(self, j: int) -> float | None:
         if j not in self._measured:
-            self._measured[j] = self._measure(NODES[j])
+            self._measured[j] = self._measure(PLACES[j])
         return self._measured[j]
 
 
 def _octaves(i: int, j: int) -> int:
-    return NODES[j].bit_length() - NODES[i].bit_length()
+    return PLACES[j].bit_length() - PLACES[i].bit_length()

@@ -61,7 +61,7 @@ class Terms(Function, Series):
         self.cancelled = source.index_bits
         self.can_rise = True
         #: Some term was sampled at a low precision, at which the function may have collapsed.
-        self.has_glanced = False
+        self.used_low_precision = False
         #: The farthest term that went into a sum since the last review, and its bits.
         self._unchecked = -1, 0.0
         self._noise_sought: set[int] = set()
@@ -129,7 +129,7 @@ class Terms(Function, Series):
             prec += whole_steps(bits + self.cancelled - prec)
         if spare == LEADING_ONLY:
             if prec > 2 * LEAST_PREC and self._may_spare():
-                self.has_glanced = True
+                self.used_low_precision = True
                 prec = max(LEAST_PREC + whole_steps(bits), self.options.workprec)
         elif spare > LEAST_PREC and (values := self._with_fewer_bits(positions, prec, spare)):
             return values
@@ -155,10 +155,10 @@ class Terms(Function, Series):
             and self._follows_prec
         )
 
-    def distrust_glances(self) -> None:
+    def distrust_low_precision(self) -> None:
         """Restart without samples at a low precision, if there have been any."""
-        if self.has_glanced:
-            self.has_glanced = self._follows_prec = False
+        if self.used_low_precision:
+            self.used_low_precision = self._follows_prec = False
             self._restart()
 
     @cached_property
@@ -282,7 +282,7 @@ class Terms(Function, Series):
         precise = self.terms(positions, max(bits, self.bits) + extra)
         errors = [size(y - x) for x, y in zip(values, precise, strict=True)]
         if (error := max(errors, default=-INF)) > floor + TERM_SLACK and self.can_rise:
-            self._refuse_random(positions[errors.index(error)], bits, floor + TERM_SLACK)
+            self._restart_if_unrepeatable(positions[errors.index(error)], bits, floor + TERM_SLACK)
             self._allow_for_loss(error - floor)
         self.rounding, self._unchecked = max(self.rounding, error), (-1, 0)
 
@@ -318,13 +318,13 @@ class Terms(Function, Series):
                 self._end_after(before, self.precision.cause)  # a float has underflowed
             self.measure_noise(n)
             return True
-        glance = self.sample([n], spare=LEADING_ONLY) if self.has_glanced else None
-        if glance and size(glance[0] - found[0]) > size(found[0]) - DOUBLE_BITS:
-            self.distrust_glances()
+        rough = self.sample([n], spare=LEADING_ONLY) if self.used_low_precision else None
+        if rough and size(rough[0] - found[0]) > size(found[0]) - DOUBLE_BITS:
+            self.distrust_low_precision()
         if not (precise := self.sample([n], self.bits + self._collapse_bits())):
             return True
         if (error := size(precise[0] - found[0])) > floor:
-            self._refuse_random(n, 0, floor)
+            self._restart_if_unrepeatable(n, 0, floor)
             if self._bits_per_index_bit >= STEEPEST_LOSS:
                 self._end_after(before, Cause.FAR_TERMS)
             self._near, self._bits_per_index_bit = FIRST_TERMS, 2 * self._bits_per_index_bit
@@ -337,7 +337,7 @@ class Terms(Function, Series):
         self._end, self._end_cause = n, cause
         self._restart()
 
-    def _refuse_random(self, n: int, bits: float, floor: float) -> None:
+    def _restart_if_unrepeatable(self, n: int, bits: float, floor: float) -> None:
         """Restart with less precise terms, if term n changes when it is merely evaluated again."""
         value = self.term(n, bits)
         self._clear_cache()

@@ -69,7 +69,12 @@ class Hypergeometric:
         self.a = [x.real for x in self.a] if is_real else self.a
         self.length = length
         self.is_geometric = len(p) == len(q) == 1
-        self.is_positive = is_real and z.real > 0 and all(x.real > 0 for x in (*alphas, *betas))
+        # A factor keeps its sign if its zero lies outside the range, as in binomial(N, n).
+        roots = [x.real for x in (*alphas, *betas)]
+        keeps_signs = is_real and all(
+            x > 0 or (length < INF and x + int(length) - 1 <= 0) for x in roots
+        )
+        self.is_positive = keeps_signs and (z.real > 0) == (sum(x <= 0 for x in roots) % 2 == 0)
         self._z = integer_size(p[-1]) - integer_size(q[-1])
         self._roots = [(sign, _Root.of(x)) for sign, xs in ((1, alphas), (-1, betas)) for x in xs]
 

@@ -10,6 +10,7 @@ from ..._core.options import Options
 from ..._terms.data import Data
 from ..search import Route, solve
 from . import epsilon, levin_sidi
+from .divergence import between_two_limits, leaves
 from .task import Listed
 
 Routes = Sequence[Route[Listed]]
@@ -36,17 +37,27 @@ def from_data(data: Data, options: Options, bits: int, routes: Routes = ROUTES) 
         error = -INF if count > 2 else INF
         return Estimate(options.work.zero, error, Method.DIRECT, Cause.FEW_DATA, terms=count)
     task = Listed(data, options, bits)
-    if options.m:
-        routes = [route for route in routes if route in (*TABLE_ROUTES, *QUICK_ROUTES)]
-    best = solve(task, routes) or task.unknown(Cause.FEW_DATA)
+    allowed = [x for x in routes if not options.m or x in (*TABLE_ROUTES, *QUICK_ROUTES)]
+    best = solve(task, allowed) or task.unknown(Cause.FEW_DATA)
     if best.cause and task.exact_fit:
         best = _moved_to(task.exact_fit, best)
     if best.cause and not options.m and task.is_unbounded(best):
         best = best._replace(error=INF)
     if best.cause is Cause.FEW_DATA and task.diverges and task.needs_precision:
         best = best._replace(cause=Cause.DATA_PRECISION)
+    diverges = task.diverges or leaves(task, best)
+    if (
+        not diverges
+        and routes is not QUICK_ROUTES
+        and (
+            mean := between_two_limits(
+                task, best, lambda half: from_data(half, options._replace(m=None), bits)
+            )
+        )
+    ):
+        best, diverges = mean, True
     return best._replace(
-        diverges=task.diverges,
+        diverges=diverges,
         exponent=data.exponent,
         terms=count,
         partial_sums=lambda: [(n + 1, task.members[n]) for n in traced(count)],

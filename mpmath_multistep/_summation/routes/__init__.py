@@ -56,13 +56,14 @@ ROUTES: Routes = {
         checkpoints.doubling,  # smooth terms
         direct.summed,
         scarce.as_list,
-        epsilon.twice,  # terms that turn
-        levin_sidi.dense,
+        levin_sidi.dense,  # a wave that slows down
+        epsilon.twice,  # other terms that turn
+        direct.partly,
     ),
 }
 
 #: These use another transformation, so they are skipped if the user has fixed m.
-NEED_OPEN_M = (
+SKIPPED_IF_M_IS_FIXED = (
     weights.after_the_table,
     levin_sidi.power_law,
     levin_sidi.divergent,

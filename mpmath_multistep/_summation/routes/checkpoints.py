@@ -13,17 +13,18 @@ from ..._core.numbers import INF, size
 from ..._extrapolation.levin_sidi_run import HIGHEST_ORDER, SLOW_PARTS_AMONG_WAVES, SPREAD
 from ..._extrapolation.margins import ACCELERATION_BITS, SHORT_WINDOW
 from ..blocks import Blocks
-from ..grid import DENSE_HORIZON
+from ..grid import DENSE_HORIZON, FIRST_READ
 from ..head import Head
+from ..regularity import LAST_POSITION
 from ..stretch import Layout, Stretch
-from ..task import Task
+from ..task import HEAD_GROWTH, Task
 from ..window import sum_tail
 from . import epsilon
 
 #: A slow wave turns by this angle in a block. Half a period is never met exactly, and would beat.
 BLOCK_ANGLE = 2.0
 
-#: The table starts after so many blocks of a wave, and at its second level this much further out.
+#: The table starts after so many blocks of a wave at the earliest.
 HEAD_BLOCKS = 4
 
 #: The d-transformation takes a block of a wave on a slow part for each bit, and this many more.
@@ -36,6 +37,8 @@ LEAST_SPAN = 2**10
 #: They must fall by more than the second number to have a sum.
 LOGARITHMIC_FALL = 16
 SUMMABLE_FALL = 1 + 2**-5
+#: From one such doubling to the next, that fall grows by less than this factor.
+LOGARITHMIC_RATIO = 1.25
 
 
 def doubling(task: Task, _: Estimate | None) -> Iterator[Estimate]:
@@ -45,7 +48,8 @@ def doubling(task: Task, _: Estimate | None) -> Iterator[Estimate]:
         return
     onset = outlook.onset if outlook.onset < INF else outlook.scan.last_surprise
     # Noise grows with the position of a member, and nothing has to be added on the way to it.
-    least = DENSE_HORIZON if series.adds_up or series.is_exact else 2
+    least = max(FIRST_READ, DENSE_HORIZON // series.count_to(1))
+    least = least if series.adds_up or series.is_exact else 2
     first = 1 << int(max(least - 1, onset)).bit_length()
     if LEAST_SPAN * first > min(series.reach, series.cheap_reach):
         raise Stop(Cause.FAR_TERMS)
@@ -78,8 +82,10 @@ def doubling(task: Task, _: Estimate | None) -> Iterator[Estimate]:
 
 def _is_logarithmic(task: Task) -> bool:
     """In twice as many octaves, a power of n falls twice as far, and one of log n just as far."""
+    if task.outlook.scan.positions[-1] < LAST_POSITION:
+        return False
     a, b, c = map(task.outlook.scan.octave, (-3, -2, -1))
-    return 0 < b - c < min(LOGARITHMIC_FALL, 1.25 * (a - b))
+    return 0 < b - c < min(LOGARITHMIC_FALL, LOGARITHMIC_RATIO * (a - b))
 
 
 def _by_powers_of_log(task: Task, head: Head) -> Iterator[Estimate]:
@@ -106,7 +112,7 @@ def blocks(task: Task, _: Estimate | None) -> Iterator[Estimate]:
         yield from () if task.options.m else _on_slow_part(task, waves, first)
         return
     for level in (0, 1):
-        effort, start = epsilon.effort(task, level), first * HEAD_BLOCKS**level
+        effort, start = epsilon.effort(task, level), first * HEAD_GROWTH**level
         head = Head(task, effort.bits)
         head.extend(length * start)
         tail = sum_tail(waves, start, task.aim, effort)

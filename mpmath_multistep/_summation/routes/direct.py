@@ -7,8 +7,8 @@ from collections.abc import Iterator, Sequence
 from operator import sub
 
 from ..._core.estimate import Cause, Estimate, Method, Stop
-from ..._core.numbers import INF, size_of_pair
-from ..grid import DENSE_HORIZON
+from ..._core.numbers import INF, size_of_pair, size_of_sum
+from ..grid import DENSE_HORIZON, HORIZON
 from ..head import Head
 from ..task import Task
 
@@ -20,6 +20,9 @@ SEARCH_FACTOR = 8
 
 #: If the terms have not ended where they were expected to, this share of them is added in turn.
 FURTHER_SHARE = 1 / 16
+
+#: Octaves that shrink by fewer bits than this may have a logarithm in them, and bound nothing.
+LEAST_OCTAVE_FALL = 0.45
 
 
 def diverging(task: Task, _: Estimate | None) -> Iterator[Estimate]:
@@ -48,6 +51,25 @@ def summed(task: Task, _: Estimate | None) -> Iterator[Estimate]:
     yield Estimate(
         head.total, size_of_pair(head.error, rest), Method.DIRECT, is_far=head.is_sampled
     )
+
+
+def partly(task: Task, best: Estimate | None) -> Iterator[Estimate]:
+    """If nothing else is known: the first terms, and a bound from the moduli of the last ones."""
+    stop, outlook = min(HORIZON, task.affordable), task.outlook
+    if (
+        (best and best.error < INF)
+        or not (outlook.decays and task.series.adds_up)
+        or outlook.scan.last_change > stop / 4
+    ):
+        return
+    if stop < DENSE_HORIZON:
+        return
+    head = Head(task, task.term_bits)
+    head.add_each(stop)
+    earlier, later = (size_of_sum(head.sizes[stop // 2**i : 2 * stop // 2**i]) for i in (2, 1))
+    if (fall := earlier - later) > LEAST_OCTAVE_FALL:
+        rest = later - math.log2(2**fall - 1) + 1
+        yield Estimate(head.total, size_of_pair(head.error, rest), Method.DIRECT, Cause.SLOW)
 
 
 def _read_on(task: Task, head: Head) -> float:

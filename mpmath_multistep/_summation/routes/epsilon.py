@@ -37,8 +37,8 @@ def effort(task: Task, level: int) -> Effort:
     longest = 400 + 12 * digits  # Σ (−100)^k/k takes 12 members a digit
     if task.start(level + 1) > task.start(level):  # a later start is the cheaper remedy
         longest = min(longest, (64 + 2 * digits) << level)
-    # An alternating power gains about four bits for each member, unless the table is exact.
-    expected = task.bits // 4 + 4 if task.outlook.is_power and not level else 0
+    # An alternating power gains four to five bits for each member, unless the table is exact.
+    expected = task.bits // 4 if task.outlook.is_power and not level else 0
     usual = max(USUAL_WINDOW, min(expected, 4 * USUAL_WINDOW))
     return Effort(
         m=m,

@@ -31,6 +31,9 @@ DIVERGENT_ORDERS = range(1, 4)
 #: Terms whose far samples fall faster than this power have a sum, even with a few logarithms.
 SUMMABLE_EXPONENT = -1.25
 
+#: Of expensive terms only so many are read at first.
+EXPENSIVE_SPAN = 256
+
 #: Waves need nodes many periods apart. The span grows by a factor between these while that helps.
 LEAST_SPAN_GROWTH = 1.5
 MOST_SPAN_GROWTH = 3
@@ -44,7 +47,15 @@ def power_law(task: Task, _: Estimate | None) -> Iterator[Estimate]:
     first = max(int(onset), not series.adds_up)
     if series.is_exact:
         least = max(SPREAD * first, DENSE_TERMS * series.adds_up // series.count_to(1))
-        layout = Layout(first, least, most, SPREAD, SPREAD, TERMS_PER_WEIGHT, is_free_of_zeros=True)
+        layout = Layout(
+            first,
+            least_stop=least,
+            most_stop=most,
+            terms_per_node=SPREAD,
+            spread=SPREAD,
+            terms_per_weight=TERMS_PER_WEIGHT,
+            is_free_of_zeros=True,
+        )
     else:  # nodes as far apart as can be amplify the noise least
         stop = min(most, max(DENSE_HORIZON, SPREAD * first))
         layout = Layout(first, stop, stop)
@@ -68,7 +79,7 @@ def consecutive(task: Task, orders: Iterable[int]) -> Iterator[Estimate]:
     return _estimates(task, orders, layout)
 
 
-def dense(task: Task, _: Estimate | None, least_span: int = HORIZON) -> Iterator[Estimate]:
+def dense(task: Task, _: Estimate | None) -> Iterator[Estimate]:
     """Waves on a slow part, or a power that sets in late: every term of a long span is read."""
     outlook, most = task.outlook, task.affordable
     if (
@@ -77,12 +88,12 @@ def dense(task: Task, _: Estimate | None, least_span: int = HORIZON) -> Iterator
         or not (task.series.is_exact or outlook.is_wave)
     ):
         return
-    if outlook.onset == INF and (
-        task.series.is_expensive or not (outlook.is_wave and outlook.is_cut_short)
-    ):
+    is_short_wave = outlook.is_wave and outlook.is_cut_short and not task.series.is_expensive
+    if outlook.onset == INF and not (is_short_wave or outlook.slows_down):
         return
     onset = 0 if outlook.onset == INF else int(outlook.onset)
-    span, previous = float(max(least_span, SPREAD * onset)), INF
+    first_span = EXPENSIVE_SPAN if task.series.is_expensive else HORIZON
+    span, previous = float(max(first_span, SPREAD * onset)), INF
     highest_power = SLOW_PARTS_AMONG_WAVES if outlook.is_wave else None
     while onset <= most / 2:
         stop, least = int(min(span, most)), INF
