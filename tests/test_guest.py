@@ -157,3 +157,20 @@ def test_many_digits_keep_few_numbers(term, truth):
     assert (
         int(subprocess.check_output([sys.executable, "-c", code])) < 100_000
     )  # kB; all take 220,000
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda: ms.sum_series(lambda k: mp.expj(k) / k / 10**60, [1, mp.inf]),
+        lambda: ms.sum_series(lambda k: k ** -mp.mpc(2, 1) * 10**60, [1, mp.inf]),
+        lambda: ms.sum_series(lambda k: mp.expj(k / 3000) / k / 10**60, [1, mp.inf]),
+        lambda: ms.sum_series([mp.expj(k) / k / 10**60 for k in range(1, 30)]),
+        lambda: ms.continue_series([mp.mpc(0, 1) ** j / (j + 1) / 10**60 for j in range(30)], 9),
+    ],
+)
+def test_the_callers_gmpy2_context_has_no_say(call):
+    gmpy2 = pytest.importorskip("gmpy2")
+    expected = call()
+    with gmpy2.ieee(32):
+        assert call() == expected

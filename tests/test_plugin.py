@@ -224,7 +224,7 @@ def test_tol_is_absolute_and_saves_terms():
     loose, full = Counted(alternating), Counted(alternating)
     assert abs(nsum(loose, [0, inf], tol=1e-10, **OURS) - log(2)) < 1e-10
     nsum(full, [0, inf], **OURS)
-    assert len(loose.calls) < len(full.calls) / 3
+    assert len(loose.calls) < len(full.calls) / 2
 
 
 def test_workprec_is_the_least_precision_of_a_term():

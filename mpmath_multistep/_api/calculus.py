@@ -6,7 +6,6 @@ import sys
 import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 from .._array_result import ArrayResult
@@ -15,13 +14,14 @@ from .._core.numbers import INF, Context, checked_context, size
 from .._core.options import Options
 from .._extrapolation.run import ERROR_SLACK
 from .._input.arrays import Array
+from .._input.foreign import FreeSymbol
 from .._input.keywords import read_options
 from .._problems.limits import limit_at
 from .._problems.multiple import sum_over_lattice
 from .._problems.sums import Function, product_over, sum_over
 from .._result import ConvergenceWarning, Result
 from .._terms.axis import Axis, read_axis
-from .._terms.failures import is_from_signal, unless_it_fails
+from .._terms.failures import is_from_signal
 from .._terms.function import FIRST_TERMS
 from .._terms.index_types import is_refusal
 from .._terms.precision import probing
@@ -157,7 +157,8 @@ def _run(
     try:
         estimate, found = estimated(lambda: ours(f, options), options), None
     except (TypeError, ValueError) as error:
-        if intervals and not full_output and _has_symbolic_terms(f, intervals, options):
+        is_symbolic = isinstance(error, FreeSymbol) and intervals and not full_output
+        if is_symbolic and all(read_axis(options, x).length < INF for x in intervals):
             return theirs(options.ctx)
         if not (found := array_behind(error, f, ours, options)):
             raise
@@ -191,15 +192,6 @@ def _callable(f: Any) -> Function:
     if not callable(function):
         raise TypeError(f"f must be a function, not {type(f).__name__}; sum_series takes data too")
     return function
-
-
-def _has_symbolic_terms(f: Function, intervals: Sequence[Any], options: Options) -> bool:
-    """Whether the ranges are finite, and a first or a last term holds a symbol."""
-    axes = [read_axis(options, interval) for interval in intervals]
-    if "sympy" not in sys.modules or not all(0 < axis.length < INF for axis in axes):
-        return False
-    ends = [axis.at(0) for axis in axes], [axis.at(int(axis.length) - 1) for axis in axes]
-    return any(getattr(unless_it_fails(partial(f, *k)), "free_symbols", None) for k in ends)
 
 
 def _without_antilimit(result: Result) -> Result:

@@ -89,8 +89,8 @@ class Estimate(NamedTuple):
     diverges: bool = False
     #: Found from terms at huge indices, which show convergence where the near ones may not.
     is_far: bool = False
-    #: The members of a sequence have settled for a while, and then moved again.
-    has_jump: bool = False
+    #: Far members of a sequence have not simply settled, so that their differences were summed.
+    is_unsettled: bool = False
     #: The terms cancel so deeply that the value is taken to be exactly 0.
     is_zero: bool = False
     #: 1 or −1 if the partial sums plainly tend to that infinity.

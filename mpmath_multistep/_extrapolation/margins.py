@@ -18,3 +18,5 @@ CREEPING_EXPONENT = -1.45
 #: A limit that is still 0 at n = 2^(2048 + prec) is reported as 0, as is a sum that cancels by as
 #: many bits.
 ZERO_BITS = 2048
+#: Up to so many bits, a term takes hardly longer than at the lowest precision.
+SHORT_BITS = 512

@@ -47,7 +47,7 @@ def better(earlier: Estimate | None, newer: Estimate) -> Estimate:
     if earlier is None:
         return newer
     is_consistent = newer.agrees_with(earlier)
-    if newer.cause in FINAL and (is_consistent or newer.method in _OVERRULING):
+    if newer.cause in FINAL and (is_consistent or newer.is_far or newer.method in _OVERRULING):
         return newer
     is_ahead = newer.error + ERROR_SLACK < earlier.error
     best, other = (newer, earlier) if is_ahead else (earlier, newer)

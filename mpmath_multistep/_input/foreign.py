@@ -23,6 +23,10 @@ class ShortFloat(float):
         return self
 
 
+class FreeSymbol(ValueError):
+    """What should be a number is a SymPy expression with a symbol."""
+
+
 def is_instance(x: object, module: str, *names: str) -> bool:
     """Whether ``x`` is of one of these classes of a module, which is loaded if it is."""
     loaded = sys.modules.get(module)

@@ -15,6 +15,7 @@ from .._core.numbers import Context, Number
 from .._sympy.compiler import evaluate
 from .._sympy.exact import exact
 from .._sympy.fourier import fourier_as_sums
+from .foreign import FreeSymbol
 from .totals import convergent_total
 
 __all__ = ["Symbolic", "evaluate_sympy", "is_floating", "symbolic_entry", "sympy"]
@@ -36,7 +37,7 @@ def evaluate_sympy(ctx: Context, x: Any, name: str) -> Number:
     x = fourier_as_sums(x)
     if x.free_symbols:
         symbols = ", ".join(sorted(map(str, x.free_symbols)))
-        raise ValueError(f"{name} has the free symbol {symbols}; substitute a number")
+        raise FreeSymbol(f"{name} has the free symbol {symbols}; substitute a number")
     if x.is_Float:
         return ctx.make_mpf(x._mpf_)
     if x is sympy.zoo:

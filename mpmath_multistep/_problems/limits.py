@@ -45,7 +45,9 @@ def limit_of_sequence(f: Function, axis: Axis, options: Options, depth: float = 
         )
         try:
             estimate = evaluate(source, options, is_limit=True)
-            if estimate.has_jump and (settled := before_rounding(source, estimate, depth, options)):
+            if estimate.is_unsettled and (
+                settled := before_rounding(source, estimate, depth, options)
+            ):
                 return settled
             if options.work.isfinite(estimate.value):
                 return estimate.at_infinity(options.work)

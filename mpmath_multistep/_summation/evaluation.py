@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from contextlib import nullcontext, suppress
 from itertools import accumulate
 
 from .._core.estimate import Cause, Estimate, Method, Stop, traced
@@ -70,6 +71,16 @@ def evaluate(
     return estimate._replace(
         exponent=terms.exponent or 0, terms=terms.count, partial_sums=partial_sums
     )
+
+
+def _obstacle(task: Task) -> Cause | None:
+    """What the outlook says about why no route has found any digit."""
+    outlook = task.outlook
+    if task.kind is SeriesKind.UNSETTLED and (
+        outlook.first.are_rough() or not outlook.is_cut_short
+    ):
+        return Cause.IRREGULAR
+    return Cause.FAR_TERMS if outlook.is_cut_short else None
 
 
 def _is_by_rounding(task: Task) -> bool:
@@ -187,7 +198,7 @@ class _Evaluation:
             is_far=bool(self._task and not self._task.outlook.is_cut_short)
         )
         runaway = estimate.runaway * members.run_towards(estimate.runaway)
-        estimate = estimate._replace(has_jump=members.last_jump > HORIZON, runaway=runaway)
+        estimate = estimate._replace(is_unsettled=estimate.is_far, runaway=runaway)
         if not estimate.diverges and members.contradict(estimate):
             return estimate._replace(error=INF, cause=Cause.IRREGULAR)
         return (
@@ -210,14 +221,12 @@ class _Evaluation:
             best = best._replace(cause=None)
         if best.cause is Cause.SLOW and outlook.decays and (period := outlook.period()) > 1:
             return self._reviewed(Task(Grouped(task.series, period), task.term_bits - GUARD_BITS))
-        if best.cause is Cause.SLOW and best.error == INF:
-            if outlook.is_cut_short and not outlook.first.are_rough():
-                best = best._replace(cause=Cause.FAR_TERMS)
-            elif task.kind is SeriesKind.UNSETTLED:
-                best = best._replace(cause=Cause.IRREGULAR)
+        if best.cause in (Cause.SLOW, Cause.FAR_TERMS) and best.error == INF:
+            best = best._replace(cause=_obstacle(task) or best.cause)
         if best.cause is Cause.DIVERGES and not self._is_limit and _is_by_rounding(task):
             return best._replace(cause=Cause.ROUNDED_CONSTANT)
-        terms.review(task.scale, -INF if best.cause else task.aim)
+        with suppress(Stop) if best.error == INF else nullcontext():  # nothing rests on the terms
+            terms.review(task.scale, -INF if best.cause else task.aim)
         if best.cause in _MAYBE_NOISE and not self._is_inner_sum:
             terms.distrust_low_precision()
             terms.seek_noise()

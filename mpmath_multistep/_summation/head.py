@@ -7,6 +7,7 @@ import math
 from .._core.estimate import Cause, Stop
 from .._core.numbers import INF, size, size_of_pair
 from .._core.progress import Bar
+from .._extrapolation.margins import SHORT_BITS
 from .._terms.terms import TERM_SLACK
 from .grid import DENSE_HORIZON
 from .panels import Rough, SmoothSum
@@ -16,9 +17,8 @@ from .task import Task
 BATCH = 256
 
 #: Small terms need fewer bits. The precision falls in so many steps, since mpmath keeps tables for
-#: each precision that it meets. Up to the other number of bits, nothing would be gained.
+#: each precision that it meets.
 PRECISION_STEPS = 12
-SHORT_BITS = 512
 
 
 class Head:

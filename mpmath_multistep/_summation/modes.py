@@ -24,6 +24,8 @@ ROOM_PER_PERIOD = 128
 #: the far position, where a slow wave has turned often and the faintest parts have died out.
 NEAR_POSITION = 2**24
 FAR_POSITION = 2**64
+#: Erratic terms with few different values obey a recurrence by chance, but not so many times.
+CHECKS_NEAR = 12
 #: Inexact terms are too noisy beyond here.
 INEXACT_POSITION = 2**21
 #: Expensive terms are too slow beyond here.
@@ -74,7 +76,7 @@ class Modes(NamedTuple):
 def far_modes(series: Series, known: int) -> Modes:
     """The modes far beyond position ``known``. Erratic terms show that they have none earlier."""
     near = _reached(series, known, NEAR_POSITION if series.is_exact else INEXACT_POSITION)
-    modes = modes_at(series, near)
+    modes = modes_at(series, near, CHECKS_NEAR)
     if not (modes.ratios and series.is_exact):
         return modes
     far = _reached(series, near, max(FAR_POSITION, known**2, series.origin**2))
@@ -94,21 +96,23 @@ def _reached(series: Series, known: int, wanted: int) -> int:
     return min(known // 2, EXPENSIVE_POSITION) if series.is_expensive else known // 2
 
 
-def modes_at(series: Series, n: int) -> Modes:
+def modes_at(series: Series, n: int, checks: int = 3) -> Modes:
     """The roots of the shortest recurrence that the terms from n on obey, by Prony's method."""
     ctx, height = series.ctx, -INF
     bits = _bits_at(series, n)
     for r in range(1, HIGHEST_ORDER + 1):
-        if not (a := series.sample(range(n, n + 2 * r + 3), bits)) or not any(a):
+        if not (a := series.sample(range(n, n + 2 * r), bits)) or not any(a):
             continue
         height = max(map(size, a))
-        rows = [a[i : i + r + 1] for i in range(r + 3)]
-        elimination = Elimination(rows[:r])
+        elimination = Elimination([a[i : i + r + 1] for i in range(r)])
         if not all(map(elimination.reduce, range(r))):
             continue
         c = [*(-x for x in elimination.combination(r, ctx.zero)), ctx.one]
         share = _allowed_miss(series, n, height)
-        if all(_cancels(ctx, c, row, share) for row in rows[r:]):
+        later = (
+            series.sample(range(i, i + r + 1), bits) or () for i in range(n + r, n + r + checks)
+        )
+        if all(row and _cancels(ctx, c, row, share) for row in later):
             ratios = _roots(ctx, c)
             return Modes(n, height, ratios if len({0, *ratios}) == r + 1 else ())
     return Modes(n, height, ())
@@ -139,12 +143,15 @@ def isolated(series: Series, ratios: Sequence[Number], i: int) -> tuple[Series, 
     return Filtered(series, weights, FILTER_ORDER * (len(gaps) - sum(gaps))), min(gaps)
 
 
-def period_at(series: Series, n: int) -> int:
-    """The shortest period with which the terms from n on are a single mode each; else 0."""
+def period_at(series: Series, n: int, end: float) -> int:
+    """The shortest period with which the terms from n on are a single mode each; else 0.
+
+    No search takes more than half of the terms before their ``end``.
+    """
     a: list[Number] = []
     shorter = 0
     for longest in SOUGHT_PERIODS:
-        if n < longest**2 or series.room < ROOM_PER_PERIOD * shorter:  # so near, any period passes
+        if n < longest**2 or end < 6 * longest or series.room < ROOM_PER_PERIOD * shorter:
             return 0
         if not (more := series.sample(range(n + len(a), n + 3 * longest), _bits_at(series, n))):
             return 0

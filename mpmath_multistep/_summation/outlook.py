@@ -12,12 +12,14 @@ from .._extrapolation.margins import MARGIN_BITS
 from .._terms.series import Series
 from .first_terms import FirstTerms
 from .modes import Modes
-from .regularity import Scan
+from .regularity import LAST_POSITION, Scan
 
 #: A change before this position is the usual start of a series.
 EARLY = 8
 #: A peak can hide another from the next samples, so the head goes on to this multiple of it.
 PEAK_ROOM = 3
+#: In twice as many octaves a power of n falls twice as far, and one of log n less than this.
+LOGARITHMIC_RATIO = 1.25
 #: A mode is weak if it falls faster than the strongest by this power.
 WEAK_EXPONENT = 0.5
 #: Bits of inexact terms that a transformation is expected to lose.
@@ -116,6 +118,14 @@ class Outlook:
         """The bits by which the last octaves of a slow part shrink; inf if there is none."""
         bits = min(self.series.bits, self.series.most_bits) - MARGIN_BITS
         return self._slow_scan.octave_fall(bits) if self._slow_scan else INF
+
+    def is_logarithmic(self) -> bool:
+        """Whether the sums over the farthest octaves fall like a power of log n."""
+        scan = self.scan
+        if not (self.is_power and self.keeps_direction and scan.positions[-1] > LAST_POSITION):
+            return False
+        a, b, c = map(scan.octave, (-3, -2, -1))
+        return 0 < b - c < LOGARITHMIC_RATIO * (a - b)
 
     def height(self, n: float) -> float:
         """The size of the largest term up to about position n."""

@@ -42,6 +42,8 @@ def size_miss(
     """By how much the last size is missed, by how much ``noise`` may do so, and 1/log n does."""
     weights, gain, slowest_miss = predictor(shift, *positions)
     rounding = SIZE_ROUNDING * (abs(sizes[-1]) + abs(sizes[0]) + MANTISSA_SIZE)
+    # Until the samples pass a far first index, the corrections that the basis lacks seem to grow.
+    noise += shift**-3 if shift else 0
     return abs(sizes[-1] - sum(map(mul, weights, sizes))), gain * (noise + rounding), slowest_miss
 
 
@@ -97,6 +99,7 @@ class Phases:
         floor = (
             n * (SIZE_ROUNDING * RISE * abs(turn) + RISE * noise) + SIZE_ROUNDING * MANTISSA_SIZE
         )
+        floor += 1 / self._shift if self._shift else 0
         return self._misses.has_risen(miss, floor) or miss > LARGE_PHASE_MISS + floor
 
 

@@ -314,7 +314,10 @@ class Scan(Samples):
             self._raise_top(self.peaks[n])
             self.series.rescale(highest)
             self.series.verify(n, low, self.negligible_below(self.top) - math.log2(n))
-        if n > LATE_PEAK and -INF < max(left, right) < self.peaks[n] - STEEP_SUMMIT / 2:
+        is_prominent = (
+            -INF < min(left, right) <= max(left, right) < self.peaks[n] - STEEP_SUMMIT / 2
+        )
+        if n > LATE_PEAK and is_prominent:
             self._horizon = self._least_horizon = max(self._horizon, PEAK_HORIZON)
 
     def _far_surprise(self) -> int:

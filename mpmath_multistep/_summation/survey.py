@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable
 
 from .._core.numbers import INF, size
-from .._extrapolation.margins import ACCELERATION_BITS, MARGIN_BITS
+from .._extrapolation.margins import ACCELERATION_BITS, MARGIN_BITS, SHORT_BITS
 from .._terms.cost import HUGE_INDEX
 from .._terms.derived import Envelope, Grouped
 from .._terms.series import Series
@@ -34,7 +34,9 @@ def survey(series: Series, bits: int, may_group: bool = True) -> Outlook:
     outlook = Outlook(series, first, scan)
     if len(scan.sizes) < 2:
         return outlook
-    if outlook.decays and outlook.end > len(first.values):
+    # Many digits of a power take these terms at another precision, and would show an outlier then.
+    is_read_later = bits > SHORT_BITS and outlook.is_power and outlook.keeps_direction
+    if outlook.decays and outlook.end > len(first.values) and not is_read_later:
         first.read_on(min(outlook.end, outlook.reach))
     is_regular = first.have_pattern and (scan.is_settled or outlook.start < outlook.end < INF)
     if is_regular and not first.have_outlier():
@@ -49,7 +51,7 @@ def _of_several_modes(plain: Outlook, bits: int, may_group: bool) -> Outlook:
     series, first, scan = plain.series, plain.first, plain.scan
     modes = far_modes(series, scan.positions[-1])
     scans = _mode_scans(plain, modes) if modes.suit_the_table else []
-    period = 1 if scans else period_at(series, modes.position)
+    period = 1 if scans else period_at(series, modes.position, plain.end)
     if period > 1 and not has_fallen(series, modes.position, period):
         return Outlook(series, first, scan, Modes(0, 0, ()), start=0)  # never group 1 − 1 + 1 − ...
     if period > 1 and may_group:

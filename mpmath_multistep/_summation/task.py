@@ -26,9 +26,8 @@ HEAD_STEP_DIGITS = 300
 HEAD_GROWTH = 4
 
 #: A table starts before the terms have grown by this share of the bits wanted. More growth costs
-#: more in precision than it saves in members. Inexact terms may grow by the other number of bits.
+#: more in precision than it saves in members. The noise of inexact terms grows with them.
 GROWTH_SHARE = 1 / 8
-INEXACT_GROWTH = 2
 
 
 class SeriesKind(Enum):
@@ -116,7 +115,7 @@ class Task:
         # Room is left for the table itself.
         wanted = min(wanted, max(0, self.series.room - 4 * (digits + FIRST_READ)) * 3 // 4)
         if not outlook.decays:
-            growth = self.bits * GROWTH_SHARE if self.series.is_exact else INEXACT_GROWTH
+            growth = self.bits * GROWTH_SHARE if self.series.is_exact else 0
             wanted = min(wanted, outlook.last_below(self.scale + growth))
         return max(wanted, regular)
 

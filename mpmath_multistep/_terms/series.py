@@ -40,7 +40,7 @@ class Series(ABC):
 
     @abstractmethod
     def verify(self, n: int, before: int, floor: float) -> bool:
-        """Whether a surprising term is right. The term at ``before`` was no surprise.
+        """False if a surprising term is only rounding. The term at ``before`` was no surprise.
 
         If it is off by more than ``floor``, the work restarts with better knowledge of the terms.
         """

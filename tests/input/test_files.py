@@ -177,3 +177,31 @@ def test_a_b_file_goes_straight_into_singularities(tmp_path):
     (path := tmp_path / "b000108.txt").write_text("# Catalan numbers\n" + b_file(1).read())
     nearest = ms.singularities(path)[0]
     assert (nearest.point.value, nearest.exponent.value) == (0.25, 0.5)
+
+
+COMPLEX = [1, 0.5 + 0.25j, -2j, 1.5 - 0.125j]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        str(np.array(COMPLEX)),
+        repr(np.array(COMPLEX)),
+        repr(np.array(COMPLEX, dtype=np.complex64)),
+        repr([*map(mp.mpc, COMPLEX)]),
+        "[1, 1/2 + I/4, -2*I, 3/2 - I/8]",
+        "[1, 1/2 +\n 1/4*I, -\n2*I, 3/\n2\n - I/8]",
+    ],
+)
+def test_printed_complex_numbers(text):
+    assert read(io.StringIO(text)) == COMPLEX
+
+
+def test_a_printed_array_with_its_type():
+    assert read(io.StringIO(repr(np.array(VALUES, dtype=np.float32)))) == VALUES
+
+
+@pytest.mark.parametrize("text", ["[1,2;3,4]", "[1, 2;\n 3, 4]"])
+def test_a_printed_matrix_is_not_flattened(text):
+    with pytest.raises(TypeError, match="matrix"):
+        read(io.StringIO(text))

@@ -136,3 +136,27 @@ def test_what_plainly_runs_away_has_that_value(call, f, where, value):
 )
 def test_what_swings_has_no_infinite_value(f):
     assert mp.isfinite(ms.limit(f, inf, full_output=True).value)
+
+
+@pytest.mark.parametrize("dps", [15, 40])
+@pytest.mark.parametrize(
+    ("f", "x", "truth"),
+    [
+        (lambda h, r: h / ((r + h) ** 2 - 2), 0, lambda: 1 / sqrt(8)),
+        (lambda h, r: ((r + h) ** 2 - 2) / h, 0, lambda: sqrt(8)),
+        (lambda h, r: (cos(h) - r * r / 2) / h**2, 0, lambda: -0.5),
+        (lambda n, r: sqrt(2 * n * n + n) - r * n, inf, lambda: 1 / sqrt(8)),
+    ],
+)
+@pytest.mark.parametrize("root", [sqrt, lambda x: x**0.5])
+def test_a_rounded_constant(root, f, x, truth, dps):
+    mp.dps = dps
+    r = mpf(root(2))
+    with pytest.warns(ms.ConvergenceWarning, match="of a constant"):
+        assert_right(ms.limit(lambda h: f(h, r), x), truth, 7)
+
+
+def test_a_sum_that_diverges_by_a_rounding():
+    c = 1 / sqrt(2 * pi)
+    with pytest.warns(ms.ConvergenceWarning, match="rounding error"):
+        ms.nsum(lambda n: n**n * exp(-n) / gamma(n + 1) - c / sqrt(n), [1, inf])

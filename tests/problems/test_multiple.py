@@ -150,3 +150,9 @@ def test_the_limit_on_terms_holds_for_a_sixfold_sum(monkeypatch):
 def test_too_many_terms_are_refused_at_once(intervals):
     with pytest.raises(ValueError, match="maxterms"):
         ms.nsum(lambda *k: pytest.fail("a term was evaluated"), *intervals)
+
+
+def test_a_peak_along_one_index_takes_few_shells():
+    result = summed(lambda m, n: 0.75**m * 20**n / mp.fac(n), [0, inf], [0, inf])
+    assert_converged(result, lambda: 4 * mp.exp(20))
+    assert result.terms < 200

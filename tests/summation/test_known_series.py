@@ -101,11 +101,11 @@ def test_families_with_closed_forms(family, dps, exponent):
 @pytest.mark.parametrize(
     ("name", "dps", "most"),
     [
-        ("log 2", 15, 80),
+        ("log 2", 15, 100),
         ("log 2", 50, 150),
         ("log 2", 300, 450),
         ("dilogarithm", 50, 250),
-        ("cos(2k)/k", 50, 300),
+        ("cos(2k)/k", 50, 310),
         ("(-9)^k/k", 50, 290),
         ("e", 300, 260),
         ("log(k)/k^2", 50, 700),

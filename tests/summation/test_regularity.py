@@ -1,9 +1,11 @@
 """Steps, bumps and poles at random places in five kinds of series. They must not pass unnoticed."""
 
+import math
 from random import Random
 
 import pytest
-from checks import assert_converged, error_of
+from checks import assert_converged, assert_covers, error_of
+from known_series import log_squared_sum
 from mpmath import cos, exp, fsum, inf, log, mp, mpf, pi, psi, sin, zeta
 
 import mpmath_multistep as ms
@@ -121,3 +123,85 @@ def test_a_plain_change_is_summed(kind, change):
 def test_a_step_in_a_wave_that_no_size_shows():
     term, truth = step((lambda k: sin(2 * k) / k, lambda: (pi - 2) / 2), 2000, mpf(-2), None)
     assert_converged(ms.sum_series(term, [1, inf]), truth)
+
+
+@pytest.mark.parametrize("period", [31, 37, 41, 53, 63])
+@pytest.mark.parametrize(
+    ("term", "total"),
+    [
+        (lambda k: (-1) ** k / k, lambda p: -log(2) * (1 - mpf(1) / p)),
+        (lambda k: 1 / k**2, lambda p: zeta(2) * (1 - mpf(1) / p**2)),
+        (lambda k: 0.875**k / k, lambda p: log(8) + log(1 - mpf(0.875) ** p) / p),
+        (lambda k: 0.984375**k, lambda p: 63 - 1 / (mpf(0.984375) ** -p - 1)),
+    ],
+)
+def test_multiples_that_are_left_out(term, total, period):
+    result = ms.sum_series(lambda k: term(k) if k % period else 0, [1, inf])
+    assert_converged(result, lambda: total(period))
+
+
+@pytest.mark.parametrize("period", [30, 60, 120])
+@pytest.mark.parametrize("q", [0.95, 0.99])
+def test_a_staircase_on_a_geometric_series(q, period):
+    result = ms.sum_series(lambda k: q**k * 1.02 ** mp.floor(k / period), [0, inf])
+    assert_converged(
+        result, lambda: (1 - mpf(q) ** period) / (1 - mpf(q)) / (1 - 1.02 * mpf(q) ** period)
+    )
+
+
+@pytest.mark.parametrize("q", [23, 101, 163, pytest.param(1999, marks=pytest.mark.sweep)])
+def test_the_long_period_of_a_character(q):
+    chi = [0, *(1 if pow(a, q // 2, q) == 1 else -1 for a in range(1, q))]
+    result = ms.sum_series(lambda k: chi[int(k) % q] / k, [1, inf])
+    assert_converged(result, lambda: -fsum(chi[a] * psi(0, mpf(a) / q) for a in range(1, q)) / q)
+
+
+def test_a_period_that_does_not_tend_to_zero_has_an_antilimit():
+    result = ms.sum_series(lambda k: (1 if k % 11 else -10) * (1 + 1 / k), [1, inf])
+    assert_converged(result, lambda: 5 + log(11))
+    assert result.antilimit
+
+
+def test_few_terms_are_not_said_to_diverge():
+    assert not ms.sum_series(lambda k: (-1) ** k / k, [1, inf], maxterms=9).antilimit
+
+
+@pytest.mark.parametrize("first", [10**4, 10**6, 10**9])
+def test_a_far_first_index_needs_no_head(first):
+    result = ms.sum_series(lambda k: sin(k) / k**2, [first, inf])
+    assert result.terms < 400
+    assert_converged(result, lambda: (mp.expj(first) * mp.lerchphi(mp.expj(1), 2, first)).imag)
+
+
+def moebius(n):
+    assert n < 2**40, "trial division would take too long"
+    factors = [p for p in range(2, math.isqrt(n) + 1) if n % p == 0][:1] or [n]
+    return 1 if n == 1 else 0 if n % factors[0] ** 2 == 0 else -moebius(n // factors[0])
+
+
+@pytest.mark.parametrize(
+    ("term", "truth"),
+    [
+        (lambda k: moebius(int(k)) / k**10, lambda: 1 / zeta(10)),
+        (lambda k: moebius(int(k)) / (2**k - 1), lambda: 0.5),
+        (lambda k: k ** -mp.mpc(1.03125, 3), lambda: zeta(mp.mpc(1.03125, 3))),
+        (lambda k: 1 / (k * log(k) ** 2) if k > 1 else 0, log_squared_sum),
+        pytest.param(lambda k: mp.sinc(k) ** 4, lambda: pi / 3 - 0.5, marks=pytest.mark.sweep),
+    ],
+)
+def test_natural_series_that_try_the_look_ahead(term, truth):
+    assert_converged(ms.sum_series(term, [1, inf]), truth)
+
+
+def test_a_far_pole_in_a_weak_mode_is_not_passed_over():
+    result = ms.sum_series(lambda k: sin(k) / k + (k - 100000.5) ** -2, [1, inf])
+    assert_covers(result, lambda: (pi - 1) / 2 + psi(1, -99999.5))
+
+
+def test_erratic_terms_that_fall_give_some_digits():
+    def term(k):
+        return abs(sin(k)) / k**5
+
+    result = ms.sum_series(term, [1, inf], maxterms=2000)
+    assert result.digits >= 10
+    assert_covers(result, lambda: fsum(term(mpf(k)) for k in range(1, 20000)))

@@ -207,3 +207,16 @@ def test_a_lone_term_after_a_run_that_seems_to_have_ended(run, lone):
 def test_sparse_terms_beside_ones_that_plunge():
     result = ms.sum_series(lambda k: mp.exp(-k * k) + (k % 7 == 0) / k**2 / 10**8, [1, inf])
     assert_covers(result, lambda: (mp.jtheta(3, 0, 1 / mp.e) - 1) / 2 + mp.zeta(2) / 49 / 10**8)
+
+
+def test_a_given_maxprec_is_used_up_before_a_sum_counts_as_zero():
+    def truth():  # by Jacobi's transformation
+        t = -log(mpf("0.999"))
+        return 2 * sqrt(pi / t) * exp(-(pi**2) / (4 * t))
+
+    result = ms.sum_series(lambda k: (-1) ** k * mpf("0.999") ** (k * k), [-inf, inf], maxprec=6000)
+    assert_converged(result, truth)
+    assert (
+        ms.nsum(lambda k: (-1) ** k * pi ** (2 * k + 1) / fac(2 * k + 1), [0, inf], maxprec=6000)
+        == 0
+    )

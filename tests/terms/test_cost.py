@@ -101,3 +101,10 @@ def test_a_growing_cost_is_noticed_before_a_term_takes_10_ms(power, monkeypatch)
 
 def test_members_whose_cost_explodes():
     assert ms.limit(lambda n: mp.cosh(2**n) / mp.exp(2**n), inf) == 0.5
+
+
+@pytest.mark.parametrize("tick", [1e-4, 1e-3, 1.6e-2])
+def test_a_coarse_clock_does_no_harm(tick, monkeypatch):
+    term, elapsed = dearer(lambda k: 1e-5 * k, monkeypatch)
+    monkeypatch.setattr(time, "perf_counter", lambda: elapsed[0] // tick * tick)
+    assert_converged(ms.sum_series(term, [1, inf]), lambda: zeta(2))

@@ -58,12 +58,15 @@ def between_two_limits(
 
 
 def _alternates_slowly(task: Listed) -> bool:
-    """Whether the steps alternate, and fall no faster than a power."""
+    """Whether the steps alternate, and fall steadily and no faster than a power."""
     kept, n = task.kept, len(task.kept)
     if n < FEWEST_ALTERNATING:
         return False
     signs = [is_negative(task.terms[i]) for i in kept[-FEWEST_ALTERNATING // 2 :]]
     if None in signs or any(a == b for a, b in pairwise(signs)):
+        return False
+    newer = [task.sizes[i] for i in kept[n // 2 :]]
+    if newer != sorted(newer, reverse=True):  # a break would mislead the odd or the even members
         return False
     quarter, half, last = (task.sizes[kept[i - 1]] for i in (n // 4, n // 2, n))
     return (

@@ -15,7 +15,6 @@ from ..._extrapolation.margins import ACCELERATION_BITS, SHORT_WINDOW
 from ..blocks import Blocks
 from ..grid import DENSE_HORIZON, FIRST_READ
 from ..head import Head
-from ..regularity import LAST_POSITION
 from ..stretch import Layout, Stretch
 from ..task import HEAD_GROWTH, Task
 from ..window import sum_tail
@@ -33,18 +32,16 @@ SPARE_BLOCKS = 128
 #: Doublings can be followed only if the function can be had up to this multiple of the first.
 LEAST_SPAN = 2**10
 
-#: Sums over octaves that fall by fewer bits while their number doubles are like a power of log n.
-#: They must fall by more than the second number to have a sum.
-LOGARITHMIC_FALL = 16
-SUMMABLE_FALL = 1 + 2**-5
-#: From one such doubling to the next, that fall grows by less than this factor.
-LOGARITHMIC_RATIO = 1.25
+#: Sums over octaves must fall by more bits than this while their number doubles, to have a sum.
+SUMMABLE_FALL = 1 + 2**-10
 
 
 def doubling(task: Task, _: Estimate | None) -> Iterator[Estimate]:
     """For smooth terms that add up."""
     outlook, series = task.outlook, task.series
     if not (outlook.keeps_direction and outlook.decays and (fall := outlook.octave_fall())):
+        return
+    if outlook.start == INF and outlook.first.are_rough():
         return
     onset = outlook.onset if outlook.onset < INF else outlook.scan.last_surprise
     # Noise grows with the position of a member, and nothing has to be added on the way to it.
@@ -58,11 +55,10 @@ def doubling(task: Task, _: Estimate | None) -> Iterator[Estimate]:
     head = Head(task, task.term_bits)
     head.extend(first, must_sample=True)
     head.extend(first := first * head.period)
-    is_logarithmic = (
-        outlook.end == INF and outlook.start < INF and series.is_exact and _is_logarithmic(task)
-    )
-    if is_logarithmic and head.period == 1 and not task.options.m:
-        yield from _by_powers_of_log(task, head) if fall > SUMMABLE_FALL else ()
+    if outlook.is_logarithmic() and head.period == 1 and not task.options.m:
+        if fall < SUMMABLE_FALL:  # as slow as 1/(n·log n)
+            raise Stop(Cause.DIVERGES)
+        yield from _by_powers_of_log(task, head)
         return
     for level in (0, 1):
         effort = epsilon.effort(task, level)._replace(shortest=SHORT_WINDOW)
@@ -80,14 +76,6 @@ def doubling(task: Task, _: Estimate | None) -> Iterator[Estimate]:
             return
 
 
-def _is_logarithmic(task: Task) -> bool:
-    """In twice as many octaves, a power of n falls twice as far, and one of log n just as far."""
-    if task.outlook.scan.positions[-1] < LAST_POSITION:
-        return False
-    a, b, c = map(task.outlook.scan.octave, (-3, -2, -1))
-    return 0 < b - c < min(LOGARITHMIC_FALL, LOGARITHMIC_RATIO * (a - b))
-
-
 def _by_powers_of_log(task: Task, head: Head) -> Iterator[Estimate]:
     # The nodes lie where corrections like 1/n, which are no power of log n, have died out.
     first = head.stop.bit_length() + 2 * task.bits
@@ -95,7 +83,7 @@ def _by_powers_of_log(task: Task, head: Head) -> Iterator[Estimate]:
     octaves = Blocks(task.series, lambda j: 1 << max(j, first), -INF)
     stretch = Stretch(octaves, task.scale, task.bits, task.wanted)
     layout = Layout(first, 0, 2 * first, is_free_of_zeros=True)
-    for fit in stretch.fits(range(1, 4), layout):
+    for fit in stretch.fits((1, 2), layout):
         if fit.estimate.error <= task.aim:
             yield fit.estimate._replace(cause=None, is_far=True).plus(head.total, head.error)
 

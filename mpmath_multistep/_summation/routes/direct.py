@@ -55,7 +55,8 @@ def summed(task: Task, _: Estimate | None) -> Iterator[Estimate]:
 
 def partly(task: Task, best: Estimate | None) -> Iterator[Estimate]:
     """If nothing else is known: the first terms, and a bound from the moduli of the last ones."""
-    stop, outlook = min(HORIZON, task.affordable), task.outlook
+    outlook = task.outlook
+    stop = min(DENSE_HORIZON if task.series.is_expensive else HORIZON, task.affordable)
     if (
         (best and best.error < INF)
         or not (outlook.decays and task.series.adds_up)

@@ -88,6 +88,8 @@ def dense(task: Task, _: Estimate | None) -> Iterator[Estimate]:
         or not (task.series.is_exact or outlook.is_wave)
     ):
         return
+    if outlook.is_logarithmic():  # no span of first terms is long enough
+        return
     is_short_wave = outlook.is_wave and outlook.is_cut_short and not task.series.is_expensive
     if outlook.onset == INF and not (is_short_wave or outlook.slows_down):
         return

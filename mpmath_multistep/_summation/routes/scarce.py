@@ -9,10 +9,10 @@ from ..._core.numbers import INF, size
 from ..._extrapolation.lists.routes import from_data
 from ..._extrapolation.margins import SHORT_WINDOW
 from ..._terms.data import Data
-from ..grid import HORIZON
+from ..grid import DENSE_HORIZON, HORIZON
 from ..task import Task
 
-#: The terms that are taken, by whether they are expensive. The list gains little from more.
+#: The terms that are taken, by whether they are exact and cheap. The list gains little from more.
 FEW_TERMS = 128
 MANY_TERMS = 2048
 
@@ -22,8 +22,8 @@ NOISE_BITS = 8
 
 def as_list(task: Task, _: Estimate | None) -> Iterator[Estimate]:
     outlook, options = task.outlook, task.options
-    is_erratic = outlook.start == INF and not outlook.is_cut_short
-    if task.affordable >= HORIZON or is_erratic:
+    is_erratic = outlook.start == INF and (outlook.first.are_rough() or not outlook.is_cut_short)
+    if task.affordable >= (HORIZON if task.series.is_exact else DENSE_HORIZON) or is_erratic:
         return
     data = _first_data(task)
     if max(outlook.scan.last_change, *outlook.peaks, 0) > len(data.values) / 2:
@@ -40,7 +40,7 @@ def _first_data(task: Task) -> Data:
     series = task.series
     bits = min(4 * task.term_bits, task.options.maxprec)  # the d-transformation loses many
     values, noise = [], []
-    for n in range(FEW_TERMS if series.is_expensive else MANY_TERMS):
+    for n in range(MANY_TERMS if series.is_exact and not series.is_expensive else FEW_TERMS):
         if not (found := series.sample([n], bits)) or (s := series.sample_noise(n)) == INF:
             break
         values.append(found[0] if series.adds_up else series.total(range(n + 1), bits))
