@@ -17,6 +17,8 @@ class Kind(Enum):
     POWER_SERIES = auto()
     BOREL_SUM = auto()
     SINGULARITY = auto()
+    INTEGRAL = auto()
+    ASYMPTOTICS = auto()
 
 
 #: ``{term}`` stands for "term", "factor", "member" or "coefficient".
@@ -39,9 +41,9 @@ _REASONS = {
         "it where they jump"
     ),
     Cause.ROUNDED_CONSTANT: (
-        "the function settles on this value, and leaves it only within the rounding of the point or "
-        "of a constant. Compute a number like π/2 inside the function, and let the variable be the "
-        "distance from the point"
+        "the function settles on this value, and leaves it only within the rounding of the point "
+        "or of a constant. Compute a number like π/2 inside the function, and let the variable be "
+        "the distance from the point"
     ),
     Cause.SIDES_DIFFER: "the limits from the two sides differ. Choose one side",
     Cause.IRREGULAR: "the {term}s keep changing their behaviour, so they cannot be extrapolated",
@@ -69,6 +71,13 @@ _REASONS = {
         "computed at a higher mp.dps, or loosen tol"
     ),
     Cause.FEW_DATA: "these {term}s give no more. Supply more of them or a function, or loosen tol",
+    Cause.ERROR_BARS: "the error bars of the values allow no more. Loosen tol",
+    Cause.MISFIT: "the values do not follow the model. Check them, and the powers",
+    Cause.QUADRATURE: (
+        "the integrand is too rough for its quadrature. Split the interval where it jumps or is "
+        "singular"
+    ),
+    Cause.WRONG_POWERS: "the coefficients do not bear out the powers at infinity. Check them",
     Cause.BREAK: "the newest {term}s break with those before. Check them, or supply more",
     Cause.INNER_SUM: "an inner infinite sum or product does not converge. Try it alone to see why",
     Cause.ON_CUT: (
@@ -95,8 +104,8 @@ _REASONS = {
 
 _SPLIT = "splitting the series into parts that each follow a pattern"
 _BY_ROUNDING = (
-    "it diverges, but only by a part as small as a rounding error. Probably a constant was computed "
-    "beforehand. Compute it inside the function"
+    "it diverges, but only by a part as small as a rounding error. Probably a constant was "
+    "computed beforehand. Compute it inside the function"
 )
 _SPECIAL_REASONS = {
     (Cause.SLOW, Kind.SUM): (
@@ -123,7 +132,7 @@ _SPECIAL_REASONS = {
     (Cause.DIVERGES, Kind.LIMIT): "it diverges, so there is no limit. Check the formula",
 }
 
-_NOUNS = {Kind.SUM: "term", Kind.PRODUCT: "factor", Kind.LIMIT: "member"}
+_NOUNS = {Kind.SUM: "term", Kind.INTEGRAL: "term", Kind.PRODUCT: "factor", Kind.LIMIT: "member"}
 
 NO_LIMIT = "there is no limit: the sequence diverges, and the value is its antilimit"
 

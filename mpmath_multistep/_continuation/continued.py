@@ -55,7 +55,7 @@ class Continued:
 
     @property
     def is_inside_disc(self) -> bool:
-        """Whether the series converges at z by its singular points, however its first terms grow."""
+        """Whether the singular points say that the series converges at z, whatever its start."""
         fit = self.fit
         points = fit.exact.roots if fit.exact else [x.point.value for x in fit.singular_points]
         if fit.grows_factorially or not (fit.exact or points):

@@ -37,6 +37,9 @@ class Method(Enum):
     MEMBER = "last member"
     BOREL = "Borel summation"
     SPLITTING = "binary splitting"
+    MAPPING = "order-dependent mapping"
+    VECTOR = "vector Shanks transformation"
+    LEAST_SQUARES = "least squares"
 
 
 class Cause(Enum):
@@ -61,12 +64,16 @@ class Cause(Enum):
     FIXED_PRECISION = auto()
     DATA_PRECISION = auto()
     FEW_DATA = auto()
+    ERROR_BARS = auto()
+    MISFIT = auto()
     BREAK = auto()
     INNER_SUM = auto()
+    QUADRATURE = auto()
     ON_CUT = auto()
     OTHER_BRANCH = auto()
     AT_SINGULARITY = auto()
     NEAR_SINGULARITY = auto()
+    WRONG_POWERS = auto()
     BOREL_NODES = auto()
     BOREL_PATH = auto()
 

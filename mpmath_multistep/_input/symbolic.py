@@ -35,8 +35,8 @@ _SMOOTH = sympy.Add, sympy.Mul, sympy.exp, sympy.sin, sympy.cos, sympy.tan, symp
 def evaluate_sympy(ctx: Context, x: Any, name: str) -> Number:
     """A SymPy number as an mpf or mpc that is right to the precision of ``ctx``."""
     x = fourier_as_sums(x)
-    if x.free_symbols:
-        symbols = ", ".join(sorted(map(str, x.free_symbols)))
+    # SymPy counts the point of an integral transform as a symbol, even if it is a number.
+    if symbols := ", ".join(sorted(str(s) for s in x.free_symbols if not s.is_number)):
         raise FreeSymbol(f"{name} has the free symbol {symbols}; substitute a number")
     if x.is_Float:
         return ctx.make_mpf(x._mpf_)

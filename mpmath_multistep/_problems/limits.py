@@ -97,7 +97,8 @@ class _AtPoint:
 
     def limit(self) -> Estimate:
         off_grid = self._along(OFF_GRID)
-        if off_grid.cause is Cause.FAR_TERMS:  # costly members show no more than the leading bits
+        if off_grid.cause in (Cause.FAR_TERMS, Cause.IRREGULAR) and not off_grid.is_far:
+            # Costly members show no more than the leading bits.
             doubt = min(off_grid.error, size(off_grid.value) - 2 * CONVERGING_BITS)
         else:
             doubt = off_grid.error

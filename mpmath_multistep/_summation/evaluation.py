@@ -194,11 +194,12 @@ class _Evaluation:
             return estimate
         members = FarMembers(self._terms, bits)
         estimate = self._reviewed(Task(Differences(self._terms, members.last_jump), bits))
+        is_far = bool(self._task and not self._task.outlook.is_cut_short)
         estimate = estimate._replace(
-            is_far=bool(self._task and not self._task.outlook.is_cut_short)
+            is_far=is_far,
+            is_unsettled=is_far and self._terms.is_cheap_far_out,
+            runaway=estimate.runaway * members.run_towards(estimate.runaway),
         )
-        runaway = estimate.runaway * members.run_towards(estimate.runaway)
-        estimate = estimate._replace(is_unsettled=estimate.is_far, runaway=runaway)
         if not estimate.diverges and members.contradict(estimate):
             return estimate._replace(error=INF, cause=Cause.IRREGULAR)
         return (

@@ -161,7 +161,7 @@ class Outlook:
 def _telling(scans: Sequence[Scan], latest: int) -> Sequence[Scan]:
     """The scans that say where the terms are regular.
 
-    Harmonics that were too faint to be found keep a weak mode from settling, as in log(1 + sin k/k).
+    Harmonics that were too faint to be found keep a weak mode from settling: log(1 + sin k/k).
     If it does so only after position ``latest``, and has shown no break, it does not count.
     """
     if len(scans) == 1:

@@ -23,7 +23,7 @@ DEEPEST_BITS = 2**80
 
 
 class Samples:
-    """``negligible_below`` gives the size below which nothing matters, from that of the largest term."""
+    """``negligible_below`` gives the size of what does not matter, from that of the top term."""
 
     def __init__(self, negligible_below: Callable[[float], float], top: float) -> None:
         self.negligible_below = negligible_below

@@ -15,6 +15,7 @@ from .._core.estimate import Cause, Stop
 from .._core.numbers import INF, Number, mantissa_bits, size, size_of_sum, whole_steps
 from .._core.options import Options
 from .._input.reading import DOUBLE_BITS
+from .cost import HUGE_INDEX
 from .failures import unless_it_fails
 from .floats import LITERAL_BITS, is_float_zero
 from .function import FIRST_TERMS, Function, InfiniteTerm, Restart
@@ -89,6 +90,10 @@ class Terms(Function, Series):
     @property
     def cheap_reach(self) -> float:
         return self._clock.cheap_reach
+
+    @property
+    def is_cheap_far_out(self) -> bool:
+        return self._clock.farthest >= HUGE_INDEX and not self.is_expensive
 
     @property
     def reach(self) -> float:

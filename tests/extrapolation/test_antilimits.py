@@ -1,7 +1,7 @@
 """A value that is no limit is called an antilimit, converged or not; and no other value is."""
 
 from fractions import Fraction
-from itertools import accumulate
+from itertools import accumulate, pairwise
 
 import pytest
 from checks import assert_converged, assert_covers
@@ -13,7 +13,7 @@ import mpmath_multistep as ms
 def power_iteration(count, second):
     """Ratios of the sums of a vector that starts almost without its leading eigenvector."""
     sums = [1 + 1e-6 * second**n + 0.7 * 0.3**n for n in range(count + 1)]
-    return [b / a for a, b in zip(sums, sums[1:], strict=False)]
+    return [b / a for a, b in pairwise(sums)]
 
 
 def convergents(count):

@@ -1,4 +1,4 @@
-"""Members that have no limit, or another one than the value, although their steps do not show it."""
+"""Members that have no limit, or another one than the value, though their steps hide that."""
 
 from __future__ import annotations
 
@@ -25,7 +25,7 @@ FEWEST_ALTERNATING = 16
 
 
 def leaves(task: Listed, best: Estimate) -> bool:
-    """Whether the newest members move away from ``best`` ever faster, as a growing mode makes them."""
+    """Whether the newest members move away from ``best`` ever faster, as with a growing mode."""
     S = task.kept_members[-LEAVING_MEMBERS:]
     distances, steps = [size(x - best.value) for x in S], difference(S)
     floor = max(best.error, task.least_noise) + NOISE_BITS

@@ -75,6 +75,8 @@ def twice(task: Task, _: Estimate | None) -> Iterator[Estimate]:
     outlook, room = task.outlook, task.affordable
     if outlook.keeps_direction or task.series.is_expensive or not outlook.decays:
         return
+    if outlook.height(DENSE_HORIZON) < task.scale - ACCELERATION_BITS:  # the bulk lies beyond both
+        return
     for start in (DENSE_HORIZON, 4 * DENSE_HORIZON):
         later = min(CONFIRMING_FACTOR * start, room // 2)
         if later < HORIZON and not outlook.is_cut_short:
