@@ -14,7 +14,7 @@ from fractions import Fraction
 from functools import cache, partial
 from typing import Any, NamedTuple
 
-from mpmath import mp
+from mpmath import binomial, fac, inf, mp
 from timing import Job, cell, race, table, times
 
 import mpmath_multistep as ms
@@ -123,3 +123,52 @@ def many_digits() -> None:
 
     header = "Series", "Digits", *RIVALS
     table("Many digits: each peer's time, and its ratio to ours", header, rows())
+
+
+# fmt: off
+#: A term, its first index, PARI's call for the same sum, and the value.
+FUNCTIONS = {
+    "Σ 1/(k² C(2k, k))": (lambda k: 1 / (k**2 * binomial(2 * k, k)), 1,
+                          "suminf(k=1, 1./(k^2*binomial(2*k, k)))", lambda: mp.pi**2 / 18),
+    "ζ(3), by Apéry": (lambda k: 5 * (-1) ** (k - 1) / (2 * k**3 * binomial(2 * k, k)), 1,
+                       "suminf(k=1, 5.*(-1)^(k-1)/(2*k^3*binomial(2*k, k)))", lambda: +mp.apery),
+    "1/π, by Ramanujan": (
+        lambda k: fac(4 * k) * (1103 + 26390 * k) / (fac(k) ** 4 * 396 ** (4 * k)), 0,
+        "suminf(k=0, 1.*(4*k)!*(1103 + 26390*k)/(k!^4*396^(4*k)))",
+        lambda: 9801 / mp.sqrt(8) / mp.pi),
+    "log 2 = Σ 1/(k 2^k)": (lambda k: 1 / (k * 2**k), 1,
+                            "suminf(k=1, 1./(k*2^k))", lambda: +mp.ln2),
+    "e = Σ 1/k!": (lambda k: 1 / fac(k), 0, "suminf(k=0, 1./k!)", lambda: +mp.e),
+    "Σ (−1)^k/(2k + 1)": (lambda k: (-1) ** k / (2 * k + 1), 0,
+                          "sumalt(k=0, (-1)^k/(2*k + 1))", lambda: mp.pi / 4),
+}
+# fmt: on
+
+
+def from_functions() -> None:
+    """We get a Python function. PARI gets the same formula, and Arb the parameters of the pFq."""
+    import flint
+    from cypari import pari
+
+    pari.allocatemem(2**30, silent=True)
+    as_pfq = {problem.name: problem for problem in PROBLEMS if problem.pfq}
+
+    def row(name: str, peer: str, job: Job) -> Sequence[object]:
+        term, start, _, truth = FUNCTIONS[name]
+        flint.ctx.dps = mp.dps + GUARD_DIGITS
+        ours, (seconds, value) = race([partial(ms.nsum, term, [start, inf]), job])
+        cells = cell(ours, truth), f"{peer}: {cell((seconds, as_mpf(value)), truth)}"
+        return name, f"{mp.dps:,}", *cells, times(ours[0] / seconds)
+
+    def rows() -> Iterator[Sequence[object]]:
+        for name, (_, _, call, _) in FUNCTIONS.items():
+            function = call.split("(")[0]
+            for mp.dps in (10_000,) if function == "sumalt" else (3000, 6000):
+                job = partial(pari, f"localprec({mp.dps + GUARD_DIGITS}); {call}")
+                yield row(name, f"`{function}`", job)
+            if name in as_pfq:
+                mp.dps = 100_000
+                yield row(name, "Arb", partial(by_arb, as_pfq[name]))
+
+    header = "Series", "Digits", "multistep", "Peer", "Our time over the peer's"
+    table("Many digits from a function", header, rows())

@@ -16,7 +16,7 @@ import mpmath
 from against_mpmath import bare_table, everyday, lists_and_ranges, ordinary, sympy_input
 from approximants import approximants
 from continuation import continuation
-from many_digits import many_digits
+from many_digits import from_functions, many_digits
 from proportion import awkward_terms, far_bulks, fast_series, pixels
 from scaling import scaling, start_up
 from specialists import libraries, specialists
@@ -36,6 +36,7 @@ SECTIONS = {
         far_bulks,
         fast_series,
         many_digits,
+        from_functions,
         scaling,
         specialists,
         continuation,

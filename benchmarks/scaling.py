@@ -13,7 +13,7 @@ import sys, time
 term, truth, dps, hide_gmpy2 = sys.argv[1], sys.argv[2], int(sys.argv[3]), sys.argv[4] == "True"
 if hide_gmpy2:
     sys.modules["gmpy2"] = None
-from mpmath import inf, log, mp, pi
+from mpmath import binomial, inf, log, mp, pi
 from mpmath_multistep import nsum
 f = eval("lambda k: " + term)
 nsum(f, [1, inf])
@@ -56,6 +56,9 @@ def scaling() -> None:
     )
     header = "Series", "1,000 digits", "The same without gmpy2", "10,000 digits"
     table("Time and peak memory", header, rows)
+    term = "5 * (-1) ** (k - 1) / (2 * k**3 * binomial(2 * k, k))"
+    row = "ζ(3), by Apéry", measured(term, "mp.apery", 10**6)
+    table("Time and peak memory for a function", ("Series", "1,000,000 digits"), [row])
 
 
 def start_up() -> None:

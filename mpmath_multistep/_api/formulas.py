@@ -68,7 +68,7 @@ def as_term(obj: Any) -> Callable[..., Any]:
 
 def inner_result(ctx: Context, function: Any, a: Number, b: Number, is_product: bool) -> Result:
     """A long sum or product inside a SymPy term; ``NoConvergence`` unless it is right."""
-    from .._problems.splitting import split_sum
+    from .._problems.symbolic_sums import split_sum
 
     options = read_options(ctx=ctx, strict=True)
     over, kind = (product_over, Kind.PRODUCT) if is_product else (sum_over, Kind.SUM)
@@ -113,7 +113,7 @@ def _total(formula: Formula, interval: Any, options: Options) -> Result:
 
 def _split(formula: Formula, interval: Any, options: Options) -> Estimate | None:
     """The total by binary splitting, where that is possible and pays."""
-    from .._problems.splitting import split_number, split_sum
+    from .._problems.symbolic_sums import split_number, split_sum
     from .._sympy.nodes import Summand
 
     if formula.is_product or len(formula.variables) > 1:  # a recursion has more

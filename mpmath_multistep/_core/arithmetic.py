@@ -53,6 +53,10 @@ class Arithmetic(ABC):
         """An mpf or mpc as a number of this arithmetic, without rounding."""
 
     @abstractmethod
+    def scaled(self, n: Number, exponent: int) -> Number:
+        """The integer n times 2^exponent."""
+
+    @abstractmethod
     def leave(self, x: Number) -> Number:
         """A number of this arithmetic as an mpf or mpc, without rounding."""
 
@@ -83,6 +87,9 @@ class MpmathArithmetic(Arithmetic):
 
     def enter(self, x: Number) -> Number:
         return x
+
+    def scaled(self, n: Number, exponent: int) -> Number:
+        return self._ctx.mpf((int(n), exponent))
 
     def leave(self, x: Number) -> Number:
         return x
@@ -123,6 +130,9 @@ class MpfrArithmetic(Arithmetic):
         except AttributeError:
             real, imag = map(self._enter_real, x._mpc_)
             return gmpy2.mpc(real, imag, (real.precision, imag.precision))
+
+    def scaled(self, n: Number, exponent: int) -> Number:
+        return gmpy2.div_2exp(n, -exponent) if exponent < 0 else gmpy2.mul_2exp(n, exponent)
 
     def rounded(self, values: Sequence[Number]) -> list[Number]:
         try:

@@ -20,6 +20,7 @@ from .._terms.function import FIRST_TERMS, InfiniteTerm
 from .._terms.precision import hidden_precision
 from .._terms.source import Source
 from .finite import sum_finite
+from .guessed_ratio import sum_by_ratio
 
 Function = Callable[..., Any]
 
@@ -48,6 +49,8 @@ def source_of(f: Function, axis: Axis, options: Options, noun: str) -> Source:
 
 def sum_over(f: Function, axis: Axis, options: Options, routes: Routes = ROUTES) -> Estimate:
     source = source_of(f, axis, options, "the term at")
+    if routes is ROUTES and (found := sum_by_ratio(_sides(source, axis), options)):
+        return found
     total = _total(_paired(source, axis, options.work, lambda x, y: x + y), axis, options, routes)
     return total.at_infinity(options.work)
 
@@ -102,6 +105,13 @@ def _total(source: Source, axis: Axis, options: Options, routes: Routes) -> Esti
     if axis.length < INF:
         return sum_finite(source, int(axis.length), options)
     return evaluate(source, options, routes=routes)
+
+
+def _sides(source: Source, axis: Axis) -> list[Source]:
+    """The terms of a two-sided axis as two series, and those of any other as one."""
+    if not axis.is_two_sided:
+        return [source._replace(length=axis.length)]
+    return [source, source._replace(function=lambda n: source.function(-1 - n))]
 
 
 def _paired(source: Source, axis: Axis, ctx: Context, combine: Function) -> Source:

@@ -58,14 +58,13 @@ def _of_several_modes(plain: Outlook, bits: int, may_group: bool) -> Outlook:
         return survey(Grouped(series, period), bits, may_group=False)
     if scans := scans or (_mode_scans(plain, modes) if modes.has_slow_part else []):
         return Outlook(series, first, scan, modes, scans)
-    is_smooth = first.have_pattern and not (first.are_rough() or first.have_outlier())
-    if is_smooth and not modes.ratios and plain.peaks and plain.end < INF:
-        return plain  # the flank of a narrow peak obeys no recurrence, and is no wave either
     # Erratic terms may factorise their index, so they are followed far only towards a peak.
     if modes.ratios or scan.is_climbing():
         scan.run(patience=max(FAR_HORIZON, scan.last_far_surprise**2))
     else:
         scan.run_near(patience=series.room)
+    if period == 1 and not modes.ratios and scan.peaks and not first.are_rough():
+        return Outlook(series, first, scan)  # the flank of a narrow peak is no wave
     if period != 1 and first.have_outlier():
         return Outlook(series, first, scan, modes, start=INF)
     return Outlook(series, first, scan, modes)

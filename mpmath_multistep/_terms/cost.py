@@ -1,13 +1,14 @@
 """Noticing that a user's terms get slower with their index, before they make us hang.
 
-The clock is read for this purpose alone. Costs count in units of a fixed piece of arithmetic, about
-25 µs on a desktop, so the speed of the machine drops out.
+Only this file reads the clock. Costs count in units of a fixed piece of arithmetic, about 25 µs on
+a desktop, so the speed of the machine drops out.
 """
 
 from __future__ import annotations
 
 import time
-from functools import cached_property
+from collections.abc import Callable
+from functools import cached_property, partial
 from itertools import pairwise
 from typing import Any
 
@@ -39,6 +40,15 @@ ALLOWANCE = 160_000
 LARGEST_CACHE = 2**12
 #: After a slow term, the farthest index grows by at most this factor at a time.
 LONGEST_LEAP = 4
+
+
+def least_seconds(*jobs: Callable[[], Any]) -> float:
+    """The time of the quickest of like jobs. The first may have filled a cache."""
+    readings = [time.perf_counter()]
+    for job in jobs:
+        job()
+        readings.append(time.perf_counter())
+    return min(b - a for a, b in pairwise(readings))
 
 
 class CostWatch:
@@ -74,11 +84,7 @@ class CostWatch:
         # A quarter of the unit is timed, since everyday sums take only a few dozen units in all.
         # A coarse clock, such as a browser's, needs many repetitions to move at all.
         for count in (1, 16, 256):
-            readings = [time.perf_counter()]
-            for _ in range(3):
-                sum(range(500 * count))
-                readings.append(time.perf_counter())
-            if seconds := min(b - a for a, b in pairwise(readings)):
+            if seconds := least_seconds(*[partial(sum, range(500 * count))] * 3):
                 return 4 * seconds / count
         return QUICK_SECONDS / 2
 

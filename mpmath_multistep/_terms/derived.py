@@ -103,6 +103,16 @@ class Grouped(Derived):
         return range(self.parts(positions.start).start, self.parts(positions.stop).start)
 
 
+class Residues(Derived):
+    """Every ``stride``-th term, from position ``offset`` on."""
+
+    def __init__(self, parent: Series, stride: int, offset: int) -> None:
+        super().__init__(parent, 1, stride, offset)
+
+    def terms(self, positions: Sequence[int], bits: float = 0, spare: float = 0) -> list[Number]:
+        return self.parent.terms([self.parts(n)[0] for n in positions], bits, spare)
+
+
 class Envelope(Derived):
     """The largest modulus among ``width`` terms, which passes over the zeros between them."""
 

@@ -8,7 +8,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
-from functools import cached_property
+from fractions import Fraction
+from functools import cached_property, partial
 from typing import NoReturn
 
 from .._core.estimate import Cause, Stop
@@ -44,6 +45,8 @@ HEADROOM_BITS = 80
 COLLAPSE_BITS = 4096
 #: Bits that an ordinary term may lose without our raising the precision.
 TERM_SLACK = 16
+#: A function that stores its values shows that here. One of them may be short by chance.
+ASKED_AGAIN = range(FIRST_TERMS - 3, FIRST_TERMS)
 #: Seeking noise takes some hundred terms, which a smaller maxterms has no room for.
 NOISE_BUDGET = 256
 #: A function that loses more bits than this for each bit of its index cancels exponentially.
@@ -151,27 +154,30 @@ class Terms(Function, Series):
         values = self._values(positions, lower)
         floor = max(map(size, values)) - lower + TERM_SLACK
         pairs = zip(values[-2:], self._values(positions[-2:], prec), strict=True)
-        self._follows_prec = all(size(x - full) <= floor for x, full in pairs)
-        return values if self._follows_prec else []
+        self.follows_prec = all(size(x - full) <= floor for x, full in pairs)
+        return values if self.follows_prec else []
 
     def _may_spare(self) -> bool:
         return (
-            not (self.precision or self.cancelled or self.source.is_logarithm)
-            and self._follows_prec
+            not (self.precision or self.cancelled or self.source.is_logarithm) and self.follows_prec
         )
 
     def distrust_low_precision(self) -> None:
         """Restart without samples at a low precision, if there have been any."""
         if self.used_low_precision:
-            self.used_low_precision = self._follows_prec = False
+            self.used_low_precision = self.follows_prec = False
             self._restart()
 
     @cached_property
-    def _follows_prec(self) -> bool:
+    def follows_prec(self) -> bool:
         """Whether the function may be asked for fewer bits: one that stores its values must not."""
         self.ctx.prec = prec = max(LEAST_PREC, self.options.workprec)
-        value = unless_it_fails(lambda: self.source.function(FIRST_TERMS - 1))
-        return isinstance(value, (self.ctx.mpf, self.ctx.mpc)) and mantissa_bits(value) <= prec
+        values = (unless_it_fails(partial(self.source.function, n)) for n in ASKED_AGAIN)
+        own = self.ctx.mpf, self.ctx.mpc
+        return all(
+            isinstance(x, Fraction) or (isinstance(x, own) and mantissa_bits(x) <= prec)
+            for x in values
+        )
 
     # Noise
 

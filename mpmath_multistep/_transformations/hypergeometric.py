@@ -9,7 +9,7 @@ from functools import reduce
 from itertools import zip_longest
 from typing import NamedTuple
 
-from .._core.numbers import INF, Number, size_of_pair, size_of_sum
+from .._core.numbers import INF, Context, Number, size_of_pair, size_of_sum
 from .._input.fields import Gaussian, rational, without_denominators
 from .polynomials import Polynomial, evaluate
 
@@ -51,15 +51,16 @@ class Hypergeometric:
 
     def __init__(
         self,
-        z: Gaussian,
+        p: Polynomial,
+        q: Polynomial,
         alphas: Sequence[Gaussian],
         betas: Sequence[Gaussian],
-        A: Sequence[Gaussian],
-        B: Sequence[Gaussian],
         length: float,
+        A: Sequence[Gaussian] = (_ONE,),
+        B: Sequence[Gaussian] = (_ONE,),
     ) -> None:
-        p = reduce(_times, ([x, _ONE] for x in alphas), [z * x for x in B])
-        q = reduce(_times, ([x, _ONE] for x in betas), shifted(B, 1))
+        """The α and β only steer the work, and may be rounded."""
+        self.z = p[-1] / q[-1]
         if any(x.imag for x in q):
             conjugate = [Gaussian(x.real, -x.imag) for x in q]
             p, q = _times(p, conjugate), _times(q, conjugate)
@@ -74,9 +75,42 @@ class Hypergeometric:
         keeps_signs = is_real and all(
             x > 0 or (length < INF and x + int(length) - 1 <= 0) for x in roots
         )
-        self.is_positive = keeps_signs and (z.real > 0) == (sum(x <= 0 for x in roots) % 2 == 0)
+        self.is_positive = keeps_signs and (self.z.real > 0) == (
+            sum(x <= 0 for x in roots) % 2 == 0
+        )
         self._z = integer_size(p[-1]) - integer_size(q[-1])
         self._roots = [(sign, _Root.of(x)) for sign, xs in ((1, alphas), (-1, betas)) for x in xs]
+
+    @classmethod
+    def of_parameters(
+        cls,
+        z: Gaussian,
+        alphas: Sequence[Gaussian],
+        betas: Sequence[Gaussian],
+        A: Sequence[Gaussian],
+        B: Sequence[Gaussian],
+        length: float,
+    ) -> Hypergeometric:
+        p = reduce(_times, ([x, _ONE] for x in alphas), [z * x for x in B])
+        q = reduce(_times, ([x, _ONE] for x in betas), shifted(B, 1))
+        return cls(p, q, alphas, betas, length, A, B)
+
+    @property
+    def largest_root(self) -> float:
+        return max((abs(root.x) for _, root in self._roots), default=0)
+
+    @property
+    def is_power(self) -> bool:
+        """Whether the size of the terms is like a power of n."""
+        return len(self.p) == len(self.q) and abs(self._z) <= -LARGEST_RATIO
+
+    @property
+    def converges(self) -> bool:
+        """For A = B = 1 and as many α as β, where the terms are like zⁿ·n^s."""
+        if not self.is_power:
+            return self._z < 0
+        s = sum(sign * root.x.real for sign, root in self._roots)
+        return s < LARGEST_RATIO - (not self.z - 1)
 
     def size(self, n: int) -> float:
         """About log₂|h(n)|. It only steers the work, and no error rests on it."""
@@ -126,18 +160,23 @@ class Hypergeometric:
             low, high = (low, middle) if suffices(middle) else (middle, high)
         return Cut(high + 1, peak, peak - first)
 
-    def largest(self, terms: int) -> float:
-        """The size of the largest among the first terms, found by looking at each."""
-        h, largest = 0.0, integer_size(self.a[0])
+    def exact_sizes(self, terms: int) -> tuple[float, list[float]]:
+        """The size of the last h(n), and those of all terms, found by looking at each."""
+        h, sizes = 0.0, [integer_size(self.a[0])]
         for n in range(terms - 1):
             h += integer_size(evaluate(self.p, n)) - integer_size(evaluate(self.q, n))
-            largest = max(largest, h + integer_size(evaluate(self.a, n + 1)))
-        return largest
+            sizes.append(h + integer_size(evaluate(self.a, n + 1)))
+        return h, sizes
 
     def _term_size(self, n: int) -> float:
         """About the size of the terms near n, even if a(n) happens to be 0."""
         weights = (integer_size(x) + i * math.log2(n + 1) for i, x in enumerate(self.a))
         return self.size(n) + max(weights)
+
+
+def as_number(ctx: Context, x: Number) -> Number:
+    """An integer or Gaussian integer as an mpf or mpc."""
+    return ctx.mpc(int(x.real), int(x.imag)) if isinstance(x, Gaussian) else ctx.mpf(int(x))
 
 
 def integer_size(x: Number) -> float:

@@ -136,6 +136,12 @@ def _padded(x: Any, last: int) -> Any:
     return _Column([*x, last])
 
 
+def steps(p: Polynomial, a: int, b: int) -> list[Number]:
+    """p(a), ..., p(b − 1), for a polynomial over the integers or the Gaussian integers."""
+    column = _values(p, a, b)
+    return [*map(Gaussian, column.real, column.imag)] if isinstance(column, Gaussian) else column
+
+
 def _values(p: Polynomial, a: int, b: int) -> Any:
     """The column p(a), ..., p(b − 1), by summing its differences."""
     if isinstance(p[0], Gaussian):

@@ -1,6 +1,6 @@
 """Transformations that are a weighted mean of partial sums, and so take O(N) steps for N terms.
 
-Both return the estimates of three orders, a few apart, so that their error can be judged.
+The first two return the estimates of three orders, a few apart, so that their error can be judged.
 """
 
 from __future__ import annotations
@@ -61,6 +61,25 @@ def chebyshev(
     # The last weight is 2^(2N−1), and all together are T_N(3).
     pairs = zip(means, orders, strict=True)
     return [x * integer(2) ** (2 * N - 1) / _chebyshev_at_3(N, integer) for x, N in pairs]
+
+
+def factorial_u(ratios: Iterable[tuple[Number, Number]], head: int, N: int, one: Number) -> Number:
+    """Levin's u with a factorial series in place of powers of 1/n, in units of the first term.
+
+    The N + 1 nodes follow ``head`` terms, and ``ratios`` gives a_(n+1)/a_n as pairs p, q from
+    n = head + N − 1 down to 0. The weight of S_n at node j is (−1)^j·C(N, j)·(n + 1)_(N−2)/a_n. Its
+    ratio is as short as that of the terms, so Horner's rule needs no long product.
+    """
+    numerator = denominator = one
+    ratios = iter(ratios)
+    for j, (p, q) in zip(range(N - 1, -1, -1), ratios, strict=False):
+        above, below = (j - N) * (head + j + N - 1), (j + 1) * (head + j + 1)
+        denominator = 1 + denominator * (above * q) / (below * p)
+        numerator = denominator + numerator * above / below
+    tail = numerator / denominator
+    for p, q in ratios:
+        tail = 1 + tail * p / q
+    return tail
 
 
 def _chebyshev_at_3(N: int, integer: Callable[[int], Number]) -> Number:

@@ -41,8 +41,10 @@ def test_weights_are_not_fooled(name):
 def test_a_fast_series_is_added_and_its_small_terms_get_few_bits():
     mp.dps = 3000
     precisions = []
-    result = ms.sum_series(lambda k: precisions.append(mp.prec) or 1 / mp.fac(k), [0, inf])
-    assert_converged(result, lambda: mp.e)
+    result = ms.sum_series(
+        lambda k: precisions.append(mp.prec) or 1 / mp.fac(k) + 999**-k, [0, inf]
+    )
+    assert_converged(result, lambda: mp.e + mp.mpf(999) / 998)
     assert result.method == "direct summation"
     assert sum(precisions) < 0.8 * 1143 * mp.prec  # 1/1143! is the first term below 10^−3000
 
