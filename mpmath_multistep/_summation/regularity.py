@@ -115,6 +115,8 @@ class Scan(Samples):
         self._noise: list[float] = []
         self._measured_noise, self._first = 0.0, first
         self._is_exact, self._floor = series.is_exact, negligible_below(top)
+        #: A leap has found a change here, which another one must not pass over.
+        self._no_leap_before = 0
         #: Values that have been evaluated, and are not yet samples.
         self._ahead = {n: known[n] for n in between(first, len(known))}
 
@@ -218,7 +220,7 @@ class Scan(Samples):
         (m, n), (before, last) = self.positions[-2:], (self.top - s for s in self.sizes[-2:])
         if (
             not 0 < before < last < INF
-            or n > self.series.cheap_reach / 4
+            or not self._no_leap_before <= n <= self.series.cheap_reach / 4
             or not self._take(far := position(self._j + LEAP))
         ):
             return False
@@ -227,6 +229,7 @@ class Scan(Samples):
             self._j += LEAP + 1
             return True
         self._drop(1)
+        self._no_leap_before = far
         return False
 
     def _step(self) -> bool:

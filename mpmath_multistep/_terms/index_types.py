@@ -52,6 +52,7 @@ def _whole_type(ctx: Context, for_matrices: bool) -> Any:
     if not for_matrices:
         return type("mpf", (ctx.mpf,), members)
     members |= dict.fromkeys(("__len__", "__iter__", "__getitem__"))
+    members["__array__"] = property()  # unreadable, so that NumPy finds none
     return type("mpf", (ctx.mpf, ctx.matrix), members)
 
 

@@ -121,7 +121,7 @@ DEPARTURES = {
     "one term": (lambda k: logarithm(k) * (k == 777), lambda: logarithm(mpf(777))),
     "a sign": (lambda k: -2 * logarithm(k) * (k >= 300), lambda: -2 * tail(300)),
     "an end": (lambda k: -logarithm(k) * (k >= 900), lambda: -tail(900)),
-    "a peak beyond the end": (lambda k: exp(-((k - 6000) ** 2) / 4000),
+    "a peak beyond the end": (lambda k: exp(-((k - 10000) ** 2) / 4000),
                               lambda: sqrt(4000 * pi)),
 }
 # fmt: on

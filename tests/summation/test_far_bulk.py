@@ -300,6 +300,12 @@ def test_a_second_narrow_peak(first, second):
     assert_converged(ms.nsum(term, [-500, inf], full_output=True), lambda: 2 * sqrt(200 * pi))
 
 
+@pytest.mark.parametrize("centre", [6000, 8000, 10000, 12000])
+def test_a_flank_that_shows_among_negligible_terms_is_followed(centre):
+    result = ms.sum_series(lambda k: 2**-k / k + exp(-((k - centre) ** 2) / 4000), [1, inf])
+    assert_converged(result, lambda: log(2) + sqrt(4000 * pi))
+
+
 def test_a_far_peak_in_a_product():
     result = ms.nprod(lambda k: exp(poisson(10**7)(k)), FROM_0, full_output=True)
     assert_converged(result, lambda: e)
