@@ -7,13 +7,13 @@ import sys
 
 from timing import duration, table
 
-#: Prints the seconds and the megabytes.
+#: Prints the seconds and the megabytes, and then checks the value against Arb's.
 CHILD = """
 import sys, time
 term, truth, dps, hide_gmpy2 = sys.argv[1], sys.argv[2], int(sys.argv[3]), sys.argv[4] == "True"
 if hide_gmpy2:
     sys.modules["gmpy2"] = None
-from mpmath import binomial, inf, log, mp, pi
+from mpmath import binomial, inf, mp
 from mpmath_multistep import nsum
 f = eval("lambda k: " + term)
 nsum(f, [1, inf])
@@ -21,10 +21,12 @@ mp.dps = dps
 began = time.perf_counter()
 value = nsum(f, [1, inf])
 seconds = time.perf_counter() - began
-mp.dps += 20
-assert abs(value / eval(truth) - 1) < mp.mpf(10) ** -dps
 with open("/proc/self/status") as status:  # getrusage would count the parent's memory too
     print(seconds, next(int(line.split()[1]) for line in status if "VmHWM" in line) / 1024)
+from flint import arb, ctx
+mp.dps = ctx.dps = dps + 20
+truth = mp.ldexp(*map(int, eval(truth).mid().man_exp()))
+assert abs(value / truth - 1) < mp.mpf(10) ** -dps
 """
 
 IMPORT_CHILD = """
@@ -50,14 +52,14 @@ def scaling() -> None:
     rows = (
         (name, measured(*series, 1000), measured(*series, 1000, True), measured(*series, 10000))
         for name, series in {
-            "Σ (−1)^k/(k+1)": ("(-1) ** (k - 1) / k", "log(2)"),
-            "Σ 1/k²": ("1 / k**2", "pi**2 / 6"),
+            "Σ (−1)^k/(k+1)": ("(-1) ** (k - 1) / k", "arb.const_log2()"),
+            "Σ 1/k²": ("1 / k**2", "arb(2).zeta()"),
         }.items()
     )
     header = "Series", "1,000 digits", "The same without gmpy2", "10,000 digits"
     table("Time and peak memory", header, rows)
     term = "5 * (-1) ** (k - 1) / (2 * k**3 * binomial(2 * k, k))"
-    row = "ζ(3), by Apéry", measured(term, "mp.apery", 10**6)
+    row = "ζ(3), by Apéry", measured(term, "arb(3).zeta()", 10**6)
     table("Time and peak memory for a function", ("Series", "1,000,000 digits"), [row])
 
 
