@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from . import theory
     from ._api.accelerator import Accelerator, multistep
     from ._api.approximation import multistep_approximant, pade_approximant
+    from ._api.asymptotics import asymptotics
     from ._api.calculus import limit as limit
     from ._api.calculus import nprod as nprod
     from ._api.calculus import nsum as nsum
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
     from ._api.summation import extrapolate, sum_series
     from ._api.tables import multistep_shanks, multistep_transform
     from ._approximant import Approximant
+    from ._asymptotics import Asymptotics
     from ._result import ConvergenceWarning, Result
     from ._singularity import Singularity
 
@@ -27,10 +29,12 @@ __version__ = "0.3.0"
 __all__ = [
     "Accelerator",
     "Approximant",
+    "Asymptotics",
     "ConvergenceWarning",
     "Result",
     "Singularity",
     "as_term",
+    "asymptotics",
     "continue_series",
     "extrapolate",
     "multistep",
@@ -49,6 +53,8 @@ __all__ = [
 _HOMES = {
     "_api.accelerator": ("Accelerator", "multistep"),
     "_approximant": ("Approximant",),
+    "_asymptotics": ("Asymptotics",),
+    "_api.asymptotics": ("asymptotics",),
     "_api.approximation": ("multistep_approximant", "pade_approximant"),
     "_api.calculus": ("limit", "nprod", "nsum"),
     "_api.continuation": ("continue_series",),

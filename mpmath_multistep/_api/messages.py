@@ -107,7 +107,13 @@ _BY_ROUNDING = (
     "it diverges, but only by a part as small as a rounding error. Probably a constant was "
     "computed beforehand. Compute it inside the function"
 )
+NO_LAW = (
+    "they are too few or too imprecise, or do not follow the model, which has no factor like "
+    "log n, exp(√n) or cos n, and no fractional corrections"
+)
 _SPECIAL_REASONS = {
+    (Cause.MISFIT, Kind.ASYMPTOTICS): f"the members do not show the whole law: {NO_LAW}",
+    (Cause.SLOW, Kind.ASYMPTOTICS): "the fits agree no better. Try a looser tol",
     (Cause.SLOW, Kind.SUM): (
         "the estimates settle too slowly or not at all, so the series may have no sum. Try a "
         f"looser tol, continue_series for a power series, or {_SPLIT}"
@@ -132,7 +138,13 @@ _SPECIAL_REASONS = {
     (Cause.DIVERGES, Kind.LIMIT): "it diverges, so there is no limit. Check the formula",
 }
 
-_NOUNS = {Kind.SUM: "term", Kind.INTEGRAL: "term", Kind.PRODUCT: "factor", Kind.LIMIT: "member"}
+_NOUNS = {
+    Kind.SUM: "term",
+    Kind.INTEGRAL: "term",
+    Kind.PRODUCT: "factor",
+    Kind.LIMIT: "member",
+    Kind.ASYMPTOTICS: "member",
+}
 
 NO_LIMIT = "there is no limit: the sequence diverges, and the value is its antilimit"
 

@@ -39,7 +39,7 @@ def singularities(coeffs: Any, **options: Any) -> list[Singularity]:
         raise TypeError("singularities has no option m: it does not use the ε-table")
     settings = read_options(**options)
     with settings.work.workprec(settings.prec):
-        found = find_singularities(_coefficients(coeffs, settings))
+        found = find_singularities(read_sequence("coeffs", coeffs, settings))
 
     def result(estimate: Estimate) -> Result:
         return computed(lambda: estimate, settings, Kind.SINGULARITY)
@@ -48,7 +48,8 @@ def singularities(coeffs: Any, **options: Any) -> list[Singularity]:
     return Singularities(listed)
 
 
-def _coefficients(coeffs: Any, options: Options) -> Coefficients:
+def read_sequence(name: str, coeffs: Any, options: Options, start: int = 0) -> Coefficients:
+    """The coefficients in any form. Those of a function count as 0 before ``start``."""
     if is_formula(coeffs):
         from .._sympy.power_series import read_coefficients
 
@@ -57,6 +58,7 @@ def _coefficients(coeffs: Any, options: Options) -> Coefficients:
             coeffs = padded(formula.compiled(options.work, convergent_total), formula.range)
             options = options._replace(ctx=options.work)  # a formula is exact, even for fp
     if is_function(coeffs):
+        coeffs = padded(coeffs, (start, None)) if start else coeffs
         source = source_of(coeffs, integers(options, 0), options, "coefficient")
         return ComputedCoefficients(with_float_precision(source, options), options)
-    return ListedCoefficients(Feed("coeffs", coeffs, options))
+    return ListedCoefficients(Feed(name, coeffs, options))

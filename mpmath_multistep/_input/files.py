@@ -109,10 +109,10 @@ def _are_indexed(lines: list[Line]) -> bool:
 
 
 def _indexed(name: str, lines: Iterator[Line], start: int) -> Iterator[Any]:
-    if name == "coeffs":
+    if name in ("coeffs", "sequence"):  # their law depends on n
         if not 0 <= start <= HIGHEST_FIRST_POWER:
             raise ValueError(
-                f"coeffs starts at n = {start}, but n is the power of z and must start between 0 "
+                f"{name} starts at n = {start}, but n is the power of z and must start between 0 "
                 f"and {HIGHEST_FIRST_POWER}. Renumber the lines"
             )
         yield from repeat(0, start)

@@ -128,7 +128,7 @@ class _Function:
         precise, rough, top = self.precise, self.rough, -INF
         if self.length < FEWEST_TERMS * LONGEST_PERIOD:
             return False
-        # A function that stores its values shows that by these terms, and is not asked for few bits.
+        # A function that stores its values shows it by these terms, and is not asked for few bits.
         precise.work_at(self.options.prec + CHECK_BITS)
         if not (precise.sample(ASKED_AGAIN) and precise.follows_prec):
             return False
@@ -223,7 +223,7 @@ class _Class:
         return part
 
     def check(self, error: float) -> None:
-        """Decline unless the later terms obey the ratio, as far as it matters for this ``error``."""
+        """Decline unless the later terms obey the ratio, as far as it matters for ``error``."""
         part, start, rough = self._part, self.guess.start, self._rough
         regular = self._function.regular_from(self._is_slow and part.series.is_power)
         per_term = rough.count_to(2) - rough.count_to(1)

@@ -1,0 +1,1 @@
+"""The law by which a sequence grows."""
