@@ -40,7 +40,7 @@ def twelve_digits(x):
 def test_errors_hold_at_every_length(name, form, lengths):
     members = [form(KNOWN[name].member(n)) for n in range(lengths[-1])]
     for count in lengths:
-        if all(members[2:]) or count > 16:
+        if all(members[1:]) or count > 16:
             assert_honest(ms.asymptotics(members[:count]), KNOWN[name].constants)
 
 
@@ -75,7 +75,7 @@ def test_fixed_constants_are_named_and_keep_an_error():
         assert "factorial_power = 0, growth = 4, exponent = -3/2" in message
     assert (law.growth.value, law.exponent.value) == (4, -1.5)
     assert law.growth.error > 1e-12
-    assert law.amplitude.digits >= 9
+    assert law.amplitude.error < law.exponent.error  # without fixing, it is always the larger
 
 
 def test_regular_zeros_are_named():

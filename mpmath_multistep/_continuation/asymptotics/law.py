@@ -26,7 +26,8 @@ NAMES = ("factorial_power", "growth", "exponent", "amplitude")
 GROWTH, AMPLITUDE = 1, 3
 CORRECTIONS = 6
 
-#: The error rests on the changes over so many orders, since one may be small by chance.
+#: The error rests on the changes over at least so many orders, since one may be small by chance.
+#: At a high order k they change sign more slowly, so log₂ k of them count.
 WINDOW = 2
 
 #: Bits added to the error. With a factor log n, that of θ is larger by a further log Σ n.
@@ -199,7 +200,8 @@ class Search:
             last = values
             if k < WINDOW:
                 continue
-            errors = [max(x) for x in zip(*changes[-WINDOW:], strict=True)]
+            window = changes[-max(WINDOW, k.bit_length()) :]
+            errors = [max(x) for x in zip(*window, strict=True)]
             # c_j enters at order j, and must have stood for the rest of the window.
             unseen = AMPLITUDE + k + 2 - WINDOW
             errors[unseen:] = [INF] * len(errors[unseen:])
