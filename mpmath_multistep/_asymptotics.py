@@ -77,8 +77,8 @@ class Asymptotics:
 def _short(x: Result) -> str:
     if abs(x.value) <= x.error:
         return "0"
-    value = mpmath.mp.convert(x.value)
-    return str(mpmath.nstr(value, min(x.digits + 1, FORMULA_DIGITS))).removesuffix(".0")
+    text = str(mpmath.nstr(mpmath.mp.convert(x.value), min(x.digits + 1, FORMULA_DIGITS)))
+    return text.removesuffix(".0").replace("(0.0 + ", "(").replace("(0.0 - ", "(-")
 
 
 def _grouped(number: str) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 from .._asymptotics import Asymptotics
@@ -37,8 +38,10 @@ def asymptotics(seq: Any, **options: Any) -> Asymptotics:
     notes = _notes(law)
     detail = "".join(f". {note}" for note in notes)
     results = [judge(x._replace(detail=detail), settings, Kind.ASYMPTOTICS) for x in law.constants]
-    leading = {name: demanded(x, settings) for name, x in zip(NAMES, results, strict=False)}
-    outcome = f"Fitted to {results[0].terms} members"
+    leading = dict(zip(NAMES, results, strict=False))
+    for name, x in leading.items():
+        demanded(replace(x, message=f"{name}: {x.message}"), settings)
+    outcome = f"Fitted to the members up to n = {results[0].terms - 1}"
     if law.constants[AMPLITUDE].error == INF:
         outcome += f", but {NO_LAW}"
     message = ". ".join([outcome, *notes]) + "."

@@ -112,8 +112,8 @@ def _indexed(name: str, lines: Iterator[Line], start: int) -> Iterator[Any]:
     if name in ("coeffs", "sequence"):  # their law depends on n
         if not 0 <= start <= HIGHEST_FIRST_POWER:
             raise ValueError(
-                f"{name} starts at n = {start}, but n is the power of z and must start between 0 "
-                f"and {HIGHEST_FIRST_POWER}. Renumber the lines"
+                f"{name} starts at n = {start}, but n is the power in a series, and must start "
+                f"between 0 and {HIGHEST_FIRST_POWER}. Renumber the lines"
             )
         yield from repeat(0, start)
     for n, line in enumerate(lines, start):

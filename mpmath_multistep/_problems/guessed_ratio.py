@@ -19,7 +19,7 @@ from .._terms.cost import least_seconds
 from .._terms.derived import Grouped, Residues
 from .._terms.function import InfiniteTerm, Restart
 from .._terms.precision import CHECK_BITS
-from .._terms.ratio import GUESS_BITS, Guess, Ratio, guess
+from .._terms.ratio import GUESS_BITS, Guess, Ratio, guess_ratio
 from .._terms.series import Series
 from .._terms.source import Source
 from .._terms.terms import ASKED_AGAIN, Terms
@@ -40,14 +40,14 @@ GUESS_TERMS = 41
 CLASS_TERMS = 25
 LONGEST_PERIOD = 4
 
-#: Up to so many bits every term is checked, and later ones as precisely as they matter.
+#: Up to so many bits all terms are checked if they are cheap, and some as precisely as they matter.
 THOROUGH_BITS = 17_000
 #: Up to this position terms are checked at full precision in any case. Later ones cost far more.
 EARLY = 40
 
-#: Adding beats the weighted mean up to so many terms for each bit. The mean's cost is quadratic, so
-#: splitting gets one more for each of the other number of bits.
+#: Adding beats the weighted mean up to so many terms for each bit.
 ADDED_PER_BIT = 2
+#: The mean's cost is quadratic, so splitting may take one more term a bit for every so many bits.
 SPLITTING_STEP_BITS = 4096
 
 #: With rounded parameters, the weighted mean takes the time of so many long divisions for a term.
@@ -92,7 +92,7 @@ def _summed(functions: Sequence[_Function], options: Options) -> Estimate:
     estimate = refined(enclosure, options)
     for x in classes:
         x.check(estimate.error)
-    return estimate._replace(detail=GUESSED, estimates=tuple)
+    return estimate._replace(detail=GUESSED, estimates=tuple)  # there is no progress to plot
 
 
 class _Function:
@@ -114,10 +114,11 @@ class _Function:
             raise Declined
         for period, views in _views(self.length):
             found: list[_Class] = []
+            count = GUESS_TERMS if period == 1 else CLASS_TERMS
             for i, view in enumerate(views):
-                if not (x := guess(view(rough), GUESS_TERMS if period == 1 else CLASS_TERMS)):
+                if not (x := guess_ratio(view(rough), count)):
                     break
-                length = self.length if self.length == INF else -((i - self.length) // period)
+                length = INF if self.length == INF else (self.length - i + period - 1) // period
                 found.append(_Class(self, view, x, length - x.start))
             else:
                 rough.review_floats(-INF)
@@ -190,8 +191,8 @@ class _Class:
         """The sum of the terms before the ratio sets in, and the size of its error."""
         if not (positions := range(self.guess.start)):
             return self._ctx.zero, -INF
-        rough, value = (self._at(bits + i * ROUNDING_BITS).total(positions) for i in (1, 2))
-        return value, size_of_pair(size(value - rough), size(value) - bits - ROUNDING_BITS)
+        coarse, value = (self._at(bits + i * ROUNDING_BITS).total(positions) for i in (1, 2))
+        return value, size_of_pair(size(value - coarse), size(value) - bits - ROUNDING_BITS)
 
     def part(self, bits: int) -> Part:
         """The series as its early terms have it at this precision."""
@@ -231,7 +232,8 @@ class _Class:
         is_thorough = self._options.bits <= THOROUGH_BITS
         if count > CHECK_ROOM * part.cut.terms + (LONGEST_RANGE if self._length < INF else 0):
             raise Declined
-        for positions in [range(int(count))] if is_thorough else sampled(int(count)):
+        are_cheap = is_thorough and start + count <= rough.cheap_reach
+        for positions in [range(int(count))] if are_cheap else sampled(int(count)):
             if not steps_agree(rough, start, part.series, positions):
                 raise Declined
         # A change after one of these positions matters as much as the largest later term.

@@ -16,14 +16,15 @@ from .._transformations.hypergeometric import SHORT_BITS, Hypergeometric, intege
 from .._transformations.polynomials import evaluate
 from .._transformations.splitting import steps
 
-#: Neighbours must have their ratio to so many bits, and are computed with the other number.
+#: Neighbours must have their ratio to so many bits.
 AGREED_BITS = 48
+#: They are computed with so many, which leaves room for the function's own rounding.
 ROUGH_BITS = 88
 
 #: Terms are compared in batches of so many, and then dropped.
 BATCH = 1024
 
-#: Where not all terms are compared, so many first ones are, and as many that are scattered.
+#: Where not all terms are compared, so many first ones are, and half as many scattered ones.
 SAMPLES = 96
 
 #: Each precise check lies this factor beyond the last.

@@ -21,7 +21,8 @@ HEAD_PER_NODE = 2
 ROOT_ROOM = 4
 
 #: The bits that a node gains and loses, as measured for z = 1, and for z on the left half plane.
-RATES = {False: (2.75, 4.1), True: (6.8, 0.5)}
+RIGHT_RATES = 2.75, 4.1
+LEFT_RATES = 6.8, 0.5
 #: With a smaller gain for each node, as for a z very near 1, a run would confirm nothing.
 LEAST_RATE = 1 / 4
 #: A run is confirmed by one with so many more nodes, which is far more accurate.
@@ -35,7 +36,7 @@ class SlowPart(Part):
     def __init__(self, ctx: Context, part: Part, bits: int, most_terms: float) -> None:
         self._ctx, self.first, self.series = ctx, part.first, part.series
         self.method, self._most_terms = Method.LEVIN_SIDI, most_terms
-        self._gain, self._loss = RATES[self.series.z.real <= 0]
+        self._gain, self._loss = RIGHT_RATES if self.series.z.real > 0 else LEFT_RATES
         gap = self.series.z - 1
         self._onset = max(
             self.series.largest_root,

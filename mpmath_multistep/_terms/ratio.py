@@ -60,7 +60,7 @@ class Guess(NamedTuple):
             return Ratio(z, *([_recognised(ctx, x / c[-1], bits) for x in c] for c in (p, q)))
 
 
-def guess(series: Series, count: int) -> Guess | None:
+def guess_ratio(series: Series, count: int) -> Guess | None:
     """What ``count`` terms show, from the first that is not 0."""
     first = 0
     while not any(terms := series.terms(range(first, first + count), GUESS_BITS)):

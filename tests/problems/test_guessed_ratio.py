@@ -1,5 +1,6 @@
 """Many digits from a function whose terms have a rational ratio, or only seem to."""
 
+import math
 from fractions import Fraction
 from functools import cache
 from random import Random
@@ -239,3 +240,10 @@ def test_random_terms_agree_with_arb(seed):
     result = ms.sum_series(term, [0, inf])
     assert_converged(result, truth)
     assert is_guessed(result) or sorted(above) == sorted([1, *below])  # unless it is geometric
+
+
+def test_exact_terms_that_grow_costly_are_only_sampled():
+    mp.dps = 2000
+    result = ms.sum_series(lambda k: Fraction(math.comb(2 * int(k), int(k)), 8 ** int(k)), [0, inf])
+    assert_converged(result, lambda: sqrt(2))
+    assert result.method == SPLIT

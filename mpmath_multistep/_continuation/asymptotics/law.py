@@ -9,7 +9,7 @@ then about Σ n/n times the change that member n made, which we take as the erro
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -42,8 +42,8 @@ FEWEST_MEMBERS = LEADING + WINDOW + 2
 #: A function or an iterator is first asked for so many members, and then for twice as many in turn.
 FIRST_COUNT = 64
 
-#: A fit may take every s-th member, for s that divide this or double it. That hides a second
-#: singularity on the negative axis or at a simple angle, and amplifies noise less.
+#: A fit may take every s-th member, for s = 2, 3, 4, 6, 12, 24, 48, ... That amplifies noise less,
+#: and damps a second singularity whose signs have a period that divides this.
 PERIOD = 12
 
 #: α, μ and θ are taken for a fraction p/q if q² times their likely error is below these, which is
@@ -65,7 +65,7 @@ class Fit(NamedTuple):
     """α, log μ, θ, log A, c_1, c_2, ..., and the sizes of their errors."""
 
     values: list[Number]
-    errors: list[float]
+    errors: Sequence[float]
     order: int
     is_noisy: bool = False
 
@@ -88,7 +88,8 @@ def find_law(members: Coefficients) -> Law:
             elif is_last:
                 raise ValueError(
                     f"the sequence must end with at least {FEWEST_MEMBERS} members after n = 0 "
-                    f"that are not 0, next to each other or at equal distances; it has {usable}"
+                    f"that are not 0, next to each other or at equal distances. It ends with "
+                    f"{usable}; drop any zeros that pad it"
                 )
         count *= 2
 
@@ -120,23 +121,24 @@ class Search:
                 del self.fixed[i]
                 continue
             # A fixed constant keeps the error within which the members bear it out.
-            fit.errors[i] = size_of_sum((fit.errors[i], size(x - self.fixed[i])))
-            for j in self.fixed:
-                sharper.errors[j] = fit.errors[j]
-            fit, fractions[NAMES[i]] = sharper, fraction
+            errors = [
+                (fit if j in self.fixed else sharper).errors[j] for j in range(len(fit.errors))
+            ]
+            errors[i] = size_of_sum((errors[i], size(x - self.fixed[i])))
+            fit, fractions[NAMES[i]] = sharper._replace(errors=errors), fraction
         cause = self.members.imprecision if fit.is_noisy else shortage
         estimates = list(self._estimates(fit))
-        cause = cause if estimates[AMPLITUDE].error < INF else Cause.MISFIT
-        constants = [
-            x._replace(terms=terms, cause=cause if x.cause and x.error < INF else x.cause)
-            for x in estimates
-        ]
+        constants = []
+        for x in estimates:
+            is_unknown = INF in (x.error, estimates[AMPLITUDE].error)
+            why = None if self._is_accurate(x) else Cause.MISFIT if is_unknown else cause
+            constants.append(x._replace(terms=terms, cause=why))
         period = self.logarithms.period
         return Law(constants, fractions, self.logarithms.indices[0] % period, period)
 
     def _plain_fraction(self, fit: Fit, i: int) -> Fraction | None:
         estimate = list(self._estimates(fit))[i]
-        if estimate.error > 0 or abs(size(estimate.value or self.ctx.one)) > self.options.prec:
+        if estimate.error == INF or abs(size(estimate.value or self.ctx.one)) > self.options.prec:
             return None
         fraction = Fraction(str(estimate.value.real))
         likely_error = estimate.error - SAFETY_BITS
@@ -161,12 +163,15 @@ class Search:
                 estimate = estimate._replace(value=self.ctx.zero, error=error + 1, is_zero=True)
             else:
                 estimate = estimate.unless_vague(0)
-            is_known, estimate = estimate.error < INF, estimate.without_noise()
-            is_short = not estimate.is_zero and estimate.shortfall(self.options) > -1
-            yield estimate._replace(cause=Cause.MISFIT if is_short else None)
+            is_known = estimate.error < INF
+            yield estimate.without_noise()
+
+    def _is_accurate(self, x: Estimate) -> bool:
+        """Whether it meets the tolerance, with a bit to spare for rounding."""
+        return x.is_zero or x.shortfall(self.options) <= -1
 
     def _suffices(self, fit: Fit) -> bool:
-        return not any(x.cause for x in self._estimates(fit))
+        return all(map(self._is_accurate, self._estimates(fit)))
 
     def _best_fit(self) -> Fit:
         best = None
@@ -184,16 +189,16 @@ class Search:
         """Once the amplitude is far better than needed, a higher order gives more corrections."""
         return max(fit.errors[AMPLITUDE], -2 * self.options.prec), -fit.order
 
-    def _values(self, k: int, *which: int) -> list[Number]:
-        values = self.logarithms.fits(*which).fit(k, self.fixed)
+    def _values(self, k: int, stride: int, start: int = 0, disturbed: bool = False) -> list[Number]:
+        values = self.logarithms.fits(stride, start, disturbed).fit(k, self.fixed)
         return [*values[: len(NAMES)], *exponential(self.ctx, values[len(NAMES) :])]
 
     def _best_order(self, stride: int) -> Fit:
         indices, free = self.logarithms.indices, LEADING - len(self.fixed)
         top = min((len(indices) - (stride == 1)) // stride - 1 - free, _most_orders(self.options))
-        last, changes, best = self._values(0, stride, 0), [], None
+        last, changes, best = self._values(0, stride), [], None
         for k in range(1, top + 1):
-            values = self._values(k, stride, 0)
+            values = self._values(k, stride)
             nodes = indices[::stride][: k + 1 + free]
             margin = SAFETY_BITS + math.log2(sum(nodes) / nodes[-1])
             changes.append([size(x - y) + margin for x, y in zip(values, last, strict=True)])
@@ -202,9 +207,9 @@ class Search:
                 continue
             window = changes[-max(WINDOW, k.bit_length()) :]
             errors = [max(x) for x in zip(*window, strict=True)]
-            # c_j enters at order j, and must have stood for the rest of the window.
-            unseen = AMPLITUDE + k + 2 - WINDOW
-            errors[unseen:] = [INF] * len(errors[unseen:])
+            # c_j enters at order j, so it has been through a window only if j ≤ k + 1 − WINDOW.
+            tested = len(NAMES) + k + 1 - WINDOW
+            errors[tested:] = [INF] * len(errors[tested:])
             fit = Fit(values, errors, k)
             best = min(best or fit, fit, key=self._rank)
             if self._suffices(best) or k > best.order + PATIENCE:
@@ -215,9 +220,10 @@ class Search:
     def _confirmed(self, fit: Fit, stride: int) -> Fit:
         """``fit`` with errors that cover the members that it skips, and the noise of all."""
         others = [self._values(fit.order, stride, i) for i in range(1, min(max(stride, 2), PERIOD))]
-        others.append(self._values(fit.order, stride, 0, True))
+        others.append(self._values(fit.order, stride, disturbed=True))
         gaps = [[size(x - y) for x, y in zip(z, fit.values, strict=True)] for z in others]
         errors = [size_of_sum((e, max(x) + 1)) for e, *x in zip(fit.errors, *gaps, strict=True)]
+        # Noise also enters the changes between orders, where it is multiplied by their margin.
         margin = 2 * (SAFETY_BITS + math.log2(fit.order))
         return fit._replace(
             errors=errors, is_noisy=gaps[-1][AMPLITUDE] + margin > errors[AMPLITUDE]

@@ -45,7 +45,7 @@ class Logarithms:
             logarithm += ctx.mpc(0, 2 * turns) * ctx.pi
         return ctx.loggamma(n + 1), ctx.mpf(n), ctx.log(n), logarithm
 
-    def _uncached_fits(self, stride: int, start: int, disturbed: bool = False) -> AsymptoticFits:
+    def _uncached_fits(self, stride: int, start: int, disturbed: bool) -> AsymptoticFits:
         """Fits through ``indices[start::stride]``, if wanted with their noise at its worst."""
         row = partial(self._disturbed_row, stride * self.period) if disturbed else self._row
         return AsymptoticFits(self._ctx, self.indices[start::stride], row, self._count)
