@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from ._api.calculus import limit as limit
     from ._api.calculus import nprod as nprod
     from ._api.calculus import nsum as nsum
+    from ._api.calculus import quadosc as quadosc
     from ._api.continuation import continue_series
     from ._api.formulas import as_term
     from ._api.singularities import singularities
@@ -25,7 +26,7 @@ if TYPE_CHECKING:
 
 __version__ = "0.3.0"
 
-# nsum, nprod and limit are left out, so that a star import does not replace mpmath's.
+# nsum, nprod, limit and quadosc are left out, so that a star import does not replace mpmath's.
 __all__ = [
     "Accelerator",
     "Approximant",
@@ -56,7 +57,7 @@ _HOMES = {
     "_asymptotics": ("Asymptotics",),
     "_api.asymptotics": ("asymptotics",),
     "_api.approximation": ("multistep_approximant", "pade_approximant"),
-    "_api.calculus": ("limit", "nprod", "nsum"),
+    "_api.calculus": ("limit", "nprod", "nsum", "quadosc"),
     "_api.continuation": ("continue_series",),
     "_result": ("ConvergenceWarning", "Result"),
     "_api.formulas": ("as_term",),

@@ -1,4 +1,4 @@
-"""Joining mpmath: its ``nsum``, ``nprod`` and ``limit`` forward to ours when they name our method.
+"""Joining mpmath: ``nsum``, ``nprod``, ``limit`` and ``quadosc`` forward to ours for our method.
 
 ``from mpmath import nsum`` holds a bound method, which replacing an attribute would not reach. So
 each function gets the code of a stub, and a copy with its own code serves all other methods. This
@@ -12,7 +12,7 @@ from typing import Any
 
 import mpmath
 
-_NAMES = ("nsum", "nprod", "limit")
+_NAMES = ("nsum", "nprod", "limit", "quadosc")
 
 #: The keywords that reach our functions. mpmath ignores all others, or rejects them itself.
 _FORWARDED = frozenset(
@@ -23,6 +23,9 @@ _FORWARDED = frozenset(
         "x",
         "direction",
         "exp",
+        "omega",
+        "period",
+        "zeros",
         "method",
         "ignore",
         "steps",
@@ -84,7 +87,7 @@ _OWNER = next(cls for cls in type(mpmath.mp).__mro__ if "nsum" in vars(cls))
 
 
 def _function(name: str) -> Any:
-    return vars(_OWNER).get(name)
+    return getattr(type(mpmath.mp), name, None)
 
 
 def register() -> None:

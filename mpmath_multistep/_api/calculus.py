@@ -1,4 +1,4 @@
-"""``nsum``, ``nprod`` and ``limit``: mpmath's functions, with our method as their default."""
+"""mpmath's ``nsum``, ``nprod``, ``limit`` and ``quadosc``, with our method as their default."""
 
 from __future__ import annotations
 
@@ -39,6 +39,8 @@ SHARED_OPTIONS = ("tol", "maxterms", "workprec", "verbose")
 
 #: mpmath's methods would return a value for such series, and it would mean nothing.
 _HOPELESS = (Cause.DIVERGES, Cause.LATE_CHANGE, Cause.IRREGULAR)
+
+_WITH_ANTILIMIT = (Kind.SUM, Kind.INTEGRAL)
 
 
 def nsum(f: Function, *intervals: Any, ignore: bool = False, **options: Any) -> Any:
@@ -130,6 +132,41 @@ def limit(f: Function, x: Any, direction: Any = 1, exp: bool = False, **options:
     )
 
 
+def quadosc(
+    f: Function,
+    interval: Any,
+    omega: Any = None,
+    period: Any = None,
+    zeros: Function | None = None,
+    **options: Any,
+) -> Any:
+    """The integral of an oscillating ``f`` over an infinite interval, or its antilimit.
+
+    As for ``mpmath.quadosc``, give the angular frequency ``omega``, the ``period``, or a function
+    ``zeros`` of n = 1, 2, ... The options and the warning are those of :func:`nsum`.
+
+    >>> from mpmath import cos, inf, pi, sqrt
+    >>> print(quadosc(lambda x: cos(x) / sqrt(x), [0, inf], omega=1), sqrt(pi / 2))
+    1.2533141373155 1.2533141373155
+    >>> print(quadosc(lambda x: cos(x**2), [-inf, inf], zeros=lambda n: sqrt(pi * n)))
+    1.2533141373155
+    """
+    from .._problems.integrals import integral_over  # sums need not load it
+
+    if not callable(f) or is_formula(f):
+        raise TypeError(f"f must be a function of x, not {type(f).__name__}")
+    if parse_method(options.get("method", "multistep")).theirs:
+        raise ValueError("quadosc takes only the method 'multistep': mpmath's offers no choice")
+
+    def ours(integrand: Function, settings: Options) -> Estimate:
+        return integral_over(integrand, interval, omega, period, zeros, settings)
+
+    def theirs(ctx: Context) -> Any:
+        return ctx.quadosc(f, interval, omega, period, zeros)
+
+    return _run(Kind.INTEGRAL, f, ours, theirs, options)
+
+
 def _run(
     kind: Kind,
     f: Function,
@@ -166,13 +203,13 @@ def _run(
         if of_matrices and found[1].holder.is_matrix:
             return _delivered(of_matrices(*found, options), options, full_output)
         whole = of_array_function(*found, ours, options, kind)
-        if whole.antilimit and kind is not Kind.SUM:
+        if whole.antilimit and kind not in _WITH_ANTILIMIT:
             whole = whole._with_each(_without_antilimit)
         return _delivered(whole, options, full_output)
 
     value = rounded_value(estimate, options)
     is_right = is_converged(estimate, returned_error(estimate, value, options), options)
-    lacks_limit = estimate.diverges and kind is not Kind.SUM
+    lacks_limit = estimate.diverges and kind not in _WITH_ANTILIMIT
     if is_right and not lacks_limit:
         return judge(estimate, options, kind) if full_output else value
 

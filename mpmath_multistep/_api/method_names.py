@@ -1,4 +1,4 @@
-"""The ``method`` argument of ``nsum``, ``nprod`` and ``limit``."""
+"""The ``method`` argument of ``nsum``, ``nprod``, ``limit`` and ``quadosc``."""
 
 from __future__ import annotations
 

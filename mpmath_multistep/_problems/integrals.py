@@ -1,0 +1,327 @@
+"""Oscillatory integrals, as the series of the integrals between neighbouring zeros.
+
+A singular end is a series too: that of the integrals over pieces which halve towards it.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache, cached_property, partial
+from typing import Any, NamedTuple
+
+from .._core.estimate import Cause, Estimate, Method, Stop
+from .._core.numbers import INF, Number, size, size_of_sum, whole_steps
+from .._core.options import Options
+from .._extrapolation.margins import GUARD_BITS, MARGIN_BITS
+from .._summation.evaluation import SLOW_ZERO_BITS, evaluate
+from .._summation.grid import FIRST_READ
+from .._summation.outlook import PEAK_ROOM
+from .._terms.axis import exactly, integers, read_ends
+from .._terms.floats import conversions
+from .._terms.function import InfiniteTerm, Restart
+from .._terms.precision import CHECK_BITS, Precision
+from .._terms.quadrature import BITS_PER_SHORTNESS_BIT, Integrand, Piece, Quadrature
+from .._terms.source import Source
+from .._terms.terms import Terms
+from .._terms.zeros import Zeros, first_index, read_zeros
+from .sums import Function, source_of
+
+#: Bits by which the quadrature beats the tolerance, for an integral smaller than its pieces.
+QUADRATURE_MARGIN = 8
+
+#: A first piece that needs more bisections than this is taken to have a singular end.
+REGULAR_BISECTIONS = 6
+
+#: Pieces are halved towards a singular end so many times, and twice more for each bit.
+HALVINGS = 256
+
+#: The last half period that is sampled. A period that was rounded to a double puts the cuts out of
+#: step with the wave, and from here on that would look like a change in the terms.
+LAST_PIECE = 2**30
+
+#: The cuts lie near the crests if this piece cancels by so many bits.
+TRIAL_PIECE = 31
+CREST_BITS = 2
+
+#: Unless maxterms is given, a piece counts as so many terms of a sum.
+TERMS_PER_PIECE = 16
+
+#: A share of a piece that bears no simple relation to the wave.
+GENERIC_SHARE = (math.sqrt(5) - 1) / 2
+
+#: Pieces whose norm falls by fewer bits than this in an octave do not tend to 0.
+LEAST_FALL = 2**-7
+
+
+def integral_over(
+    f: Function, interval: Any, omega: Any, period: Any, zeros: Any, options: Options
+) -> Estimate:
+    """The integral, repeated with more bits for as long as cancellation is what spoils it."""
+    ctx = options.work
+    sign, ends = _read_interval(interval, options)
+    halves = [
+        _HalfLine(f, end, side, read_zeros(options, omega, period, zeros, side), not zeros, options)
+        for end, side in ends
+    ]
+    bits, scale = options.bits + QUADRATURE_MARGIN, -INF
+    deepest = options.prec + options.zero_depth(SLOW_ZERO_BITS)
+    most_bits = (options.maxprec - GUARD_BITS) // 2
+    while True:
+        parts = [part for half in halves for part in half.parts(bits, scale)]
+        ctx.prec = 2 * bits + GUARD_BITS
+        scale, total = max(x.scale for x in parts), _total([x.estimate for x in parts], options)
+        total = total._replace(value=sign * total.value)
+        options.report(total.terms, total.value, total.error)
+        if (shortfall := total.shortfall(options) + 1) <= 0:
+            return total._replace(cause=None)
+        if total.cause:
+            return total.unless_vague(scale - MARGIN_BITS)
+        if inexact := next(filter(None, (half.integrand.precision for half in halves)), None):
+            return total._replace(cause=inexact.cause)
+        if not total.value and 2 * bits + GUARD_BITS > options.prec + SLOW_ZERO_BITS:  # by symmetry
+            return total._replace(is_zero=True)
+        if bits >= most_bits:
+            return total._replace(cause=Cause.MAXPREC)
+        if size(total.value) > total.error + 1:
+            wanted = bits + math.ceil(shortfall) + QUADRATURE_MARGIN
+        elif bits < deepest:  # how much it cancels is not known yet
+            by_tol = bits + total.error - options.tol + QUADRATURE_MARGIN
+            wanted = math.ceil(min(5 * bits / 2, deepest, by_tol))
+        else:  # Fourier integrals are often that small, so unlike a sum this is not taken for 0
+            detail = f" if it may be 0, or maxprec={4 * deepest} to go deeper"
+            return total._replace(cause=Cause.CANCELS, detail=detail)
+        bits = min(wanted, most_bits)
+
+
+def _read_interval(interval: Any, options: Options) -> tuple[int, list[tuple[Any, int]]]:
+    """Its orientation, and the finite end and the direction of each half line in it."""
+    if interval is None:
+        raise TypeError("quadosc needs an interval, such as [0, inf]")
+    (raw_a, a), (raw_b, b) = read_ends(options.work, interval)
+    if a == b or INF not in (abs(a), abs(b)):
+        raise ValueError(f"quadosc needs an infinite interval, not {interval}; use quad")
+    if abs(a) == abs(b):
+        ends = [(0, 1), (0, -1)]
+    else:
+        ends = [(raw_a, 1 if b > 0 else -1) if abs(b) == INF else (raw_b, 1 if a > 0 else -1)]
+    return 1 if a < b else -1, ends
+
+
+def _total(parts: list[Estimate], options: Options) -> Estimate:
+    """The sum, with the cause of the worst part that has one, and the method of the last."""
+    ctx = options.work
+    worst = max(parts, key=lambda x: (x.cause is not None, x.error))
+    return parts[-1]._replace(
+        value=ctx.fsum(x.value for x in parts),
+        error=size_of_sum(x.error for x in parts),
+        cause=worst.cause,
+        detail=worst.detail,
+        diverges=any(x.diverges for x in parts),
+        is_zero=False,
+        terms=sum(x.terms for x in parts),
+    )
+
+
+class _Part(NamedTuple):
+    estimate: Estimate
+    #: The size of the largest piece that matters.
+    scale: float
+
+
+class _HalfLine:
+    """The integral of f from ``end`` towards side·∞, as that of f(side·x) towards +∞."""
+
+    def __init__(
+        self, f: Function, end: Any, side: int, zeros: Zeros, is_periodic: bool, options: Options
+    ) -> None:
+        ctx = options.work
+        self._options, self._zeros, self._side = options, zeros, side
+        self._end = exactly(ctx, end, "an end of interval")
+        ctx.prec = options.prec + CHECK_BITS
+        self._first = first_index(ctx, zeros, side * self._end(), is_periodic)
+        if options.ctx is not ctx:
+            self._f: Function = lambda x: f(side * float(x))
+        else:
+            self._f = f if side > 0 else lambda x: f(-x)
+
+    def parts(self, bits: int, scale: float) -> list[_Part]:
+        """The integrals up to the first zero and beyond it, to ``bits`` below their ``scale``."""
+        quadrature = Quadrature(self.integrand, self._options, bits)
+        zero = cache(lambda n: self._zero(n, bits))
+        head = self._head(quadrature, zero(0), scale)
+        if head.estimate.error == INF:
+            return [head]
+        return [head, self._tail(quadrature, zero, max(scale, head.scale))]
+
+    def _zero(self, n: int, bits: int) -> Number:
+        with self._options.work.workprec(self._cut_prec(n, bits)):
+            return self._zeros(self._first + n)
+
+    def _cut_prec(self, n: int, bits: int) -> int:
+        return whole_steps(2 * bits + GUARD_BITS + (abs(self._first) + n).bit_length())
+
+    def _name(self, x: Number) -> str:
+        return f"the integrand at {self._side * float(x):g}"
+
+    @cached_property
+    def integrand(self) -> Integrand:
+        """The function, with what the tests for terms find in its values on the first piece."""
+        options = self._options
+        a, b = (self._zero(n, options.prec) for n in (0, 1))
+
+        def value(n: Number) -> Any:
+            return self._f(a + (b - a) * n / (n + options.work.e))
+
+        source = source_of(value, integers(options, 1), options, "sample")
+        terms = Terms(source._replace(name=lambda _: "the integrand"), options)
+        while True:
+            terms.work_at(options.bits + MARGIN_BITS + GUARD_BITS)
+            try:
+                terms.check_first()
+            except Restart:
+                continue
+            except (Stop, InfiniteTerm):  # the quadrature meets these itself
+                pass
+            return Integrand(self._f, self._name, terms.precision, terms.cancelled)
+
+    def _head(self, quadrature: Quadrature, b: Number, scale: float) -> _Part:
+        ctx, bits = self._options.work, quadrature.bits
+        reach = HALVINGS + 2 * bits
+        ctx.prec = 2 * reach + self._first.bit_length()
+        a = self._side * self._end()
+        length = ctx.fsub(b, a, exact=True)
+        try:
+            whole = quadrature.over(a, b, scale - bits, bisections=REGULAR_BISECTIONS)
+        except Stop as stop:
+            return _Part(Estimate(ctx.zero, INF, Method.DIRECT, stop.cause), scale)
+        if whole.is_resolved:
+            return _Part(Estimate(whole.value, whole.error, Method.DIRECT, terms=1), whole.norm)
+
+        def piece(n: int, floor: float) -> Piece:
+            ends = (ctx.fadd(a, ctx.ldexp(length, -k), exact=True) for k in (n + 1, n))
+            return quadrature.over(*ends, floor, extra=BITS_PER_SHORTNESS_BIT * n * (not a))
+
+        head = _Pieces(piece, reach, quadrature, self._options, scale).total()
+        if head.estimate.diverges:  # its antilimit would hide a pole
+            diverged = head.estimate._replace(error=INF, cause=Cause.DIVERGES, detail=_AT_THE_END)
+            return head._replace(estimate=diverged)
+        return head
+
+    def _tail(self, quadrature: Quadrature, zero: Zeros, scale: float) -> _Part:
+        def shifted(cut: Zeros, share: float) -> Zeros:
+            return cache(lambda n: cut(n) + (cut(n + 1) - cut(n)) * share if n else cut(0))
+
+        def piece(cut: Zeros, n: int, floor: float = -INF, bisections: int = 0) -> Piece:
+            self._options.work.prec = self._cut_prec(n, quadrature.bits)
+            if (b := cut(n + 1)) <= (a := cut(n)):
+                raise ValueError(f"zeros must rise, but do not after zeros({self._first + n})")
+            return quadrature.over(a, b, floor, bisections=bisections)
+
+        def between(cut: Zeros) -> _Pieces:
+            each = partial(piece, cut)
+            return _Pieces(each, LAST_PIECE, quadrature, self._options, scale, self._first)
+
+        # Between the crests of a wave its integral cancels, and the rounding of the period shows.
+        with suppress(Stop):
+            quadrature = quadrature.fitted_to(zero(TRIAL_PIECE), zero(TRIAL_PIECE + 1))
+            plain = piece(zero, TRIAL_PIECE, bisections=1)
+            if size(plain.value) < plain.norm - CREST_BITS:
+                moved = piece(halfway := shifted(zero, 0.5), TRIAL_PIECE, bisections=1)
+                if not moved.bisections and size(moved.value) > size(plain.value) + CREST_BITS:
+                    zero = halfway
+        pieces = between(zero)
+        tail, scale = pieces.total()
+        if tail.error == INF or not (tail.diverges or pieces.persist()):
+            return _Part(tail, scale)
+        # A wave that does not die out is invisible if each piece holds whole periods of it. An
+        # antilimit must not depend on where the cuts lie.
+        other = between(shifted(zero, GENERIC_SHARE)).total().estimate
+        cause = tail.cause or other.cause
+        if other.error == INF or not tail.agrees_with(other):
+            cause, detail = (cause, tail.detail) if cause else (Cause.DIVERGES, _BY_THE_CUTS)
+            return _Part(tail._replace(error=INF, cause=cause, detail=detail), scale)
+        error = max(tail.error, other.error)
+        return _Part(tail._replace(error=error, cause=cause, diverges=True), scale)
+
+
+_AT_THE_END = ", at the finite end of the interval"
+_BY_THE_CUTS = ", and that the period is the shortest in the integrand"
+
+
+class _Pieces:
+    """The series of the integrals over pieces 0, 1, ..., of which none lies beyond ``reach``."""
+
+    def __init__(
+        self,
+        piece: Callable[[int, float], Piece],
+        reach: int,
+        quadrature: Quadrature,
+        options: Options,
+        scale: float,
+        start: int = 0,
+    ) -> None:
+        self._piece, self._reach, self._options, self._start = piece, reach, options, start
+        self._scale, self._bits = scale, quadrature.bits
+        self._inexact = quadrature.integrand.precision
+        self._is_past_reach = False
+        self._known: dict[int, Piece] = {}
+        #: The largest norm so far, and the largest that a later piece has fallen short of.
+        self._top, self._summit, self._farthest = -INF, scale, -1
+
+    def total(self) -> _Part:
+        options, bits = self._options, self._bits
+        # The noise of floats is measured between the indices, where there are no pieces.
+        precision = self._inexact and Precision(self._inexact.bits, Cause.DATA_PRECISION)
+        source = Source(self._term, lambda n: f"piece {n}", precision, start=self._start)
+        wanted = options._replace(
+            tol=self._scale - bits,
+            rtol=-bits,
+            full_precision=-bits,
+            bits=bits,
+            maxterms=options.maxterms // (1 if options.has_maxterms else TERMS_PER_PIECE),
+            verbose=False,
+        )
+        estimate = evaluate(source, wanted).unscaled(options.work)
+        # Far samples go into no sum. They are large if it diverges, and noisy in floats.
+        known = self._known
+        peak = max(known, key=lambda n: known[n].norm, default=0)
+        stop = FIRST_READ if estimate.diverges else len(known) + PEAK_ROOM * peak
+        scale = max((x.norm for n, x in known.items() if n < stop), default=-INF)
+        errors = [x.error for n, x in known.items() if n < stop]
+        if self._inexact:  # these are noise, which chance evens out
+            errors = [size_of_sum(2 * s for s in errors) / 2]
+            if estimate.method is Method.LEVIN_SIDI:  # it magnifies the noise of its last pieces
+                errors.append(estimate.error + math.log2(len(known)))
+        cause = estimate.cause if estimate.error > scale - bits + QUADRATURE_MARGIN else None
+        if cause is Cause.FAR_TERMS and not estimate.detail and self._is_past_reach:
+            cause = Cause.SLOW
+        if rough := [x.error for x in self._known.values() if not x.is_resolved]:
+            cause = Cause.QUADRATURE
+        if self._inexact and cause in (Cause.DATA_PRECISION, Cause.QUADRATURE):
+            cause = self._inexact.cause
+        error = size_of_sum((estimate.error, *errors, *rough))
+        return _Part(estimate._replace(error=error, cause=cause), scale)
+
+    def persist(self) -> bool:
+        """Whether the integrals of the modulus fail to tend to 0."""
+        earlier = max((n for n in self._known if 4 * n <= self._farthest), default=0)
+        before, after = self._known[earlier].norm, self._known[self._farthest].norm
+        return after > -INF and before - after < 2 * LEAST_FALL
+
+    def _term(self, n: int) -> Number:
+        if n > self._reach:
+            self._is_past_reach = True
+            raise Stop(Cause.FAR_TERMS)
+        ctx, events = self._options.work, conversions().events
+        if not (piece := self._known.get(n)):
+            with ctx.workprec(ctx.prec):
+                piece = self._known[n] = self._piece(n, self._summit - 2 * self._bits)
+            events.clear()  # the integrand has been examined for floats, and the zeros may have any
+            if n > self._farthest:
+                self._farthest, self._top = n, max(self._top, piece.norm)
+                if piece.norm < self._top - 1:
+                    self._summit = max(self._summit, self._top)
+        noise = piece.error if self._inexact else piece.norm - 3 * self._bits // 2
+        return +piece.value if size(piece.value) > noise else ctx.zero
