@@ -155,14 +155,12 @@ def quadosc(
 
     if not callable(f) or is_formula(f):
         raise TypeError(f"f must be a function of x, not {type(f).__name__}")
-    if parse_method(options.get("method", "multistep")).theirs:
-        raise ValueError("quadosc takes only the method 'multistep': mpmath's offers no choice")
 
     def ours(integrand: Function, settings: Options) -> Estimate:
         return integral_over(integrand, interval, omega, period, zeros, settings)
 
-    def theirs(ctx: Context) -> Any:
-        return ctx.quadosc(f, interval, omega, period, zeros)
+    def theirs(ctx: Context, **given: Any) -> Any:
+        raise ValueError("quadosc has only the method 'multistep', since mpmath's offers no choice")
 
     return _run(Kind.INTEGRAL, f, ours, theirs, options)
 

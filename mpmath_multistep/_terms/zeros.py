@@ -41,11 +41,13 @@ def read_zeros(options: Options, omega: Any, period: Any, zeros: Any, side: int)
             raise ValueError(f"zeros({n}) must be real, not {ctx.nstr(x)}")
         return x
 
-    # Like mpmath we look for the zeros on the left at negative n. Without any, those on the right
-    # are mirrored.
-    if side < 0 and unless_it_fails(lambda: given(-2) < given(-1) < given(1)):
-        return lambda n: -given(-n)
-    return given
+    if side > 0:
+        return given
+    # Like mpmath we look for the zeros on the left at negative n, if the function takes those.
+    # They may be given with either sign.
+    step = -1 if unless_it_fails(lambda: given(-2) != given(-1)) else 1
+    sign = 1 if given(2 * step) > given(step) else -1
+    return lambda n: sign * given(step * n)
 
 
 def first_index(ctx: Context, zeros: Zeros, a: Number, is_periodic: bool) -> int:
