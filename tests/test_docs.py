@@ -18,7 +18,7 @@ ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 PUBLIC = {name: getattr(module, name) for module in (ms, theory) for name in module.__all__}
 del PUBLIC["theory"]
-PUBLIC |= {"nsum": ms.nsum, "nprod": ms.nprod, "limit": ms.limit}
+PUBLIC |= {name: getattr(ms, name) for name in ("nsum", "nprod", "limit", "quadosc")}
 
 
 def run(test):

@@ -20,6 +20,7 @@ CALLS = {
     "limit": lambda: ms.limit(lambda x: sin(x) / x, 0),
     "product": lambda: ms.nprod(lambda k: 1 - 2**-k, [1, inf]),
     "list": lambda: ms.sum_series(mpf(-1) ** k / k for k in count(1)),
+    "integral": lambda: ms.quadosc(lambda x: exp(-9 * x), [0, inf], omega=1, tol=1e-3),
 }
 
 

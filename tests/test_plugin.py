@@ -390,7 +390,7 @@ def test_double_sums_with_slow_shells_are_taken_by_rows():
     assert_right(lattice, lambda: -mp.pi * mp.log(2))
 
 
-@pytest.mark.parametrize("name", ["nsum", "nprod", "limit"])
+@pytest.mark.parametrize("name", ["nsum", "nprod", "limit", "quadosc"])
 def test_help_and_signature_stay_mpmaths_own(name):
     def looks():
         function = getattr(mp, name)
@@ -400,7 +400,7 @@ def test_help_and_signature_stay_mpmaths_own(name):
     ms.unregister()
     try:
         assert joined == looks()
-        assert not vars(getattr(CalculusMethods, name))
+        assert not vars(getattr(type(mp), name))
     finally:
         ms.register()
 

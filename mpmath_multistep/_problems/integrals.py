@@ -41,6 +41,9 @@ HALVINGS = 256
 #: step with the wave, and from here on that would look like a change in the terms.
 LAST_PIECE = 2**30
 
+#: An interval that starts far out is sampled up to this multiple of its start, to see the decay.
+START_FACTOR = 64
+
 #: The cuts lie near the crests if this piece cancels by so many bits.
 TRIAL_PIECE = 31
 CREST_BITS = 2
@@ -220,8 +223,8 @@ class _HalfLine:
             return quadrature.over(a, b, floor, bisections=bisections)
 
         def between(cut: Zeros) -> _Pieces:
-            each = partial(piece, cut)
-            return _Pieces(each, LAST_PIECE, quadrature, self._options, scale, self._first)
+            each, reach = partial(piece, cut), max(LAST_PIECE, START_FACTOR * abs(self._first))
+            return _Pieces(each, reach, quadrature, self._options, scale, self._first)
 
         # Between the crests of a wave its integral cancels, and the rounding of the period shows.
         with suppress(Stop):

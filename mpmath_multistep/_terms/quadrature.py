@@ -152,7 +152,9 @@ class Quadrature:
 
         unit += unit_of_values - rule.bits
         integrals, miss, norm = [], 0, 0
-        for first, last, *y in (raws[::2], raws[1::2]) if len(raws) > len(rule.nodes) + 2 else [raws]:
+        for first, last, *y in (
+            (raws[::2], raws[1::2]) if len(raws) > len(rule.nodes) + 2 else [raws]
+        ):
             integrals.append(from_man_exp(radius * sum(map(mul, rule.weights, y)), unit))
             norm += sum(map(mul, rule.weights, map(abs, y)))
             for end, values in (last, y), (first, y[::-1]):
@@ -183,7 +185,11 @@ def _fixed(raws: list[Raw], bits: int) -> tuple[list[int], int]:
     """Integers of up to so many bits, and the power of two that is their unit."""
     unit = max((exp + length for _, man, exp, length in raws if man), default=0) - bits
     moduli = (
-        0 if not man or exp + length < unit else man << exp - unit if exp > unit else man >> unit - exp
+        0
+        if not man or exp + length < unit
+        else man << exp - unit
+        if exp > unit
+        else man >> unit - exp
         for _, man, exp, length in raws
     )
     return [-x if raw[0] else x for x, raw in zip(moduli, raws, strict=True)], unit
