@@ -9,6 +9,7 @@ import math
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache, cached_property, partial
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from .._core.estimate import Cause, Estimate, Method, Stop
@@ -17,12 +18,13 @@ from .._core.options import Options
 from .._extrapolation.margins import GUARD_BITS, MARGIN_BITS
 from .._summation.evaluation import SLOW_ZERO_BITS, evaluate
 from .._summation.grid import FIRST_READ
-from .._summation.outlook import PEAK_ROOM
+from .._summation.outlook import EARLY, PEAK_ROOM
 from .._terms.axis import exactly, integers, read_ends
+from .._terms.failures import unless_it_fails
 from .._terms.floats import conversions
 from .._terms.function import InfiniteTerm, Restart
 from .._terms.precision import CHECK_BITS, Precision
-from .._terms.quadrature import BITS_PER_SHORTNESS_BIT, Integrand, Piece, Quadrature
+from .._terms.quadrature import Integrand, Piece, Quadrature, halved
 from .._terms.source import Source
 from .._terms.terms import Terms
 from .._terms.zeros import Zeros, first_index, read_zeros
@@ -51,6 +53,9 @@ CREST_BITS = 2
 #: Unless maxterms is given, a piece counts as so many terms of a sum.
 TERMS_PER_PIECE = 16
 
+#: So many averagings of the first pieces leave about 10⁻¹³ of a wave, and eight values to judge by.
+AVERAGINGS = 16
+
 #: A share of a piece that bears no simple relation to the wave.
 GENERIC_SHARE = (math.sqrt(5) - 1) / 2
 
@@ -68,7 +73,9 @@ def integral_over(
         _HalfLine(f, end, side, read_zeros(options, omega, period, zeros, side), not zeros, options)
         for end, side in ends
     ]
-    bits, scale = options.bits + QUADRATURE_MARGIN, -INF
+    # Until the scale is known, a tol is taken to be meant for an integral near 1.
+    bits = math.ceil(min(options.bits, max(-options.tol, MARGIN_BITS))) + QUADRATURE_MARGIN
+    scale = -INF
     deepest = options.prec + options.zero_depth(SLOW_ZERO_BITS)
     most_bits = (options.maxprec - GUARD_BITS) // 2
     while True:
@@ -79,6 +86,9 @@ def integral_over(
         options.report(total.terms, total.value, total.error)
         if (shortfall := total.shortfall(options) + 1) <= 0:
             return total._replace(cause=None)
+        if bits < options.bits:
+            bits = options.bits + QUADRATURE_MARGIN
+            continue
         if total.cause:
             return total.unless_vague(scale - MARGIN_BITS)
         if inexact := next(filter(None, (half.integrand.precision for half in halves)), None):
@@ -151,8 +161,8 @@ class _HalfLine:
 
     def parts(self, bits: int, scale: float) -> list[_Part]:
         """The integrals up to the first zero and beyond it, to ``bits`` below their ``scale``."""
-        quadrature = Quadrature(self.integrand, self._options, bits)
         zero = cache(lambda n: self._zero(n, bits))
+        quadrature = Quadrature(self.integrand, self._options, bits, size(zero(1) - zero(0)))
         head = self._head(quadrature, zero(0), scale)
         if head.estimate.error == INF:
             return [head]
@@ -194,22 +204,23 @@ class _HalfLine:
         reach = HALVINGS + 2 * bits
         ctx.prec = 2 * reach + self._first.bit_length()
         a = self._side * self._end()
-        length = ctx.fsub(b, a, exact=True)
         try:
-            whole = quadrature.over(a, b, scale - bits, bisections=REGULAR_BISECTIONS)
+            whole = quadrature.over(quadrature.graded(a, b), scale - bits, REGULAR_BISECTIONS)
         except Stop as stop:
             return _Part(Estimate(ctx.zero, INF, Method.DIRECT, stop.cause), scale)
+        plain = Estimate(whole.value, whole.error, Method.DIRECT, terms=1)
         if whole.is_resolved:
-            return _Part(Estimate(whole.value, whole.error, Method.DIRECT, terms=1), whole.norm)
+            return _Part(plain, whole.norm)
 
         def piece(n: int, floor: float) -> Piece:
-            ends = (ctx.fadd(a, ctx.ldexp(length, -k), exact=True) for k in (n + 1, n))
-            return quadrature.over(*ends, floor, extra=BITS_PER_SHORTNESS_BIT * n * (not a))
+            return quadrature.over([halved(ctx, a, b, n + 1), halved(ctx, a, b, n)], floor)
 
         head = _Pieces(piece, reach, quadrature, self._options, scale).total()
         if head.estimate.diverges:  # its antilimit would hide a pole
             diverged = head.estimate._replace(error=INF, cause=Cause.DIVERGES, detail=_AT_THE_END)
             return head._replace(estimate=diverged)
+        if (inexact := self.integrand.precision) and plain.error < head.estimate.error:
+            return _Part(plain._replace(cause=inexact.cause), whole.norm)  # noise, and no singularity
         return head
 
     def _tail(self, quadrature: Quadrature, zero: Zeros, scale: float) -> _Part:
@@ -220,7 +231,7 @@ class _HalfLine:
             self._options.work.prec = self._cut_prec(n, quadrature.bits)
             if (b := cut(n + 1)) <= (a := cut(n)):
                 raise ValueError(f"zeros must rise, but do not after zeros({self._first + n})")
-            return quadrature.over(a, b, floor, bisections=bisections)
+            return quadrature.over([a, b], floor, bisections)
 
         def between(cut: Zeros) -> _Pieces:
             each, reach = partial(piece, cut), max(LAST_PIECE, START_FACTOR * abs(self._first))
@@ -277,13 +288,18 @@ class _Pieces:
         options, bits = self._options, self._bits
         # The noise of floats is measured between the indices, where there are no pieces.
         precision = self._inexact and Precision(self._inexact.bits, Cause.DATA_PRECISION)
-        source = Source(self._term, lambda n: f"piece {n}", precision, start=self._start)
+        group = 2 if unless_it_fails(self._has_faint_mean) else 1
+
+        def term(n: int) -> Number:
+            return sum(map(self._term, range(group * n, group * (n + 1))))
+
+        source = Source(term, lambda n: f"piece {group * n}", precision, start=self._start // group)
         wanted = options._replace(
             tol=self._scale - bits,
             rtol=-bits,
             full_precision=-bits,
             bits=bits,
-            maxterms=options.maxterms // (1 if options.has_maxterms else TERMS_PER_PIECE),
+            maxterms=options.maxterms // (group if options.has_maxterms else TERMS_PER_PIECE),
             verbose=False,
         )
         estimate = evaluate(source, wanted).unscaled(options.work)
@@ -305,7 +321,23 @@ class _Pieces:
         if self._inexact and cause in (Cause.DATA_PRECISION, Cause.QUADRATURE):
             cause = self._inexact.cause
         error = size_of_sum((estimate.error, *errors, *rough))
-        return _Part(estimate._replace(error=error, cause=cause), scale)
+        return _Part(estimate._replace(error=error, cause=cause, terms=len(known)), scale)
+
+    def _has_faint_mean(self) -> bool:
+        """Whether alternating pieces hide a mean, as those of (cos x − cos 2x)/x do.
+
+        The ε-table is slow on these, while whole periods follow a power. Averaging neighbours
+        again and again removes the wave, and a mean remains as a steady row.
+        """
+        if self._options.maxterms < 4 * FIRST_READ:
+            return False
+        with self._options.work.workprec(2 * self._bits):
+            row = [self._term(n) for n in range(FIRST_READ)][EARLY:]
+            if not size(row[-1] + row[-2]) + 1 < size(row[-1]) < size(row[1]) - LEAST_FALL:
+                return False
+            for _ in range(AVERAGINGS):
+                row = [x + y for x, y in pairwise(row)]
+            return all(size(x - y) + 1 < size(y) for x, y in pairwise(row))
 
     def persist(self) -> bool:
         """Whether the integrals of the modulus fail to tend to 0."""
@@ -326,5 +358,8 @@ class _Pieces:
                 self._farthest, self._top = n, max(self._top, piece.norm)
                 if piece.norm < self._top - 1:
                     self._summit = max(self._summit, self._top)
+        if piece.is_resolved and piece.error > piece.norm:
+            # It falls so steeply that only a bound is known. A 0 would start a search for more.
+            return ctx.ldexp(1, math.floor(piece.error))
         noise = piece.error if self._inexact else piece.norm - 3 * self._bits // 2
         return +piece.value if size(piece.value) > noise else ctx.zero

@@ -8,16 +8,16 @@ Where the function is smooth, the integral has twice the bits of the prediction.
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from copy import copy
-from itertools import count
+from itertools import count, pairwise
 from operator import mul
 from typing import Any, NamedTuple
 
-from mpmath.libmp import from_man_exp, fzero
+from mpmath.libmp import from_man_exp, fzero, to_fixed
 
 from .._core.estimate import Cause, Stop
-from .._core.numbers import INF, Number, is_complex, size, size_of_sum
+from .._core.numbers import INF, Context, Number, is_complex, size, size_of_sum
 from .._core.options import Options
 from .._input.reading import read_finite
 from .._transformations.gauss_legendre import Rule, gauss_legendre
@@ -29,8 +29,8 @@ Raw = tuple[int, int, int, int]
 #: The integrand is evaluated with so many bits beyond those of the integral, for its cancellation.
 GUARD_BITS = 48
 
-#: A piece that is short for its distance from 0 gets so many bits for each bit of that ratio: one
-#: holds x, and the others are for cancellation, as in √(x² + 1) − x.
+#: A piece that is short for its distance from 0, or for the wave, gets so many bits for each bit of
+#: that ratio: one holds x, and the others are for cancellation, as in √(x² + 1) − x or 1 − cos x.
 BITS_PER_SHORTNESS_BIT = 3
 
 #: The bits by which extrapolation to the ends magnifies the noise of floats.
@@ -42,6 +42,10 @@ INSET_BITS = 4
 
 #: With fewer good bits than this, a function in floats says nothing about a piece.
 LEAST_BITS = 12
+
+#: A piece that starts the interval is cut into parts that shrink towards its start by so many bits.
+#: The nodes then meet every scale, however slow the wave is against the rest of the integrand.
+GRADING_BITS = 8
 
 #: A singularity like 1/√|x − c| takes two bisections for each bit. A piece may hold two of them.
 BISECTIONS_PER_BIT = 4
@@ -79,10 +83,16 @@ class Piece(NamedTuple):
 
 
 class Quadrature:
-    """Integrates with an error that lies ``bits`` below the integral of the modulus."""
+    """Integrates with an error that lies ``bits`` below the integral of the modulus.
 
-    def __init__(self, integrand: Integrand, options: Options, bits: int) -> None:
+    ``wavelength`` is the size of the first half period.
+    """
+
+    def __init__(
+        self, integrand: Integrand, options: Options, bits: int, wavelength: float
+    ) -> None:
         self.integrand, self.bits, self._ctx = integrand, bits, options.work
+        self._wavelength = wavelength
         self._workprec, self._bisections_left = options.workprec, ALL_BISECTIONS_PER_BIT * bits
         self._good = integrand.precision.bits if integrand.precision else INF
         self._rule = self._rule_for(2 * math.pi)
@@ -95,21 +105,22 @@ class Quadrature:
         """This quadrature, with fewer nodes if those for half a period resolve such a piece."""
         shorter = copy(self)
         shorter._rule = self._rule_for(math.pi)
-        return self if shorter.over(a, b, bisections=1).bisections else shorter
+        return self if shorter.over([a, b], bisections=1).bisections else shorter
 
-    def over(
-        self, a: Number, b: Number, floor: float = -INF, extra: int = 0, bisections: int = 0
-    ) -> Piece:
-        """The integral from a to b > a, with ``extra`` bits of working precision.
+    def graded(self, a: Number, b: Number) -> list[Number]:
+        """Rising points from a to b that crowd towards a."""
+        depth = min(self.bits, self._good - self._shortness(a, b) - LEAST_BITS)
+        steps = range(0, max(1, int(depth)), GRADING_BITS)
+        return [a, *(halved(self._ctx, a, b, n) for n in reversed(steps))]
 
-        An error of size ``floor`` is small enough in any case.
-        """
+    def over(self, points: Sequence[Number], floor: float = -INF, bisections: int = 0) -> Piece:
+        """The integral along rising points. An error of size ``floor`` is small enough."""
         ctx = self._ctx
         # Floats round x too, which moves a wave by more the further out it is.
-        bits = min(self.bits, self._good - NOISE_GAIN - self._shortness(a, b))
+        bits = min(self.bits, self._good - NOISE_GAIN - self._shortness(points[0], points[-1]))
         if bits < LEAST_BITS and self.integrand.precision:
             raise Stop(self.integrand.precision.cause)
-        parts = {(a, b): self._by_rule(a, b, bits, extra)}
+        parts = {ends: self._by_rule(*ends, bits) for ends in pairwise(points)}
         for done in count():
             error = size_of_sum(x.error for x in parts.values())
             norm = size_of_sum(x.norm for x in parts.values())
@@ -129,19 +140,19 @@ class Quadrature:
                 raise Stop(Cause.QUADRATURE)
             self._bisections_left -= 1
             del parts[left, right]
-            middle = ctx.ldexp(ctx.fadd(left, right, exact=True), -1)
+            middle = halved(ctx, left, right, 1)
             for ends in (left, middle), (middle, right):
-                parts[ends] = self._by_rule(*ends, bits, extra)
+                parts[ends] = self._by_rule(*ends, bits)
         value = ctx.fsum(x.value for x in parts.values())
         return Piece(value, error + SINGULAR_MARGIN * (not is_resolved), norm, is_resolved, done)
 
     def _shortness(self, a: Number, b: Number) -> float:
         return max(0, max(size(a), size(b)) - size(b - a))
 
-    def _by_rule(self, a: Number, b: Number, bits: float, extra: int) -> Piece:
+    def _by_rule(self, a: Number, b: Number, bits: float) -> Piece:
         ctx, rule, shortness = self._ctx, self._rule, self._shortness(a, b)
-        extra += self.integrand.cancelled + int(BITS_PER_SHORTNESS_BIT * shortness)
-        ctx.prec = prec = max(rule.bits + extra, self._workprec)
+        extra = int(BITS_PER_SHORTNESS_BIT * max(shortness, self._wavelength - size(b - a)))
+        ctx.prec = prec = max(rule.bits + extra + self.integrand.cancelled, self._workprec)
         (left, right), unit = _fixed([a._mpf_, b._mpf_], prec)
         centre, radius = (left + right) >> 1, (right - left) >> 1
         depth = min(bits + INSET_BITS, self._good - shortness - 2)  # a float must tell it apart
@@ -168,7 +179,12 @@ class Quadrature:
         ctx, f = self._ctx, self.integrand.function
         prec, mpf, mpc, values, is_real = ctx.prec, ctx.mpf, ctx.mpc, [], True
         for x in points:
-            y = f(x)
+            try:
+                y = f(x)
+            except ZeroDivisionError:
+                if not self.integrand.precision:
+                    raise
+                y = ctx.zero  # floats cancel near an end, as in exp(x) − 1. The miss will show it.
             if ctx.prec != prec:  # the function has set a precision of its own
                 ctx.prec = prec
             if not (type(y) is mpf and y._mpf_[1]):  # else it is finite, as nearly all are
@@ -181,18 +197,16 @@ class Quadrature:
         return [x for y in values for x in (y._mpc_ if is_complex(y) else (y._mpf_, fzero))]
 
 
+def halved(ctx: Context, a: Number, b: Number, n: int) -> Number:
+    """a + (b − a)/2^n, exactly."""
+    return ctx.fadd(a, ctx.ldexp(ctx.fsub(b, a, exact=True), -n), exact=True)
+
+
 def _fixed(raws: list[Raw], bits: int) -> tuple[list[int], int]:
     """Integers of up to so many bits, and the power of two that is their unit."""
     unit = max((exp + length for _, man, exp, length in raws if man), default=0) - bits
-    moduli = (
-        0
-        if not man or exp + length < unit
-        else man << exp - unit
-        if exp > unit
-        else man >> unit - exp
-        for _, man, exp, length in raws
-    )
-    return [-x if raw[0] else x for x, raw in zip(moduli, raws, strict=True)], unit
+    # A shift that is far longer than its number would overflow.
+    return [to_fixed(x, -unit) if x[1] and x[2] + x[3] > unit else 0 for x in raws], unit
 
 
 def _order(bits: float, angle: float) -> int:

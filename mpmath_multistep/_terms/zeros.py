@@ -51,15 +51,14 @@ def read_zeros(options: Options, omega: Any, period: Any, zeros: Any, side: int)
 
 
 def first_index(ctx: Context, zeros: Zeros, a: Number, is_periodic: bool) -> int:
-    """The first zero that lies at least half a piece beyond a, where f may be singular."""
+    """The second zero from a on, which keeps a whole piece away from a singularity at a."""
     if is_periodic:
-        return int(ctx.ceil(a / zeros(1) + 0.5))
+        return int(ctx.ceil(a / zeros(1))) + 1
 
     def is_beyond(n: int) -> bool:
-        x, after = zeros(n), zeros(n + 1)
-        if after <= x:
+        if (x := zeros(n)) >= zeros(n + 1):
             raise ValueError(f"zeros must rise, but zeros({n + 1}) is not above zeros({n})")
-        return bool(x - a >= (after - x) / 2)
+        return bool(x >= a)
 
     low, high = 0, 1
     while not is_beyond(high):
@@ -69,4 +68,4 @@ def first_index(ctx: Context, zeros: Zeros, a: Number, is_periodic: bool) -> int
     while high - low > 1:
         middle = (low + high) // 2
         low, high = (low, middle) if is_beyond(middle) else (middle, high)
-    return high
+    return high + 1

@@ -1,50 +1,30 @@
-"""Gauss–Legendre rules of any even order, with weights that extrapolate to the ends.
-
-mpmath's orders double, which would waste up to half of the evaluations, and its nodes take
-seconds at a few hundred digits. Here all is in fixed point, which is also quicker to apply.
-"""
+"""mpmath's Gauss–Legendre rules in fixed point, with weights that extrapolate to the ends."""
 
 from __future__ import annotations
 
-import math
 from functools import lru_cache
 from typing import NamedTuple
 
-#: The last bits of a fixed-point number, which the recurrence spoils.
-ROUNDING_BITS = 24
+import mpmath
 
 
 class Rule(NamedTuple):
     """A rule on [−1, 1] with rising nodes, in units of 2^−bits."""
 
     bits: int
-    nodes: tuple[int, ...]
-    weights: tuple[int, ...]
+    nodes: list[int]
+    weights: list[int]
     #: Give the value at 1 of the polynomial through the nodes; in reverse, that at −1.
-    end_weights: tuple[int, ...]
+    end_weights: list[int]
 
 
 @lru_cache(maxsize=32)
 def gauss_legendre(order: int, bits: int) -> Rule:
-    one, rows = 1 << bits, []
-    for k in range(order // 2):
-        x, slope = _root(order, math.cos(math.pi * (4 * k + 3) / (4 * order + 2)), bits)
-        weight = 2 * one**5 // ((one**2 - x**2) * slope**2)
-        # Lagrange's polynomial P(t)/((t − x)·P′(x)) at t = 1, where P is 1.
-        rows += [(s * x, weight, one**3 // ((one - s * x) * s * slope)) for s in (1, -1)]
-    return Rule(bits, *zip(*sorted(rows), strict=True))
-
-
-def _root(order: int, guess: float, bits: int) -> tuple[int, int]:
-    """The root of Legendre's polynomial near ``guess`` by Newton's method, and its slope there."""
-    one, (numerator, denominator) = 1 << bits, guess.as_integer_ratio()
-    x = (numerator << bits) // denominator
-    while True:
-        lower, p = one, x
-        for n in range(1, order):
-            lower, p = p, ((2 * n + 1) * (x * p >> bits) - n * lower) // (n + 1)
-        slope = order * (lower * one - x * p) // (one - (x * x >> bits))
-        step = (p << bits) // slope
-        x -= step
-        if step.bit_length() < ROUNDING_BITS // 2:
-            return x, slope
+    ctx = mpmath.mp.clone()
+    ctx.prec = bits
+    nodes, weights = ctx.gauss_quadrature(order, "legendre")
+    # The barycentric weights ±√((1 − x²)·w), over the distance 1 − x.
+    ends = [(-1) ** k * ctx.sqrt(weights[k] * (1 + x) / (1 - x)) for k, x in enumerate(nodes)]
+    total = ctx.fsum(ends)
+    rows = nodes, weights, [x / total for x in ends]
+    return Rule(bits, *([int(ctx.ldexp(x, bits)) for x in row] for row in rows))
