@@ -6,35 +6,23 @@ A singular end is a series too: that of the integrals over pieces which halve to
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from contextlib import suppress
 from functools import cache, cached_property, partial
-from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any
 
 from .._core.estimate import Cause, Estimate, Method, Stop
 from .._core.numbers import INF, Number, size, size_of_sum, whole_steps
 from .._core.options import Options
 from .._extrapolation.margins import GUARD_BITS, MARGIN_BITS
-from .._summation.evaluation import SLOW_ZERO_BITS, evaluate
-from .._summation.grid import FIRST_READ
-from .._summation.outlook import EARLY, PEAK_ROOM
+from .._summation.evaluation import SLOW_ZERO_BITS
 from .._terms.axis import exactly, integers, read_ends
-from .._terms.failures import unless_it_fails
-from .._terms.floats import conversions
 from .._terms.function import InfiniteTerm, Restart
-from .._terms.precision import CHECK_BITS, Precision
+from .._terms.precision import CHECK_BITS
 from .._terms.quadrature import Integrand, Piece, Quadrature, halved
-from .._terms.source import Source
 from .._terms.terms import Terms
 from .._terms.zeros import Zeros, first_index, read_zeros
+from .pieces import QUADRATURE_MARGIN, Part, Pieces
 from .sums import Function, source_of
-
-#: Bits by which the quadrature beats the tolerance, for an integral smaller than its pieces.
-QUADRATURE_MARGIN = 8
-
-#: A first piece that needs more bisections than this is taken to have a singular end.
-REGULAR_BISECTIONS = 6
 
 #: Pieces are halved towards a singular end so many times, and twice more for each bit.
 HALVINGS = 256
@@ -50,17 +38,8 @@ START_FACTOR = 64
 TRIAL_PIECE = 31
 CREST_BITS = 2
 
-#: Unless maxterms is given, a piece counts as so many terms of a sum.
-TERMS_PER_PIECE = 16
-
-#: So many averagings of the first pieces leave about 10⁻¹³ of a wave, and eight values to judge by.
-AVERAGINGS = 16
-
 #: A share of a piece that bears no simple relation to the wave.
 GENERIC_SHARE = (math.sqrt(5) - 1) / 2
-
-#: Pieces whose norm falls by fewer bits than this in an octave do not tend to 0.
-LEAST_FALL = 2**-7
 
 
 def integral_over(
@@ -137,12 +116,6 @@ def _total(parts: list[Estimate], options: Options) -> Estimate:
     )
 
 
-class _Part(NamedTuple):
-    estimate: Estimate
-    #: The size of the largest piece that matters.
-    scale: float
-
-
 class _HalfLine:
     """The integral of f from ``end`` towards side·∞, as that of f(side·x) towards +∞."""
 
@@ -159,7 +132,7 @@ class _HalfLine:
         else:
             self._f = f if side > 0 else lambda x: f(-x)
 
-    def parts(self, bits: int, scale: float) -> list[_Part]:
+    def parts(self, bits: int, scale: float) -> list[Part]:
         """The integrals up to the first zero and beyond it, to ``bits`` below their ``scale``."""
         zero = cache(lambda n: self._zero(n, bits))
         quadrature = Quadrature(self.integrand, self._options, bits, size(zero(1) - zero(0)))
@@ -199,31 +172,35 @@ class _HalfLine:
                 pass
             return Integrand(self._f, self._name, terms.precision, terms.cancelled)
 
-    def _head(self, quadrature: Quadrature, b: Number, scale: float) -> _Part:
-        ctx, bits = self._options.work, quadrature.bits
-        reach = HALVINGS + 2 * bits
+    def _head(self, quadrature: Quadrature, b: Number, scale: float) -> Part:
+        ctx, reach = self._options.work, HALVINGS + 2 * quadrature.bits
         ctx.prec = 2 * reach + self._first.bit_length()
         a = self._side * self._end()
-        try:
-            whole = quadrature.over(quadrature.graded(a, b), scale - bits, REGULAR_BISECTIONS)
-        except Stop as stop:
-            return _Part(Estimate(ctx.zero, INF, Method.DIRECT, stop.cause), scale)
-        plain = Estimate(whole.value, whole.error, Method.DIRECT, terms=1)
-        if whole.is_resolved:
-            return _Part(plain, whole.norm)
+        points, inexact = quadrature.graded(a, b), self.integrand.precision
+
+        def at_once() -> Part:
+            whole = quadrature.over(points, scale - quadrature.bits)
+            cause = None if whole.is_resolved else inexact.cause if inexact else Cause.QUADRATURE
+            return Part(
+                Estimate(whole.value, whole.error, Method.DIRECT, cause, terms=1), whole.norm
+            )
 
         def piece(n: int, floor: float) -> Piece:
             return quadrature.over([halved(ctx, a, b, n + 1), halved(ctx, a, b, n)], floor)
 
-        head = _Pieces(piece, reach, quadrature, self._options, scale).total()
-        if head.estimate.diverges:  # its antilimit would hide a pole
-            diverged = head.estimate._replace(error=INF, cause=Cause.DIVERGES, detail=_AT_THE_END)
-            return head._replace(estimate=diverged)
-        if (inexact := self.integrand.precision) and plain.error < head.estimate.error:
-            return _Part(plain._replace(cause=inexact.cause), whole.norm)  # noise, and no singularity
-        return head
+        try:
+            if quadrature.over(points[:2], bisections=1).is_resolved:  # the end is regular
+                return at_once()
+            head = Pieces(piece, reach, quadrature, self._options, scale).total()
+            if head.estimate.diverges:  # its antilimit would hide a pole
+                pole = head.estimate._replace(error=INF, cause=Cause.DIVERGES, detail=_AT_THE_END)
+                return head._replace(estimate=pole)
+            # In floats, what looks like a singularity may be noise.
+            return at_once() if inexact and head.estimate.error == INF else head
+        except Stop as stop:
+            return Part(Estimate(ctx.zero, INF, Method.DIRECT, stop.cause), scale)
 
-    def _tail(self, quadrature: Quadrature, zero: Zeros, scale: float) -> _Part:
+    def _tail(self, quadrature: Quadrature, zero: Zeros, scale: float) -> Part:
         def shifted(cut: Zeros, share: float) -> Zeros:
             return cache(lambda n: cut(n) + (cut(n + 1) - cut(n)) * share if n else cut(0))
 
@@ -233,9 +210,9 @@ class _HalfLine:
                 raise ValueError(f"zeros must rise, but do not after zeros({self._first + n})")
             return quadrature.over([a, b], floor, bisections)
 
-        def between(cut: Zeros) -> _Pieces:
+        def between(cut: Zeros) -> Pieces:
             each, reach = partial(piece, cut), max(LAST_PIECE, START_FACTOR * abs(self._first))
-            return _Pieces(each, reach, quadrature, self._options, scale, self._first)
+            return Pieces(each, reach, quadrature, self._options, scale, self._first)
 
         # Between the crests of a wave its integral cancels, and the rounding of the period shows.
         with suppress(Stop):
@@ -248,118 +225,17 @@ class _HalfLine:
         pieces = between(zero)
         tail, scale = pieces.total()
         if tail.error == INF or not (tail.diverges or pieces.persist()):
-            return _Part(tail, scale)
+            return Part(tail, scale)
         # A wave that does not die out is invisible if each piece holds whole periods of it. An
         # antilimit must not depend on where the cuts lie.
         other = between(shifted(zero, GENERIC_SHARE)).total().estimate
         cause = tail.cause or other.cause
         if other.error == INF or not tail.agrees_with(other):
             cause, detail = (cause, tail.detail) if cause else (Cause.DIVERGES, _BY_THE_CUTS)
-            return _Part(tail._replace(error=INF, cause=cause, detail=detail), scale)
-        error = max(tail.error, other.error)
-        return _Part(tail._replace(error=error, cause=cause, diverges=True), scale)
+            return Part(tail._replace(error=INF, cause=cause, detail=detail), scale)
+        error, diverges = max(tail.error, other.error), tail.diverges or other.diverges
+        return Part(tail._replace(error=error, cause=cause, diverges=diverges), scale)
 
 
 _AT_THE_END = ", at the finite end of the interval"
 _BY_THE_CUTS = ", and that the period is the shortest in the integrand"
-
-
-class _Pieces:
-    """The series of the integrals over pieces 0, 1, ..., of which none lies beyond ``reach``."""
-
-    def __init__(
-        self,
-        piece: Callable[[int, float], Piece],
-        reach: int,
-        quadrature: Quadrature,
-        options: Options,
-        scale: float,
-        start: int = 0,
-    ) -> None:
-        self._piece, self._reach, self._options, self._start = piece, reach, options, start
-        self._scale, self._bits = scale, quadrature.bits
-        self._inexact = quadrature.integrand.precision
-        self._is_past_reach = False
-        self._known: dict[int, Piece] = {}
-        #: The largest norm so far, and the largest that a later piece has fallen short of.
-        self._top, self._summit, self._farthest = -INF, scale, -1
-
-    def total(self) -> _Part:
-        options, bits = self._options, self._bits
-        # The noise of floats is measured between the indices, where there are no pieces.
-        precision = self._inexact and Precision(self._inexact.bits, Cause.DATA_PRECISION)
-        group = 2 if unless_it_fails(self._has_faint_mean) else 1
-
-        def term(n: int) -> Number:
-            return sum(map(self._term, range(group * n, group * (n + 1))))
-
-        source = Source(term, lambda n: f"piece {group * n}", precision, start=self._start // group)
-        wanted = options._replace(
-            tol=self._scale - bits,
-            rtol=-bits,
-            full_precision=-bits,
-            bits=bits,
-            maxterms=options.maxterms // (group if options.has_maxterms else TERMS_PER_PIECE),
-            verbose=False,
-        )
-        estimate = evaluate(source, wanted).unscaled(options.work)
-        # Far samples go into no sum. They are large if it diverges, and noisy in floats.
-        known = self._known
-        peak = max(known, key=lambda n: known[n].norm, default=0)
-        stop = FIRST_READ if estimate.diverges else len(known) + PEAK_ROOM * peak
-        scale = max((x.norm for n, x in known.items() if n < stop), default=-INF)
-        errors = [x.error for n, x in known.items() if n < stop]
-        if self._inexact:  # these are noise, which chance evens out
-            errors = [size_of_sum(2 * s for s in errors) / 2]
-            if estimate.method is Method.LEVIN_SIDI:  # it magnifies the noise of its last pieces
-                errors.append(estimate.error + math.log2(len(known)))
-        cause = estimate.cause if estimate.error > scale - bits + QUADRATURE_MARGIN else None
-        if cause is Cause.FAR_TERMS and not estimate.detail and self._is_past_reach:
-            cause = Cause.SLOW
-        if rough := [x.error for x in self._known.values() if not x.is_resolved]:
-            cause = Cause.QUADRATURE
-        if self._inexact and cause in (Cause.DATA_PRECISION, Cause.QUADRATURE):
-            cause = self._inexact.cause
-        error = size_of_sum((estimate.error, *errors, *rough))
-        return _Part(estimate._replace(error=error, cause=cause, terms=len(known)), scale)
-
-    def _has_faint_mean(self) -> bool:
-        """Whether alternating pieces hide a mean, as those of (cos x − cos 2x)/x do.
-
-        The ε-table is slow on these, while whole periods follow a power. Averaging neighbours
-        again and again removes the wave, and a mean remains as a steady row.
-        """
-        if self._options.maxterms < 4 * FIRST_READ:
-            return False
-        with self._options.work.workprec(2 * self._bits):
-            row = [self._term(n) for n in range(FIRST_READ)][EARLY:]
-            if not size(row[-1] + row[-2]) + 1 < size(row[-1]) < size(row[1]) - LEAST_FALL:
-                return False
-            for _ in range(AVERAGINGS):
-                row = [x + y for x, y in pairwise(row)]
-            return all(size(x - y) + 1 < size(y) for x, y in pairwise(row))
-
-    def persist(self) -> bool:
-        """Whether the integrals of the modulus fail to tend to 0."""
-        earlier = max((n for n in self._known if 4 * n <= self._farthest), default=0)
-        before, after = self._known[earlier].norm, self._known[self._farthest].norm
-        return after > -INF and before - after < 2 * LEAST_FALL
-
-    def _term(self, n: int) -> Number:
-        if n > self._reach:
-            self._is_past_reach = True
-            raise Stop(Cause.FAR_TERMS)
-        ctx, events = self._options.work, conversions().events
-        if not (piece := self._known.get(n)):
-            with ctx.workprec(ctx.prec):
-                piece = self._known[n] = self._piece(n, self._summit - 2 * self._bits)
-            events.clear()  # the integrand has been examined for floats, and the zeros may have any
-            if n > self._farthest:
-                self._farthest, self._top = n, max(self._top, piece.norm)
-                if piece.norm < self._top - 1:
-                    self._summit = max(self._summit, self._top)
-        if piece.is_resolved and piece.error > piece.norm:
-            # It falls so steeply that only a bound is known. A 0 would start a search for more.
-            return ctx.ldexp(1, math.floor(piece.error))
-        noise = piece.error if self._inexact else piece.norm - 3 * self._bits // 2
-        return +piece.value if size(piece.value) > noise else ctx.zero
