@@ -154,12 +154,9 @@ class Pieces:
                 self._farthest, self._top = n, max(self._top, piece.norm)
                 if piece.norm < self._top - 1:
                     self._summit = max(self._summit, self._top)
-        if piece.is_resolved and piece.error > piece.norm:
-            # It falls so steeply that only a bound is known. A 0 would start a search for more.
-            return ctx.ldexp(1, math.floor(piece.error))
         # A smooth piece is far better than its error says, so only what is lower still is noise.
         noise = piece.error if self._inexact else piece.norm - 3 * self._bits // 2
-        return piece.value if size(piece.value) > noise else ctx.zero
+        return piece.value if size(piece.value) >= noise else ctx.zero
 
 
 def _steady_part(row: list[complex]) -> float:

@@ -14,7 +14,7 @@ from itertools import count, pairwise
 from operator import mul
 from typing import Any, NamedTuple
 
-from mpmath.libmp import from_man_exp, fzero, to_fixed
+from mpmath.libmp import from_man_exp, fzero
 
 from .._core.estimate import Cause, Stop
 from .._core.numbers import INF, Context, Number, is_complex, size, size_of_sum
@@ -166,8 +166,10 @@ class Quadrature:
         for first, last, *y in (
             (raws[::2], raws[1::2]) if len(raws) > len(rule.nodes) + 2 else [raws]
         ):
-            integrals.append(from_man_exp(radius * sum(map(mul, rule.weights, y)), unit))
-            norm += sum(map(mul, rule.weights, map(abs, y)))
+            # The ends weigh one unit, so that a piece too steep for the nodes is not taken for 0.
+            integral = sum(map(mul, rule.weights, y), first + last)
+            integrals.append(from_man_exp(radius * integral, unit))
+            norm += sum(map(mul, rule.weights, map(abs, y)), abs(first) + abs(last))
             for end, values in (last, y), (first, y[::-1]):
                 miss += abs(sum(map(mul, rule.end_weights, values)) - (end << rule.bits))
         value = ctx.make_mpf(*integrals) if len(integrals) == 1 else ctx.make_mpc(tuple(integrals))
@@ -205,8 +207,13 @@ def halved(ctx: Context, a: Number, b: Number, n: int) -> Number:
 def _fixed(raws: list[Raw], bits: int) -> tuple[list[int], int]:
     """Integers of up to so many bits, and the power of two that is their unit."""
     unit = max((exp + length for _, man, exp, length in raws if man), default=0) - bits
-    # A shift that is far longer than its number would overflow.
-    return [to_fixed(x, -unit) if x[1] and x[2] + x[3] > unit else 0 for x in raws], unit
+    # Rounding towards 0 keeps f and −f exactly opposite. A far longer shift would overflow.
+    return [
+        (1 - 2 * sign) * (man << exp + length - unit >> length)
+        if man and exp + length > unit
+        else 0
+        for sign, man, exp, length in raws
+    ], unit
 
 
 def _order(bits: float, angle: float) -> int:

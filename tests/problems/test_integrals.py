@@ -49,6 +49,20 @@ KNOWN = {
         0.001,
         lambda: pi / mp.root(e, 1000),
     ),
+    "a narrow part beside a slow wave": (
+        lambda x: sin(x / 10**6) * (x * exp(-x) + 1 / x),
+        HALF,
+        1e-6,
+        lambda: pi / 2 + 2 * mpf(10) ** 18 / (10**12 + 1) ** 2,
+    ),
+    "a steep fall within a slow wave": (
+        lambda x: cos(x / 10**6) * exp(-(x**2)),
+        HALF,
+        1e-6,
+        lambda: sqrt(pi) / 2 / exp(mpf(10) ** -12 / 4),
+    ),
+    "a faint mean": (lambda x: (cos(x) - cos(2 * x)) / x, HALF, 1, lambda: log(2)),
+    "two frequencies": (lambda x: sinc(x) * (1 + cos(sqrt(2) * x)), HALF, 1, lambda: pi / 2),
     "a far bump": (lambda x: cos(x) / (1 + (x - 900) ** 2), LINE, 1, lambda: pi / e * cos(900)),
     "a far bump on a wave": (
         lambda x: sinc(x) + cos(x) * exp(-((x - 150) ** 2) / 4),
@@ -103,6 +117,15 @@ def test_zeros_on_the_left(zeros):
 def test_zeros_that_start_before_the_interval():
     result = integral(lambda x: x * sin(x**2) / x**2, [30, inf], zeros=lambda n: sqrt(pi * n))
     assert_converged(result, lambda: (pi / 2 - si(900)) / 2)
+
+
+def test_zeros_that_grow_geometrically():
+    result = integral(lambda x: sin(log(x)) / x**2, [1, inf], zeros=lambda n: exp(pi * n))
+    assert_converged(result, lambda: mpf(0.5))
+
+
+def test_whole_periods_spare_pieces():
+    assert integral(lambda x: sinc(x) + 1 / (1 + x) ** 3).terms < 500
 
 
 def test_an_odd_integrand():
@@ -174,6 +197,40 @@ def test_integrands_in_floats(seed):
         assert_covers(result, truth)
         assert result.error < 1e-9
         assert result.converged or "floats" in result.message
+
+
+@pytest.mark.parametrize(
+    ("f", "truth"),
+    [
+        (lambda x: (1 - math.cos(x)) / x**2, lambda: pi / 2),
+        (lambda x: math.sin(x) / (math.exp(x) - 1), lambda: (pi * coth(pi) - 1) / 2),
+    ],
+)
+def test_floats_that_cancel_at_the_end(f, truth):
+    result = integral(f)
+    assert_covers(result, truth)
+    assert result.error < 1e-6
+
+
+def test_a_cloned_context():
+    ctx = mp.clone()
+    ctx.dps = 25
+    value = ctx.quadosc(lambda x: ctx.cos(x) / ctx.sqrt(x), HALF, omega=1, method="multistep")
+    assert type(value) is ctx.mpf
+    assert (value, ctx.dps, mp.dps) == (+value, 25, 15)
+    assert_right(value, lambda: sqrt(pi / 2), 25)
+
+
+@pytest.mark.parametrize("calls", [1, 30, 300, 1500])
+def test_an_interrupt_restores_the_precision(calls):
+    def f(x):
+        if len(counted.calls) == calls:
+            raise KeyboardInterrupt
+        return sinc(x)
+
+    with pytest.raises(KeyboardInterrupt):
+        integral(counted := Counted(f))
+    assert mp.prec == 53
 
 
 def test_fp():
