@@ -17,6 +17,7 @@ from .._extrapolation.margins import GUARD_BITS, MARGIN_BITS
 from .._summation.evaluation import SLOW_ZERO_BITS
 from .._terms.axis import exactly, integers, read_ends
 from .._terms.function import InfiniteTerm, Restart
+from .._terms.noise import FIRST_SMOOTH
 from .._terms.precision import CHECK_BITS
 from .._terms.quadrature import Integrand, Piece, Quadrature, halved
 from .._terms.terms import Terms
@@ -166,6 +167,8 @@ class _HalfLine:
             terms.work_at(options.bits + MARGIN_BITS + GUARD_BITS)
             try:
                 terms.check_first()
+                terms.sample([FIRST_SMOOTH])  # noise is sought only as far as terms have been read
+                terms.seek_noise()
             except Restart:
                 continue
             except (Stop, InfiniteTerm):  # the quadrature meets these itself
@@ -173,6 +176,7 @@ class _HalfLine:
             return Integrand(self._f, self._name, terms.precision, terms.cancelled)
 
     def _head(self, quadrature: Quadrature, b: Number, scale: float) -> Part:
+        """The integral from the finite end to b."""
         ctx, reach = self._options.work, HALVINGS + 2 * quadrature.bits
         ctx.prec = 2 * reach + self._first.bit_length()
         a = self._side * self._end()
@@ -181,9 +185,8 @@ class _HalfLine:
         def at_once() -> Part:
             whole = quadrature.over(points, scale - quadrature.bits)
             cause = None if whole.is_resolved else inexact.cause if inexact else Cause.QUADRATURE
-            return Part(
-                Estimate(whole.value, whole.error, Method.DIRECT, cause, terms=1), whole.norm
-            )
+            estimate = Estimate(whole.value, whole.error, Method.DIRECT, cause, terms=1)
+            return Part(estimate, whole.norm)
 
         def piece(n: int, floor: float) -> Piece:
             return quadrature.over([halved(ctx, a, b, n + 1), halved(ctx, a, b, n)], floor)
@@ -201,6 +204,8 @@ class _HalfLine:
             return Part(Estimate(ctx.zero, INF, Method.DIRECT, stop.cause), scale)
 
     def _tail(self, quadrature: Quadrature, zero: Zeros, scale: float) -> Part:
+        """The integral from zero(0) on."""
+
         def shifted(cut: Zeros, share: float) -> Zeros:
             return cache(lambda n: cut(n) + (cut(n + 1) - cut(n)) * share if n else cut(0))
 

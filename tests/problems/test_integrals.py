@@ -212,6 +212,13 @@ def test_floats_that_cancel_at_the_end(f, truth):
     assert result.error < 1e-6
 
 
+def test_an_integrand_with_a_precision_of_its_own():
+    mp.dps = 40
+    result = integral(mp.workdps(25)(sinc))
+    assert_covers(result, lambda: pi / 2)
+    assert "precision of its own" in result.message
+
+
 def test_a_cloned_context():
     ctx = mp.clone()
     ctx.dps = 25
