@@ -27,8 +27,10 @@ TERMS_PER_PIECE = 16
 #: So many averagings of the first pieces leave about 10⁻¹³ of a wave, and eight values to judge by.
 AVERAGINGS = 16
 
-#: A wave below this share of the pieces may be no more than what the averaging has left.
+#: A wave below this share of the pieces may be what averaging leaves of a mean. A mean below the
+#: second share may be the rounding of doubles.
 LEAST_WAVE = 2**-16
+LEAST_MEAN = 2**-44
 
 #: The noise of floats grows with x. In a far term with fewer good bits it would look like a change.
 FAR_BITS = 24
@@ -139,7 +141,7 @@ class Pieces:
         top = max(map(abs, values))
         row = [complex(x / top) for x in values]
         wave = _steady_part([(-1) ** n * x for n, x in enumerate(row)])
-        return wave > LEAST_WAVE * abs(row[-1]) and _steady_part(row) > 0
+        return wave > LEAST_WAVE * abs(row[-1]) and _steady_part(row) > LEAST_MEAN
 
     def _value(self, n: int) -> Number:
         if n > self._reach:
