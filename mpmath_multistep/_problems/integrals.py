@@ -17,7 +17,7 @@ from .._extrapolation.margins import GUARD_BITS, MARGIN_BITS
 from .._summation.evaluation import SLOW_ZERO_BITS
 from .._terms.axis import exactly, integers, read_ends
 from .._terms.function import InfiniteTerm, Restart
-from .._terms.noise import FIRST_SMOOTH
+from .._terms.noise import SOUGHT
 from .._terms.precision import CHECK_BITS
 from .._terms.quadrature import Integrand, Piece, Quadrature, halved
 from .._terms.terms import Terms
@@ -167,7 +167,7 @@ class _HalfLine:
             terms.work_at(options.bits + MARGIN_BITS + GUARD_BITS)
             try:
                 terms.check_first()
-                terms.sample([FIRST_SMOOTH])  # noise is sought only as far as terms have been read
+                terms.sample([SOUGHT[-1]])  # noise is sought only as far as terms have been read
                 terms.seek_noise()
             except Restart:
                 continue
