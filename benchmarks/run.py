@@ -16,6 +16,7 @@ import mpmath
 from against_mpmath import bare_table, everyday, lists_and_ranges, ordinary, sympy_input
 from approximants import approximants
 from continuation import continuation
+from integrals import integrals
 from many_digits import from_functions, many_digits
 from proportion import awkward_terms, far_bulks, fast_series, pixels
 from scaling import scaling, start_up
@@ -40,6 +41,7 @@ SECTIONS = {
         scaling,
         specialists,
         continuation,
+        integrals,
         lists_and_ranges,
         bare_table,
         approximants,
