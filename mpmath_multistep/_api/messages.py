@@ -74,8 +74,8 @@ _REASONS = {
     Cause.ERROR_BARS: "the error bars of the values allow no more. Loosen tol",
     Cause.MISFIT: "the values do not follow the model. Check them, and the powers",
     Cause.QUADRATURE: (
-        "the integrand is too rough for its quadrature. Split the interval where it jumps or is "
-        "singular"
+        "the integrand is too rough for its quadrature. Check the period, or use quad up to the "
+        "last point where it jumps or is singular"
     ),
     Cause.WRONG_POWERS: "the coefficients do not bear out the powers at infinity. Check them",
     Cause.BREAK: "the newest {term}s break with those before. Check them, or supply more",
@@ -132,6 +132,10 @@ _SPECIAL_REASONS = {
     ),
     (Cause.NEAR_SINGULARITY, Kind.BOREL_SUM): (
         "z is too large for the Borel transform to be continued far enough. Try a looser tol"
+    ),
+    (Cause.SLOW, Kind.INTEGRAL): (
+        "the estimates settle too slowly or not at all, so the integral may diverge. Check the "
+        "period, or try a looser tol"
     ),
     (Cause.SLOW, Kind.SINGULARITY): "the approximants agree no better. Try a looser tol",
     (Cause.DIVERGES, Kind.PRODUCT): "it diverges, or tends to 0. Check the formula",

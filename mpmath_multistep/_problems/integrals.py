@@ -19,7 +19,7 @@ from .._terms.axis import exactly, integers, read_ends
 from .._terms.function import InfiniteTerm, Restart
 from .._terms.noise import SOUGHT
 from .._terms.precision import CHECK_BITS
-from .._terms.quadrature import Integrand, Piece, Quadrature, halved
+from .._terms.quadrature import Integrand, Piece, Quadrature, end_loss, halved
 from .._terms.terms import Terms
 from .._terms.zeros import Zeros, first_index, read_zeros
 from .pieces import QUADRATURE_MARGIN, Part, Pieces
@@ -39,6 +39,11 @@ START_FACTOR = 64
 TRIAL_PIECE = 31
 CREST_BITS = 2
 
+#: After so many halvings a function shows its power at the end, and floats have not yet cancelled.
+CLEAN_HALVINGS = 8
+#: Bits by which the last piece that floats can show may exceed the error that they show.
+LOST_MARGIN = 2
+
 #: A share of a piece that bears no simple relation to the wave.
 GENERIC_SHARE = (math.sqrt(5) - 1) / 2
 
@@ -49,8 +54,11 @@ def integral_over(
     """The integral, repeated with more bits for as long as cancellation is what spoils it."""
     ctx = options.work
     sign, ends = _read_interval(interval, options)
+    is_periodic = zeros is None
     halves = [
-        _HalfLine(f, end, side, read_zeros(options, omega, period, zeros, side), not zeros, options)
+        _HalfLine(
+            f, end, side, read_zeros(options, omega, period, zeros, side), is_periodic, options
+        )
         for end, side in ends
     ]
     # Until the scale is known, a tol is taken to be meant for an integral near 1.
@@ -173,7 +181,12 @@ class _HalfLine:
                 continue
             except (Stop, InfiniteTerm):  # the quadrature meets these itself
                 pass
-            return Integrand(self._f, self._name, terms.precision, terms.cancelled)
+            found = Integrand(self._f, self._name, terms.precision, terms.cancelled)
+            if terms.precision:
+                return found
+            return found._replace(
+                end_loss=end_loss(options.work, self._f, self._side * self._end(), a)
+            )
 
     def _head(self, quadrature: Quadrature, b: Number, scale: float) -> Part:
         """The integral from the finite end to b."""
@@ -191,15 +204,22 @@ class _HalfLine:
         def piece(n: int, floor: float) -> Piece:
             return quadrature.over([halved(ctx, a, b, n + 1), halved(ctx, a, b, n)], floor)
 
+        def with_lost_part(part: Part) -> Part:
+            """Near the end floats have cancelled to 0. What is lost there is a geometric series."""
+            outer, inner = (piece(n, -INF).norm for n in (CLEAN_HALVINGS, CLEAN_HALVINGS + 1))
+            rest = -math.log2(1 - 2 ** (inner - outer)) if inner < outer else INF
+            error = part.estimate.error + (rest + LOST_MARGIN if inner > -INF else 0)
+            return part._replace(estimate=part.estimate._replace(error=error))
+
         try:
-            if quadrature.over(points[:2], bisections=1).is_resolved:  # the end is regular
-                return at_once()
+            if (first := quadrature.over(points[:2], bisections=1)).is_resolved:  # a regular end
+                return with_lost_part(at_once()) if inexact and first.norm == -INF else at_once()
             head = Pieces(piece, reach, quadrature, self._options, scale).total()
             if head.estimate.diverges:  # its antilimit would hide a pole
                 pole = head.estimate._replace(error=INF, cause=Cause.DIVERGES, detail=_AT_THE_END)
                 return head._replace(estimate=pole)
             # In floats, what looks like a singularity may be noise.
-            return at_once() if inexact and head.estimate.error == INF else head
+            return with_lost_part(at_once()) if inexact and head.estimate.error == INF else head
         except Stop as stop:
             return Part(Estimate(ctx.zero, INF, Method.DIRECT, stop.cause), scale)
 
@@ -229,7 +249,7 @@ class _HalfLine:
                     zero = halfway
         pieces = between(zero)
         tail, scale = pieces.total()
-        if tail.error == INF or not (tail.diverges or pieces.persist()):
+        if tail.error == INF or not (tail.diverges or pieces.do_not_fall()):
             return Part(tail, scale)
         # A wave that does not die out is invisible if each piece holds whole periods of it. An
         # antilimit must not depend on where the cuts lie.
@@ -242,5 +262,5 @@ class _HalfLine:
         return Part(tail._replace(error=error, cause=cause, diverges=diverges), scale)
 
 
-_AT_THE_END = ", at the finite end of the interval"
+_AT_THE_END = " near the finite end of the interval"
 _BY_THE_CUTS = ", and that the period is the shortest in the integrand"

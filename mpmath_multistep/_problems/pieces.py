@@ -69,14 +69,15 @@ class Pieces:
         self._inexact = quadrature.integrand.precision
         self._is_past_reach = False
         self._known: dict[int, Piece] = {}
-        #: The largest norm so far, and the largest that a later piece has fallen short of.
-        self._top, self._summit, self._farthest = -INF, scale, -1
+        #: The largest norm so far; that of the last peak, beside which later pieces may be ignored;
+        #: and the number of the farthest piece.
+        self._top, self._peak, self._farthest = -INF, scale, -1
 
     def total(self) -> Part:
         try:
             estimate = self._summed(1)
         except _WaveOnMean:
-            self._known.clear()  # terms from a cache would make the later ones look expensive
+            self._known.clear()  # the clock must see the first pieces at their true cost
             estimate = self._summed(2)
         # Far samples go into no sum. They are large if it diverges, and noisy in floats.
         known = self._known
@@ -98,7 +99,7 @@ class Pieces:
         error = size_of_sum((estimate.error, *errors, *rough))
         return Part(estimate._replace(error=error, cause=cause, terms=len(known)), scale)
 
-    def persist(self) -> bool:
+    def do_not_fall(self) -> bool:
         """Whether the integrals of the modulus fail to tend to 0."""
         earlier = max((n for n in self._known if 4 * n <= self._farthest), default=0)
         before, after = self._known[earlier].norm, self._known[self._farthest].norm
@@ -150,12 +151,12 @@ class Pieces:
         ctx, events = self._options.work, conversions().events
         if not (piece := self._known.get(n)):
             with ctx.workprec(ctx.prec):
-                piece = self._known[n] = self._piece(n, self._summit - 2 * self._bits)
+                piece = self._known[n] = self._piece(n, self._peak - 2 * self._bits)
             events.clear()  # the integrand has been examined for floats, and the zeros may have any
             if n > self._farthest:
                 self._farthest, self._top = n, max(self._top, piece.norm)
                 if piece.norm < self._top - 1:
-                    self._summit = max(self._summit, self._top)
+                    self._peak = max(self._peak, self._top)
         # A smooth piece is far better than its error says, so only what is lower still is noise.
         noise = piece.error if self._inexact else piece.norm - 3 * self._bits // 2
         return piece.value if size(piece.value) >= noise else ctx.zero

@@ -21,17 +21,22 @@ from .._core.numbers import INF, Context, Number, is_complex, size, size_of_sum
 from .._core.options import Options
 from .._input.reading import read_finite
 from .._transformations.gauss_legendre import Rule, gauss_legendre
+from .failures import unless_it_fails
 from .precision import Precision
 
 #: An mpf as mpmath holds it: its sign, mantissa, exponent and length.
 Raw = tuple[int, int, int, int]
 
 #: The integrand is evaluated with so many bits beyond those of the integral, for its cancellation.
-GUARD_BITS = 48
+SPARE_BITS = 48
 
-#: A piece that is short for its distance from 0, or for the wave, gets so many bits for each bit of
-#: that ratio: one holds x, and the others are for cancellation, as in √(x² + 1) − x or 1 − cos x.
+#: A piece that is short for its distance from 0 gets so many bits for each bit of that ratio: one
+#: holds x, and the others are for cancellation, as in √(x² + 1) − x.
 BITS_PER_SHORTNESS_BIT = 3
+
+#: Cancellation towards the finite end is measured after so many halvings, up to this order.
+PROBE_HALVINGS = 24
+HIGHEST_ORDER = 32
 
 #: The bits by which extrapolation to the ends magnifies the noise of floats.
 NOISE_GAIN = 7
@@ -70,6 +75,8 @@ class Integrand(NamedTuple):
     precision: Precision | None = None
     #: The bits that it loses by cancellation.
     cancelled: int = 0
+    #: The bits that it needs for each halving of the distance from the finite end.
+    end_loss: int = BITS_PER_SHORTNESS_BIT
 
 
 class Piece(NamedTuple):
@@ -85,21 +92,21 @@ class Piece(NamedTuple):
 class Quadrature:
     """Integrates with an error that lies ``bits`` below the integral of the modulus.
 
-    ``wavelength`` is the size of the first half period.
+    ``half_period`` is the size of the first.
     """
 
     def __init__(
-        self, integrand: Integrand, options: Options, bits: int, wavelength: float
+        self, integrand: Integrand, options: Options, bits: int, half_period: float
     ) -> None:
         self.integrand, self.bits, self._ctx = integrand, bits, options.work
-        self._wavelength = wavelength
+        self._half_period = half_period
         self._workprec, self._bisections_left = options.workprec, ALL_BISECTIONS_PER_BIT * bits
         self._good = integrand.precision.bits if integrand.precision else INF
         self._rule = self._rule_for(2 * math.pi)
 
     def _rule_for(self, angle: float) -> Rule:
         order = _order(min(self.bits, self._good), angle)
-        return gauss_legendre(order, 2 * self.bits + GUARD_BITS)
+        return gauss_legendre(order, 2 * self.bits + SPARE_BITS)
 
     def fitted_to(self, a: Number, b: Number) -> Quadrature:
         """This quadrature, with fewer nodes if those for half a period resolve such a piece."""
@@ -114,7 +121,10 @@ class Quadrature:
         return [a, *(halved(self._ctx, a, b, n) for n in reversed(steps))]
 
     def over(self, points: Sequence[Number], floor: float = -INF, bisections: int = 0) -> Piece:
-        """The integral along rising points. An error of size ``floor`` is small enough."""
+        """The integral along rising points. An error of size ``floor`` is small enough.
+
+        It takes at most so many ``bisections``, if they are given.
+        """
         ctx = self._ctx
         # Floats round x too, which moves a wave by more the further out it is.
         bits = min(self.bits, self._good - NOISE_GAIN - self._shortness(points[0], points[-1]))
@@ -151,7 +161,8 @@ class Quadrature:
 
     def _by_rule(self, a: Number, b: Number, bits: float) -> Piece:
         ctx, rule, shortness = self._ctx, self._rule, self._shortness(a, b)
-        extra = int(BITS_PER_SHORTNESS_BIT * max(shortness, self._wavelength - size(b - a)))
+        halvings = self._half_period - size(b - a)
+        extra = int(max(BITS_PER_SHORTNESS_BIT * shortness, self.integrand.end_loss * halvings))
         ctx.prec = prec = max(rule.bits + extra + self.integrand.cancelled, self._workprec)
         (left, right), unit = _fixed([a._mpf_, b._mpf_], prec)
         centre, radius = (left + right) >> 1, (right - left) >> 1
@@ -163,9 +174,8 @@ class Quadrature:
 
         unit += unit_of_values - rule.bits
         integrals, miss, norm = [], 0, 0
-        for first, last, *y in (
-            (raws[::2], raws[1::2]) if len(raws) > len(rule.nodes) + 2 else [raws]
-        ):
+        has_two_parts = len(raws) > len(rule.nodes) + 2  # real and imaginary, in turn
+        for first, last, *y in (raws[::2], raws[1::2]) if has_two_parts else [raws]:
             # The ends weigh one unit, so that a piece too steep for the nodes is not taken for 0.
             integral = sum(map(mul, rule.weights, y), first + last)
             integrals.append(from_man_exp(radius * integral, unit))
@@ -197,6 +207,19 @@ class Quadrature:
         if is_real:
             return [y._mpf_ for y in values]
         return [x for y in values for x in (y._mpc_ if is_complex(y) else (y._mpf_, fzero))]
+
+
+def end_loss(ctx: Context, f: Callable[[Number], Any], a: Number, b: Number) -> int:
+    """The bits that f loses for each halving of the distance from a: 2 for 1 − cos x at 0."""
+    x, prec = halved(ctx, a, b, PROBE_HALVINGS), HIGHEST_ORDER * PROBE_HALVINGS
+
+    def at(bits: int) -> Number:
+        with ctx.workprec(bits):
+            return read_finite(ctx, f(x), "the integrand")
+
+    rough, precise = unless_it_fails(lambda: (at(prec), at(prec + SPARE_BITS))) or (0, 0)
+    lost = prec + size(rough - precise) - size(precise) if precise and rough != precise else 0
+    return max(BITS_PER_SHORTNESS_BIT, math.ceil(lost / PROBE_HALVINGS) + 1)
 
 
 def halved(ctx: Context, a: Number, b: Number, n: int) -> Number:

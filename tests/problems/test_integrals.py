@@ -212,6 +212,23 @@ def test_floats_that_cancel_at_the_end(f, truth):
     assert result.error < 1e-6
 
 
+@pytest.mark.parametrize("p", [2.5, 2.75, 2.97])
+def test_what_floats_lose_at_a_singular_end_is_in_the_error(p):
+    result = integral(lambda x: (1 - math.cos(x)) / float(x) ** p, omega=1)
+    assert_covers(result, lambda: -pi / 2 / mp.gamma(p) / mp.cospi(mp.mpf(p) / 2))
+
+
+def test_floats_do_not_hide_a_pole_at_the_end():
+    assert integral(lambda x: (1 - math.cos(x)) / x**3, omega=1).error == inf
+
+
+def test_cancellation_of_a_high_order_at_the_end():
+    def j3(x):
+        return (15 / x**4 - 6 / x**2) * sin(x) - (15 / x**3 - 1 / x) * cos(x)
+
+    assert_converged(integral(lambda x: j3(x) / x**3, omega=1), lambda: pi / 96)
+
+
 def test_an_integrand_with_a_precision_of_its_own():
     mp.dps = 40
     result = integral(mp.workdps(25)(sinc))
