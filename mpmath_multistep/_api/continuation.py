@@ -6,7 +6,7 @@ import numbers
 import reprlib
 from typing import Any
 
-from .._continuation.borel import Borel
+from .._continuation.borel.summation import Borel
 from .._continuation.power_series import PowerSeries, counted
 from .._core.estimate import Estimate
 from .._core.numbers import Number, is_complex

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from .._continuation.coefficients import Coefficients, ComputedCoefficients, ListedCoefficients
-from .._continuation.singularities import find_singularities
+from .._continuation.equations.singularities import find_singularities
 from .._core.estimate import Estimate
 from .._core.options import Options
 from .._input.keywords import read_options

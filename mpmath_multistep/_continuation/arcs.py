@@ -19,7 +19,7 @@ from .._extrapolation.run import perturbations
 from .._terms.data import Data
 from .._transformations.qd import continued_fraction, convergents
 from .._transformations.running import passing_precision
-from .fitting import CLEAR_BITS, VISIBLE_BITS
+from .equations.fitting import CLEAR_BITS, VISIBLE_BITS
 from .patterns import pattern
 
 #: The sizes of the least and the greatest ratio between two points on the way.

@@ -16,11 +16,11 @@ from .._core.numbers import INF, Context, Number, size, size_of_pair
 from .._extrapolation.epsilon_run import CONVERGING_BITS
 from .._extrapolation.margins import MARGIN_BITS, ZERO_BITS
 from .._problems.data import DATA_GUARD_BITS
-from .along_line import Line
-from .approximants import QUICKLY_FITTED, Approximants
 from .coefficients import Coefficients
-from .mapped import MappedSeries, by_map
-from .rays import rays
+from .conformal.mapped import MappedSeries, by_map
+from .conformal.rays import rays
+from .equations.along_line import Line
+from .equations.approximants import QUICKLY_FITTED, Approximants
 from .sides import ROUNDING_ROOM, from_either_side
 
 #: A value that an equation cancels by so many bits more than the precision is reported as 0.

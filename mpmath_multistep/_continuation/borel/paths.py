@@ -12,14 +12,14 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
-from .._core.estimate import Estimate
-from .._core.numbers import INF, Context, Number, size, size_of_sum
-from .._core.options import Options
-from .._extrapolation.run import SAFETY
-from .mapped import MappedSeries
-from .poles import NEIGHBOURS
+from ..._core.estimate import Estimate
+from ..._core.numbers import INF, Context, Number, size, size_of_sum
+from ..._core.options import Options
+from ..._extrapolation.run import SAFETY
+from ..conformal.mapped import MappedSeries
+from ..conformal.poles import NEIGHBOURS
+from ..sector import free_sector, logarithms, rounding_angle
 from .quadrature import node_error
-from .sector import free_sector, logarithms, rounding_angle
 
 #: The angle within which a pole of an approximant is on the path in any case: it is known only to
 #: the precision of floats.

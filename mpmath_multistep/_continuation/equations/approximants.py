@@ -5,17 +5,17 @@ from __future__ import annotations
 from functools import cached_property
 from itertools import islice
 
-from .._core.numbers import size
-from .._core.progress import Bar
-from .._problems.data import DATA_GUARD_BITS
-from .._summation.grid import DENSE_HORIZON
-from .._terms.data import Data
+from ..._core.numbers import size
+from ..._core.progress import Bar
+from ..._problems.data import DATA_GUARD_BITS
+from ..._summation.grid import DENSE_HORIZON
+from ..._terms.data import Data
+from ..coefficients import Coefficients
+from ..patterns import factorial_power, pattern, without_rounded_zeros
 from .agreed_points import SingularPoint, agreed_points
-from .coefficients import Coefficients
 from .exact_points import exact_points
 from .fitting import EXACT_EXCESS, SPARE, Approximant, Fitter, Run, Shape
 from .late_breaks import first_jump, first_miss
-from .patterns import factorial_power, pattern, without_rounded_zeros
 
 #: So many coefficients of g show the nearest singularity, or a simple equation, at little cost.
 QUICKLY_FITTED = 24

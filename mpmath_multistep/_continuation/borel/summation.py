@@ -14,21 +14,21 @@ from functools import partial
 from itertools import islice
 from typing import Any
 
-from .._core.estimate import Cause, Estimate, Method
-from .._core.numbers import INF, Number, size, size_of_pair
-from .._core.options import Options
-from .._extrapolation.lists.task import diverges
-from .._input.reading import read_finite
-from .._problems.data import DATA_GUARD_BITS
-from .._terms.feed import Feed
-from .._terms.source import Source
-from .approximants import QUICKLY_FITTED, Approximants
-from .borel_path import Paths
-from .coefficients import Coefficients, ComputedCoefficients, ListedCoefficients
-from .mapped import MappedSeries, by_map
+from ..._core.estimate import Cause, Estimate, Method
+from ..._core.numbers import INF, Number, size, size_of_pair
+from ..._core.options import Options
+from ..._extrapolation.lists.task import diverges
+from ..._input.reading import read_finite
+from ..._problems.data import DATA_GUARD_BITS
+from ..._terms.feed import Feed
+from ..._terms.source import Source
+from ..coefficients import Coefficients, ComputedCoefficients, ListedCoefficients
+from ..conformal.mapped import MappedSeries, by_map
+from ..conformal.rays import no_cut, rays
+from ..equations.approximants import QUICKLY_FITTED, Approximants
+from ..sides import from_either_side
+from .paths import Paths
 from .quadrature import Integrand, laplace_integral
-from .rays import no_cut, rays
-from .sides import from_either_side
 
 #: Bits by which the integral aims to beat the tolerance.
 INTEGRAL_MARGIN = 8

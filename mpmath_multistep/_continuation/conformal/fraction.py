@@ -7,13 +7,13 @@ from itertools import islice
 from operator import add
 from random import Random
 
-from .._core.arithmetic import Arithmetic, on_fastest
-from .._core.estimate import Estimate, Method, traced
-from .._core.numbers import Context, Number, size, size_of_pair
-from .._extrapolation.run import COPIES, amplified_noise, perturbations, run_error
-from .._terms.data import Data
-from .._transformations.qd import continued_fraction, convergents
-from .._transformations.running import passing_precision
+from ..._core.arithmetic import Arithmetic, on_fastest
+from ..._core.estimate import Estimate, Method, traced
+from ..._core.numbers import Context, Number, size, size_of_pair
+from ..._extrapolation.run import COPIES, amplified_noise, perturbations, run_error
+from ..._terms.data import Data
+from ..._transformations.qd import continued_fraction, convergents
+from ..._transformations.running import passing_precision
 
 #: So many further convergents are taken between two looks at the error, as a share of those taken.
 BATCH_SHARE = 1 / 4

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from itertools import islice
 
-from .._core.arithmetic import Arithmetic, on_fastest
-from .._core.numbers import INF, Number, size
-from .._terms.data import Data
+from ..._core.arithmetic import Arithmetic, on_fastest
+from ..._core.numbers import INF, Number, size
+from ..._terms.data import Data
 from .fitting import CLEAR_BITS, Approximant
 
 #: The sizes of the relative errors that floats leave in a far coefficient, as (−1j)**n has beyond

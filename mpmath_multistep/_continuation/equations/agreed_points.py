@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from .._core.estimate import Estimate, Method
-from .._core.numbers import INF, Number, size
+from ..._core.estimate import Estimate, Method
+from ..._core.numbers import INF, Number, size
 from .consensus import QUORUM, SPREAD_BITS, consensus
 from .fitting import Approximant
 

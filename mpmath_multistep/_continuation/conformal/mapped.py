@@ -17,23 +17,23 @@ from functools import cached_property
 from itertools import accumulate, islice, repeat
 from operator import gt, mul
 
-from .._core.arithmetic import DISTANCE_BITS, Arithmetic, on_fastest
-from .._core.estimate import Cause, Estimate, Method
-from .._core.numbers import INF, Number, is_complex, size, size_of_sum
-from .._core.options import Options
-from .._extrapolation.epsilon_run import EpsilonRun, confirmed
-from .._extrapolation.margins import SHORT_WINDOW
-from .._extrapolation.run import COPIES
-from .._problems.data import DATA_GUARD_BITS
-from .._terms.data import Data
-from .._terms.terms import TERM_SLACK
-from .._transformations.conformal import from_disc, mapped_coefficients, to_disc
-from .approximants import FIRST_FITTED, Approximants
-from .coefficients import Coefficients, most_coefficients
+from ..._core.arithmetic import DISTANCE_BITS, Arithmetic, on_fastest
+from ..._core.estimate import Cause, Estimate, Method
+from ..._core.numbers import INF, Number, is_complex, size, size_of_sum
+from ..._core.options import Options
+from ..._extrapolation.epsilon_run import EpsilonRun, confirmed
+from ..._extrapolation.margins import SHORT_WINDOW
+from ..._extrapolation.run import COPIES
+from ..._problems.data import DATA_GUARD_BITS
+from ..._terms.data import Data
+from ..._terms.terms import TERM_SLACK
+from ..._transformations.conformal import from_disc, mapped_coefficients, to_disc
+from ..coefficients import Coefficients, most_coefficients
+from ..equations.approximants import FIRST_FITTED, Approximants
+from ..sides import ROUNDING_ROOM
 from .fraction import ContinuedFraction
 from .poles import MOST_FOR_POLES, has_only_poles, poles_inside
 from .rays import Ray
-from .sides import ROUNDING_ROOM
 
 #: Bits that each coefficient costs: 2·log₂(1 + √2) in the map, and half as many in the table.
 TABLE_LOSS = math.log2(1 + math.sqrt(2))

@@ -5,13 +5,13 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
-from .._core.estimate import Cause, Estimate
-from .._core.numbers import Context, size, size_of_pair
-from .._summation.grid import DENSE_HORIZON
+from ..._core.estimate import Cause, Estimate
+from ..._core.numbers import Context, size, size_of_pair
+from ..._summation.grid import DENSE_HORIZON
+from ..coefficients import Coefficients
+from ..patterns import factorial_power
 from .agreed_points import SingularPoint
 from .approximants import FIRST_FITTED, LEAST_ALPHA, MOST_FITTED, Approximants
-from .coefficients import Coefficients
-from .patterns import factorial_power
 
 #: If fewer coefficients show no singularity, that says more about them than about the function.
 TELLING_COUNT = 24

@@ -9,11 +9,11 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from .._core.estimate import Estimate
-from .._core.numbers import INF, Context, Number, from_size, is_complex, size, size_of_pair
-from .agreed_points import SingularPoint
-from .approximants import Approximants
-from .sector import SPOILT_BITS
+from ..._core.estimate import Estimate
+from ..._core.numbers import INF, Context, Number, from_size, is_complex, size, size_of_pair
+from ..equations.agreed_points import SingularPoint
+from ..equations.approximants import Approximants
+from ..sector import SPOILT_BITS
 
 #: Up to so many rays at equal angles are tried, beside those that zero coefficients call for.
 MOST_RAYS = 4

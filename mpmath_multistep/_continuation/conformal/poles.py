@@ -8,14 +8,14 @@ from __future__ import annotations
 
 import math
 
-from .._core.arithmetic import Arithmetic, on_fastest
-from .._core.numbers import Context, is_complex, size
-from .._extrapolation.lists.task import NOISE_BITS
-from .._problems.data import DATA_GUARD_BITS
-from .._terms.data import Data
-from .._transformations.conformal import zeros_inside
-from .._transformations.laguerre import approximate_roots
-from .._transformations.recurrence import field_step, shortest_recurrence
+from ..._core.arithmetic import Arithmetic, on_fastest
+from ..._core.numbers import Context, is_complex, size
+from ..._extrapolation.lists.task import NOISE_BITS
+from ..._problems.data import DATA_GUARD_BITS
+from ..._terms.data import Data
+from ..._transformations.conformal import zeros_inside
+from ..._transformations.laguerre import approximate_roots
+from ..._transformations.recurrence import field_step, shortest_recurrence
 
 #: Poles are found from at most this many coefficients. More would take longer than the value does.
 MOST_FOR_POLES = 384

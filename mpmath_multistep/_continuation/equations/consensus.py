@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from statistics import median
 from typing import NamedTuple
 
-from .._core.numbers import INF, Number, size, size_of_pair
+from ..._core.numbers import INF, Number, size, size_of_pair
 
 #: Approximants agree on a number if one of them is near so many others. The error is so many bits
 #: more than their spread, which was up to 2 bits too small in trials.

@@ -10,8 +10,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from itertools import count
 
-from .._core.estimate import Cause, Estimate, Method, Stop
-from .._core.numbers import INF, Context, Number, size, size_of_sum
+from ..._core.estimate import Cause, Estimate, Method, Stop
+from ..._core.numbers import INF, Context, Number, size, size_of_sum
 
 #: B at t, to an error of the given size if possible.
 Integrand = Callable[[Number, float], Estimate]

@@ -8,15 +8,15 @@ from __future__ import annotations
 
 import math
 
-from .._core.arithmetic import Arithmetic
-from .._core.estimate import Estimate, Method
-from .._core.numbers import INF, Number, from_size, size
-from .._transformations.polynomials import coefficient
-from .._transformations.stepping import Walk
+from ..._core.arithmetic import Arithmetic
+from ..._core.estimate import Estimate, Method
+from ..._core.numbers import INF, Number, from_size, size
+from ..._transformations.polynomials import coefficient
+from ..._transformations.stepping import Walk
+from ..sector import detour, free_sector, logarithms
 from .agreed_points import SingularPoint
 from .consensus import SPREAD_BITS
 from .fitting import VISIBLE_BITS, Approximant, significance
-from .sector import detour, free_sector, logarithms
 
 #: We stop so many bits nearer to a point than any other is. Terms that reach as far as the point
 #: then fall by nearly as many bits each, unless it is singular.

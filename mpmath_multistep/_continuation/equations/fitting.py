@@ -13,16 +13,16 @@ from random import Random
 from statistics import median
 from typing import NamedTuple, TypeVar
 
-from .._core.arithmetic import Arithmetic, on_fastest
-from .._core.estimate import Stop
-from .._core.numbers import INF, Context, Number, is_complex, size
-from .._extrapolation.run import perturbations
-from .._terms.data import Data
-from .._transformations.equation import Equation
-from .._transformations.laguerre import approximate_roots
-from .._transformations.order_basis import OrderBasis, Row
-from .._transformations.polynomials import trimmed, valuation
-from .._transformations.stepping import Walk
+from ..._core.arithmetic import Arithmetic, on_fastest
+from ..._core.estimate import Stop
+from ..._core.numbers import INF, Context, Number, is_complex, size
+from ..._extrapolation.run import perturbations
+from ..._terms.data import Data
+from ..._transformations.equation import Equation
+from ..._transformations.laguerre import approximate_roots
+from ..._transformations.order_basis import OrderBasis, Row
+from ..._transformations.polynomials import trimmed, valuation
+from ..._transformations.stepping import Walk
 
 T = TypeVar("T")
 

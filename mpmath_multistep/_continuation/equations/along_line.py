@@ -6,19 +6,19 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from .._core.arithmetic import Arithmetic
-from .._core.estimate import Cause, Estimate, Method
-from .._core.numbers import INF, Number, from_size, size, size_of_pair
-from .._core.progress import Bar
-from .._extrapolation.lists.routes import from_data
-from .._terms.data import Data
-from .._transformations.polynomials import evaluate
-from .._transformations.stepping import Walk
+from ..._core.arithmetic import Arithmetic
+from ..._core.estimate import Cause, Estimate, Method
+from ..._core.numbers import INF, Number, from_size, size, size_of_pair
+from ..._core.progress import Bar
+from ..._extrapolation.lists.routes import from_data
+from ..._terms.data import Data
+from ..._transformations.polynomials import evaluate
+from ..._transformations.stepping import Walk
+from ..sector import detour, free_sector, logarithms, rounding_angle
+from ..sides import from_either_side
 from .approximants import Approximants
 from .consensus import SPREAD_BITS, consensus
 from .fitting import CLEAR_BITS, VISIBLE_BITS, Approximant, significance
-from .sector import detour, free_sector, logarithms, rounding_angle
-from .sides import from_either_side
 
 #: The most terms that a walk takes for each bit: for an exact equation, and for one of a family,
 #: where the costly ones are seldom good.

@@ -1,0 +1,1 @@
+"""Borel summation: the transform, the path of integration and the quadrature."""

@@ -1,0 +1,1 @@
+"""The ε-table after a conformal map of the cut plane."""

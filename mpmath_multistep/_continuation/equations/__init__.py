@@ -1,0 +1,1 @@
+"""Differential equations that fit the coefficients: their solutions and their singular points."""
