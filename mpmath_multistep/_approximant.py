@@ -10,8 +10,9 @@ from typing import Any
 import mpmath
 
 from ._core.numbers import INF, Context, Number, rounded, size, working_context
+from ._input.arrays import is_array, split
 from ._input.fields import exact_field
-from ._input.reading import is_sympy, read_all, read_finite
+from ._input.reading import DOUBLE_BITS, is_sympy, read_all, read_finite
 from ._storage import check_version, pack, unpack
 from ._transformations.polynomials import evaluate
 from ._transformations.roots import roots
@@ -42,7 +43,26 @@ class Approximant:
     _converted: dict[int, Any] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     def __call__(self, z: Any) -> Any:
-        """The value at ``z``: exact if the coefficients and ``z`` are, else in the context."""
+        """The value at ``z``: exact if the coefficients and ``z`` are, else in the context.
+
+        A list or an array of points gives one of values.
+
+        >>> pade_approximant([1, 1], 0, 1)([0.5, 2])
+        [mpf('2.0'), mpf('-1.0')]
+        """
+        if not is_array(z):
+            return self._at(z)
+        points = split(z, "z")
+        if not len(points.entries):
+            raise ValueError("z is empty")
+        values = [*map(self._at, points.entries)]
+        if points.numpy_kind not in ("", "O") and self._ctx.prec <= DOUBLE_BITS:
+            values = [
+                complex(x) if x.imag else float(x.real) for x in map(mpmath.mpmathify, values)
+            ]
+        return points._replace(entries=values).built()
+
+    def _at(self, z: Any) -> Any:
         p, q, ctx = self.numerator, self.denominator, self._ctx
         if is_sympy(z) and z.free_symbols:
             return self.as_expr(z)

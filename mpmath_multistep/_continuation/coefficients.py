@@ -1,10 +1,11 @@
-"""The coefficients of a power series, at whatever precision and length a conformal map takes."""
+"""The coefficients of a power series, at whatever precision and length a method takes."""
 
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from contextlib import suppress
+from typing import NamedTuple
 
 from .._core.estimate import Cause, Stop
 from .._core.numbers import INF, Number, size, whole_steps
@@ -16,12 +17,19 @@ from .._terms.feed import Feed
 from .._terms.function import InfiniteTerm, Restart
 from .._terms.source import Source
 from .._terms.terms import Terms
+from .patterns import pattern, without_rounded_zeros
 
 #: What coefficient j is divided by, at the precision in force.
 Divisor = Callable[[int], Number]
 
+#: Gives z at the precision in force.
+Point = Callable[[], Number]
+
 #: The most coefficients that a map takes for each cut: this many, and so many more for each digit.
 MOST_COEFFICIENTS = (800, 4)
+
+#: For a series in z^stride, up to so many times as many coefficients are read.
+WIDEST_STRIDE = 8
 
 #: A smaller second difference of sizes may be the rounding of the floats that hold them.
 LEAST_BEND = 1e-9
@@ -29,6 +37,18 @@ LEAST_BEND = 1e-9
 
 def most_coefficients(options: Options) -> int:
     return MOST_COEFFICIENTS[0] + MOST_COEFFICIENTS[1] * options.dps
+
+
+class Section(NamedTuple):
+    """The coefficients of g, where f(z) = z^offset·g(z^stride)."""
+
+    g: Data
+    offset: int
+    stride: int
+    #: How many of f were read.
+    terms: int
+    #: A function or an iterator can give more.
+    has_more: bool
 
 
 class Coefficients(ABC):
@@ -50,6 +70,22 @@ class Coefficients(ABC):
         pairs = zip(data.values, data.noise, strict=True)
         return data._replace(noise=[max(s, size(x) - ctx.prec) for x, s in pairs])
 
+    def section(self, count: int, asked: int) -> Section:
+        """``count`` of g. How many of f that takes shows only once some, ``asked``, are read."""
+        while True:
+            read = self.first(asked)
+            data = without_rounded_zeros(read)
+            offset, stride = pattern(data.values)
+            needed = offset + min(stride, WIDEST_STRIDE) * count
+            if not any(data.values):
+                needed = min(2 * asked, DENSE_HORIZON)
+            if len(read.values) < asked or needed <= asked:
+                break
+            asked = needed
+        g = Data(data.values[offset::stride], data.noise[offset::stride], data.exponent)
+        has_more = len(read.values) == asked and not self.is_complete
+        return Section(g, offset, stride, len(read.values), has_more)
+
     @abstractmethod
     def read(self, count: int) -> Data:
         """Up to ``count`` coefficients, with the noise that they have of their own."""
@@ -59,8 +95,11 @@ class Coefficients(ABC):
         """Some later c_{stride·n + offset} with their noise, by n, from index ``start`` on."""
 
     @abstractmethod
-    def settled(self, stride: int, offset: int, z0: Number) -> float:
-        """The n from which c_{stride·n + offset}·z₀^n keep to one law, as far as can be seen."""
+    def settled(self, stride: int, offset: int, z0: Number, taken: int = 0) -> float:
+        """The n from which c_{stride·n + offset}·z₀^n keep to one law, as far as can be seen.
+
+        The caller sees the first ``taken`` for itself, by default as many as any table takes.
+        """
 
 
 class ListedCoefficients(Coefficients):
@@ -84,9 +123,8 @@ class ListedCoefficients(Coefficients):
         c, noise, *_ = self.first(2 * start)
         return dict(enumerate(zip(c[offset::stride], noise[offset::stride], strict=True)))
 
-    def settled(self, stride: int, offset: int, z0: Number) -> float:
-        """Only coefficients that no table takes are looked at: it sees the others for itself."""
-        taken = most_coefficients(self.options)
+    def settled(self, stride: int, offset: int, z0: Number, taken: int = 0) -> float:
+        taken = taken or most_coefficients(self.options)
         if len(self._feed.items) <= stride * taken:
             return 0
         sizes = [size(x) for x in self.first(len(self._feed.items)).values[offset::stride]]
@@ -151,7 +189,7 @@ class ComputedCoefficients(Coefficients):
                     found[n] = x, max(terms.sample_noise(j), size(x) - prec + lost)
         return found
 
-    def settled(self, stride: int, offset: int, z0: Number) -> float:
+    def settled(self, stride: int, offset: int, z0: Number, taken: int = 0) -> float:
         whole, options = self._terms.source, self.options
 
         def finish(n: int, c: Number) -> Number:
@@ -178,3 +216,11 @@ class ComputedCoefficients(Coefficients):
         return max(
             scan.last_change * bool(scan.last_surprise), max(whole.breaks, default=0) / stride
         )
+
+
+def coefficients_of(
+    given: Source | Feed, options: Options, divisor: Divisor | None = None
+) -> Coefficients:
+    if isinstance(given, Source):
+        return ComputedCoefficients(given, options, divisor)
+    return ListedCoefficients(given, divisor)

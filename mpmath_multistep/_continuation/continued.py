@@ -8,40 +8,68 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import takewhile
 
 from .._core.estimate import Cause, Estimate
-from .._core.numbers import INF, Context, Number, size, size_of_pair
+from .._core.numbers import INF, LARGEST_SIZE, Context, Number, size, size_of_pair, whole_steps
 from .._extrapolation.epsilon_run import CONVERGING_BITS
 from .._extrapolation.margins import MARGIN_BITS, ZERO_BITS
 from .._problems.data import DATA_GUARD_BITS
 from .coefficients import Coefficients
-from .conformal.mapped import MappedSeries, by_map
+from .conformal.mapped import MappedSeries
 from .conformal.rays import rays
+from .conformal.search import Stages, by_map
 from .equations.along_line import Line
 from .equations.approximants import QUICKLY_FITTED, Approximants
-from .sides import ROUNDING_ROOM, from_either_side
+from .sides import from_either_side, is_met
 
 #: A value that an equation cancels by so many bits more than the precision is reported as 0.
 EQUATION_ZERO_BITS = 256
 
 
+class Fits:
+    """What depends on the coefficients alone, and so serves every point of a curve."""
+
+    def __init__(self, coefficients: Coefficients, is_curve: bool) -> None:
+        self.coefficients, self.is_curve = coefficients, is_curve
+        #: Gives the approximants for a count of coefficients and of bits.
+        self.approximants = cache(lambda count, bits: Approximants(coefficients, count, bits))
+        self.stages: Stages = {}
+        self._laws: dict[int, bool] = {}
+
+    @cached_property
+    def first(self) -> Approximants:
+        """That of few coefficients, if it shows anything."""
+        fit = self.approximants(QUICKLY_FITTED, self.coefficients.options.bits)
+        is_clear = fit.exact or fit.grows_factorially or fit.singular_points
+        return fit if is_clear else fit.widened
+
+    def keep_to_law(self, count: int) -> bool:
+        """Whether the coefficients of a list keep to the law of the first ``count``."""
+        if count not in self._laws:
+            fit = self.approximants(QUICKLY_FITTED, self.coefficients.options.bits)
+            fit = fit if fit.exact else fit.widened
+            law = fit.stride, fit.offset, fit.ctx.one, max(count // fit.stride, QUICKLY_FITTED)
+            self._laws[count] = bool(fit.exact) or not (
+                fit.last_break or self.coefficients.settled(*law)
+            )
+        return self._laws[count]
+
+
 class Continued:
     """``z`` gives the point at the precision in force."""
 
-    def __init__(self, coefficients: Coefficients, z: Callable[[], Number], side: int) -> None:
-        self._coefficients, self._z, self._side = coefficients, z, side
-        self._options, self._ctx = coefficients.options, coefficients.options.work
+    def __init__(self, fits: Fits, z: Callable[[], Number], side: int) -> None:
+        self._fits, self._coefficients, self._z, self._side = fits, fits.coefficients, z, side
+        self._options, self._ctx = fits.coefficients.options, fits.coefficients.options.work
         #: The map has found z on the cut of a branch point.
         self.is_on_cut = False
 
     @cached_property
     def fit(self) -> Approximants:
-        """That of few coefficients, if it shows anything. It is widened as the need arises."""
-        fit = Approximants(self._coefficients, QUICKLY_FITTED, self._options.bits)
-        is_clear = fit.exact or fit.grows_factorially or fit.singular_points
-        return fit if is_clear else fit.widened()
+        """It is widened as the need arises."""
+        return self._fits.first
 
     @property
     def last_break(self) -> int:
@@ -73,7 +101,7 @@ class Continued:
             return exact
         mapped, is_real = self._mapped(), self.fit.is_real and not self._z().imag
         # Off the real axis, better approximants may tell z from the cut.
-        if mapped and (self._is_met(mapped) or (mapped.cause is Cause.ON_CUT and is_real)):
+        if mapped and (is_met(mapped, self._options) or (mapped.cause is Cause.ON_CUT and is_real)):
             return mapped
         return better(mapped, self.by_approximants, self._ctx)
 
@@ -81,18 +109,15 @@ class Continued:
     def by_approximants(self) -> Estimate | None:
         best = None
         if not self.fit.exact and self.fit.count <= QUICKLY_FITTED:
-            self.fit = self.fit.widened()
+            self.fit = self.fit.widened
         while not self.fit.exact:
             estimate = self._by_family(self.fit)
             best = estimate and better(best, estimate, self._ctx)
-            is_done = best and (self._is_met(best) or best.cause is Cause.ON_CUT)
-            if is_done or self.fit.is_at_noise or (wider := self.fit.widened()) is self.fit:
+            is_done = best and (is_met(best, self._options) or best.cause is Cause.ON_CUT)
+            if is_done or self.fit.is_at_noise or (wider := self.fit.widened) is self.fit:
                 return best
             self.fit = wider
         return self._by_equation()
-
-    def _is_met(self, estimate: Estimate) -> bool:
-        return estimate.is_zero or estimate.shortfall(self._options) < -ROUNDING_ROOM
 
     def _by_equation(self) -> Estimate | None:
         """The walk is repeated with more bits for as long as cancellation is what limits it."""
@@ -104,7 +129,7 @@ class Continued:
                 estimate = Line(fit, self._z(), self._side).value(bits)
                 scale = size(fit.g.values[0]) + fit.offset * size(self._z())
             options.report(fit.terms, estimate.value, estimate.error)
-            if estimate.cause or self._is_met(estimate):
+            if estimate.cause or is_met(estimate, self._options):
                 return estimate
             if not fit.is_exact or bits >= min(options.prec + ZERO_BITS, options.maxprec):
                 return self._bounded(estimate._replace(cause=self._coefficients.imprecision))
@@ -116,7 +141,7 @@ class Continued:
                 bits += math.ceil(estimate.shortfall(options)) + MARGIN_BITS
             else:  # how much cancels is not known yet
                 bits += max(bits, EQUATION_ZERO_BITS)
-            if not (fit := Approximants(self._coefficients, fit.count, bits)).exact:
+            if not (fit := self._fits.approximants(fit.count, whole_steps(bits))).exact:
                 return None
 
     def _by_family(self, fit: Approximants) -> Estimate | None:
@@ -125,7 +150,7 @@ class Continued:
         with self._ctx.workprec(fit.prec):
             estimate = Line(fit, self._z(), self._side).value(self._options.bits + MARGIN_BITS)
         self._options.report(fit.terms, estimate.value, estimate.error)
-        if estimate.cause or self._is_met(estimate):
+        if estimate.cause or is_met(estimate, self._options):
             return estimate
         shortage = Cause.NEAR_SINGULARITY if fit.has_more else self._coefficients.shortage
         cause = self._coefficients.imprecision if fit.is_at_noise else shortage
@@ -136,27 +161,29 @@ class Continued:
 
     def _mapped(self) -> Estimate | None:
         with self._ctx.workprec(2 * self._options.prec + DATA_GUARD_BITS):
-            z = self._z()
+            z, is_curve = self._z(), self._fits.is_curve
             # The map would put z among the poles on its circle. But a pole can hide a weaker branch
             # point, and a user who gives a side expects one.
             cuts = (x for x in rays(self.fit) if self._side or not (x.is_pole and x.holds(z)))
             mapped = by_map(
                 self.fit,
+                self._fits.stages,
                 takewhile(lambda ray: not ray.starts_at(z), cuts),
-                lambda x: x.has_only_poles(x.radius(z)),
+                lambda x: (is_curve and x.holds_everywhere) or x.has_only_poles(x.radius(z)),
                 self._mapped_value,
             )
         return mapped if mapped is None or mapped.cause is Cause.ON_CUT else self._bounded(mapped)
 
     def _mapped_value(self, series: MappedSeries) -> Estimate:
-        z = self._z()
+        # With an aim, however far off, one continued fraction serves all points.
+        z, aim = self._z(), -LARGEST_SIZE if self._fits.is_curve else -INF
         self.is_on_cut = series.ray.holds(z) and not series.ray.is_pole
         if not series.ray.holds(z):
-            return series.at(z)
+            return series.at(z, 0, aim)
         if self._side:
-            return series.at(z, self._side)
-        below = None if series.is_real and not z.imag else series.at(z, -1)
-        above = series.at(z, 1)._replace(exponent=series.exponent)
+            return series.at(z, self._side, aim)
+        below = None if series.is_real and not z.imag else series.at(z, -1, aim)
+        above = series.at(z, 1, aim)._replace(exponent=series.exponent)
         return from_either_side(above, below, self._options)
 
 

@@ -15,6 +15,9 @@ NEIGHBOURS = 4
 #: So many coefficients that are not 0 show how they grow.
 FEWEST_FOR_GROWTH = 16
 
+#: Coefficients like j!^α show that factor from this |α| on.
+LEAST_ALPHA = 0.25
+
 
 def pattern(values: Sequence[Number]) -> tuple[int, int]:
     """The offset and the stride of the values that are not 0."""
@@ -45,6 +48,12 @@ def factorial_power(data: Data) -> float:
     middle, end = points[n // 3 : 2 * n // 3 + 1], points[2 * n // 3 - 1 :]
     late = (_slope(end) - _slope(middle)) / math.log2(_centre(end) / _centre(middle))
     return min(overall, late, key=abs) if overall * late > 0 else 0
+
+
+def late_growth(values: Sequence[Number]) -> float:
+    """The bits by which the later half of the values grow at each step."""
+    points = [(j, size(x)) for j, x in enumerate(values) if x]
+    return _slope(points[(len(points) - 1) // 2 :]) if len(points) > 1 else 0
 
 
 def _centre(points: Sequence[tuple[int, float]]) -> float:

@@ -10,6 +10,10 @@ from .._core.options import Options
 ROUNDING_ROOM = 2
 
 
+def is_met(estimate: Estimate, options: Options) -> bool:
+    return estimate.is_zero or estimate.shortfall(options) < -ROUNDING_ROOM
+
+
 def from_either_side(above: Estimate, below: Estimate | None, options: Options) -> Estimate:
     """The mean of the values on the two sides of a cut; None stands for the conjugate."""
     if below is None:

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import cmath
 import math
 from collections.abc import Iterator, Sequence
-from itertools import islice
+from itertools import islice, pairwise
 
 from .._core.arithmetic import Arithmetic
 from .._core.estimate import Cause, Stop
@@ -20,6 +21,9 @@ BATCH = 6
 
 #: Bits for rounding in the recurrence, beyond those wanted of each step.
 ROUNDING_BITS = 48
+
+#: A shortcut keeps clear of a singular point from which it is seen under at most this angle.
+WIDEST_ANGLE = math.pi / 2
 
 
 class Walk:
@@ -38,9 +42,31 @@ class Walk:
         budget: int,
     ) -> None:
         self._arithmetic, self._equation, self._roots = arithmetic, equation, roots
-        self._bits, self._budget = bits, budget
+        self._bits, self._budget, self._full_budget = bits, budget, budget
         self._z: Number = 0
         self._values: Jet = []
+        #: The last path that ``along`` has completed.
+        self._path: Sequence[Number] = ()
+
+    def along(self, path: Sequence[Number]) -> Number:
+        """f at the end of a path from 0 with these corners, by a shortcut if there is one."""
+        corners, self._budget = path[-1:], self._full_budget
+        if not self._has_shortcut(path):
+            corners, self._z, self._values = path, 0, []
+        self._path = ()  # until we have arrived
+        value = [*map(self.to, corners)][-1]
+        self._path = path
+        return value
+
+    def _has_shortcut(self, path: Sequence[Number]) -> bool:
+        """Whether the step from the last path's end keeps clear of the roots, on the same side."""
+        if not self._path or self._z != self._path[-1]:
+            return False
+        step = self._z, path[-1]
+        if any(abs(_turn(step, x)) > WIDEST_ANGLE for x in (0, *self._roots)):
+            return False
+        loop = 0, *self._path, *path[::-1], 0
+        return all(abs(_turn(loop, x)) < math.pi for x in self._roots)
 
     def to(self, end: Number) -> Number:
         """Go to ``end``, and return f there."""
@@ -86,3 +112,9 @@ class Walk:
                     self._budget -= taken
                     return total
         raise Stop(Cause.NEAR_SINGULARITY)
+
+
+def _turn(corners: Sequence[Number], centre: Number) -> float:
+    """The angle through which a path turns about a point."""
+    ratios = ((b - centre) / (a - centre) for a, b in pairwise(corners))
+    return sum(cmath.phase(complex(x / abs(x))) for x in ratios)

@@ -8,23 +8,22 @@ that lie on it. A spurious pole touches only the nodes next to it, and shows in 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import islice
-from typing import Any
+from typing import NamedTuple
 
 from ..._core.estimate import Cause, Estimate, Method
 from ..._core.numbers import INF, Number, size, size_of_pair
 from ..._core.options import Options
 from ..._extrapolation.lists.task import diverges
-from ..._input.reading import read_finite
 from ..._problems.data import DATA_GUARD_BITS
 from ..._terms.feed import Feed
 from ..._terms.source import Source
-from ..coefficients import Coefficients, ComputedCoefficients, ListedCoefficients
-from ..conformal.mapped import MappedSeries, by_map
+from ..coefficients import Coefficients, Point, coefficients_of
+from ..conformal.mapped import MappedSeries
 from ..conformal.rays import no_cut, rays
+from ..conformal.search import Stages, by_map
 from ..equations.approximants import QUICKLY_FITTED, Approximants
 from ..sides import from_either_side
 from .paths import Paths
@@ -40,35 +39,38 @@ DEEPEST_CANCELLATION = 4
 FIRST_TERMS = 32
 
 
-@dataclass(frozen=True)
+class Growth(NamedTuple):
+    """The c_j grow like Γ(αj + β). Each gives its number at the precision in force."""
+
+    alpha: Callable[[], Number]
+    beta: Callable[[], Number]
+
+
 class Borel:
-    """z, α and β as the user gave them, so that they can be read at any precision."""
+    """One series, for one point or for those of a curve in their order."""
 
-    z: Any
-    alpha: Any
-    beta: Any
-    side: int
-    options: Options
-
-    def _read(self) -> list[Number]:
-        return [read_finite(self.options.work, x, "z") for x in (self.z, self.alpha, self.beta)]
+    def __init__(
+        self, given: Source | Feed, growth: Growth, side: int, options: Options, is_curve: bool
+    ) -> None:
+        self._growth, self.side, self.options, self._is_curve = growth, side, options, is_curve
+        self._transform = coefficients_of(given, options, self._divisor)
+        self._stages: Stages = {}
 
     def _divisor(self, j: int) -> Number:
-        _, alpha, beta = self._read()
-        return self.options.work.gamma(alpha * j + beta)
+        alpha, beta = self._growth
+        return self.options.work.gamma(alpha() * j + beta())
+
+    def at(self, z: Point) -> Estimate:
+        """The sum at z ≠ 0."""
+        self._z = z
+        return self._best(self._transform)
+
+    def _read(self):
+        return [self._z(), *(x() for x in self._growth)]
 
     def _argument(self, t: Number) -> Number:
         z, alpha, _ = self._read()
         return z * t**alpha
-
-    def of_function(self, source: Source) -> Estimate:
-        """The sum for coefficients c(j)."""
-        return self._best(ComputedCoefficients(source, self.options, self._divisor))
-
-    def of_feed(self, feed: Feed) -> Estimate:
-        """The sum for the first coefficients, or for as many as an iterator needs to give."""
-        estimate = self._best(ListedCoefficients(feed, self._divisor))
-        return estimate._replace(terms=len(feed.items))
 
     def _best(self, transform: Coefficients) -> Estimate:
         """The first sum that nothing could improve on, or else the one with the least error."""
@@ -91,7 +93,7 @@ class Borel:
     def _attempts(self, transform: Coefficients) -> Iterator[Estimate | None]:
         """With and without a map. It need not hold everywhere: a bad node shows in its error."""
         fit = Approximants(transform, QUICKLY_FITTED, self.options.bits)
-        fit = fit if fit.exact or fit.singular_points else fit.widened()
+        fit = fit if fit.exact or fit.singular_points else fit.widened
         if not any(fit.g.values):
             error = -INF if fit.terms > 2 else INF
             yield Estimate(fit.ctx.zero, error, Method.BOREL, Cause.FEW_DATA)
@@ -101,7 +103,9 @@ class Borel:
         if ways and ways[0].is_pole and (self.options.m or 1) == 1:
             ways.reverse()
         for ray in ways:
-            found = by_map(fit, [ray], lambda _: True, partial(self._summed, transform))
+            found = by_map(
+                fit, self._stages, [ray], lambda _: True, partial(self._summed, transform)
+            )
             if found and found.cause and fit.grows_factorially:
                 found = found._replace(cause=Cause.BOREL_NODES)
             yield found

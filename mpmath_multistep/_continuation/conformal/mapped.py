@@ -12,13 +12,12 @@ within the convex hull of the branch points there, so the map never changes thei
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable
 from functools import cached_property
 from itertools import accumulate, islice, repeat
 from operator import gt, mul
 
 from ..._core.arithmetic import DISTANCE_BITS, Arithmetic, on_fastest
-from ..._core.estimate import Cause, Estimate, Method
+from ..._core.estimate import Estimate, Method
 from ..._core.numbers import INF, Number, is_complex, size, size_of_sum
 from ..._core.options import Options
 from ..._extrapolation.epsilon_run import EpsilonRun, confirmed
@@ -28,9 +27,6 @@ from ..._problems.data import DATA_GUARD_BITS
 from ..._terms.data import Data
 from ..._terms.terms import TERM_SLACK
 from ..._transformations.conformal import from_disc, mapped_coefficients, to_disc
-from ..coefficients import Coefficients, most_coefficients
-from ..equations.approximants import FIRST_FITTED, Approximants
-from ..sides import ROUNDING_ROOM
 from .fraction import ContinuedFraction
 from .poles import MOST_FOR_POLES, has_only_poles, poles_inside
 from .rays import Ray
@@ -39,22 +35,11 @@ from .rays import Ray
 TABLE_LOSS = math.log2(1 + math.sqrt(2))
 MAP_LOSS = 2 * TABLE_LOSS
 
-#: Up to this many coefficients, poles may still be taking shape and the table may be yet to settle.
-PATIENCE = 256
-
-#: The coefficients that the rate of convergence calls for are increased by this factor. One step
-#: multiplies them by no more than the second, since the first rates are poor guides.
-SPARE = 1.15
-MOST_GROWTH = 6
-
 #: Poles beyond this share of a radius are on the circle, as those on the cut are up to rounding.
 RIM = 1 - 2**-20
 
 #: Without a map, poles count out to this multiple of the radius of convergence.
 FARTHEST_POLE = 2.0**20
-
-#: Outside this radius lie the w of the points that are close beside the cut, or very far out.
-INNER_RADIUS = 0.9
 
 #: A table with an aim takes this many members between two looks at its error.
 BATCH = 12
@@ -67,12 +52,13 @@ class MappedSeries:
     """
 
     def __init__(self, data: Data, ray: Ray, options: Options, least: int) -> None:
+        self._poles: dict[int, list[Number]] = {}
         self._least, self._bits = least, options.bits + DATA_GUARD_BITS
         if not ray.is_mapped:  # w is then large, and the bits that the map would cost go there
             self._bits += math.ceil(MAP_LOSS * len(data.values) / ray.stride)
         ctx = self._ctx = options.work
         self.ray, self.exponent = ray, data.exponent
-        self._m, self._prec, self._z0 = options.m or 1, ctx.prec, ray.start(ctx)
+        self._m, self.prec, self._z0 = options.m or 1, ctx.prec, ray.start(ctx)
         self.is_real = not any(map(is_complex, (self._z0, *data.values)))
         sections = {r: self._mapped(x) for r, x in _sections(data, ray).items()}
         #: The r whose sections are more than rounded zeros.
@@ -102,7 +88,7 @@ class MappedSeries:
             return section.times_powers(self._z0)
 
         def job(arithmetic: Arithmetic) -> Data:
-            with arithmetic.at(self._prec):
+            with arithmetic.at(self.prec):
                 c = [arithmetic.enter(x) for x in section.values]
                 b = mapped_coefficients(c, arithmetic.enter(self._z0))
                 values = [arithmetic.leave(x) for x in b]
@@ -115,24 +101,30 @@ class MappedSeries:
 
     def radius(self, z: Number) -> float:
         """|w| at z."""
-        with self._ctx.workprec(self._prec):
+        with self._ctx.workprec(self.prec):
             return float(abs(to_disc(self._ctx, z**self.ray.stride / self._z0)))
 
     def has_only_poles(self, radius: float = 1) -> bool:
         """Whether no branch point shows in |w| < radius."""
         return all(has_only_poles(self._ctx, b, RIM * radius) for b in self._sections.values())
 
+    @cached_property
+    def holds_everywhere(self) -> bool:
+        return self.has_only_poles()
+
     def poles(self, earlier: int) -> list[Number]:
         """The z^stride at the poles off the cut, of an approximant so many degrees ``earlier``."""
         length = max(min(self.length, MOST_FOR_POLES) - 2 * earlier, min(self.length, 3))
         radius = RIM if (is_mapped := self.ray.is_mapped) else FARTHEST_POLE
-        found = (poles_inside(self._ctx, b, radius, length) for b in self._sections.values())
-        return [self._z0 * (from_disc(w) if is_mapped else w) for poles in found for w in poles]
+        if length not in self._poles:
+            found = (poles_inside(self._ctx, b, radius, length) for b in self._sections.values())
+            self._poles[length] = [w for poles in found for w in poles]
+        return [self._z0 * (from_disc(w) if is_mapped else w) for w in self._poles[length]]
 
     def at(self, z: Number, side: int = 0, aim: float = -INF) -> Estimate:
         """The value at z ≠ 0. One of many values has an ``aim``, the size of a sufficient error."""
         ctx = self._ctx
-        ctx.prec = self._prec
+        ctx.prec = self.prec
         w = z**self.ray.stride / self._z0
         w = to_disc(ctx, w, side) if self.ray.is_mapped else w
         parts = [(z**r, self._summed(r, w, aim - r * size(z))) for r in self._sections]
@@ -203,98 +195,3 @@ def _useful(b: Data, scale: float) -> int:
     """How many coefficients come before the table would amplify their noise to ``scale``."""
     useless = (n for n, s in enumerate(b.noise) if s + TABLE_LOSS * n > scale)
     return next(useless, len(b.values))
-
-
-def by_map(
-    fit: Approximants,
-    candidates: Iterable[Ray],
-    holds: Callable[[MappedSeries], bool],
-    value_of: Callable[[MappedSeries], Estimate],
-) -> Estimate | None:
-    """What ``value_of`` makes of the series after the first map that ``holds``."""
-    for ray in candidates:
-        outcome = _refined(fit, ray, holds, value_of)
-        if not isinstance(outcome, MappedSeries):
-            return outcome
-        # Another map cannot mend a branch point beside the cut, but it could overlook it.
-        if outcome.has_only_poles(INNER_RADIUS):
-            break
-    return None
-
-
-def _refined(
-    fit: Approximants,
-    ray: Ray,
-    holds: Callable[[MappedSeries], bool],
-    value_of: Callable[[MappedSeries], Estimate],
-) -> Estimate | MappedSeries | None:
-    """The value from ever more coefficients, or the series if its map does not hold.
-
-    None means that the coefficients are too few, or change too late, for any map.
-    """
-    coefficients, options, stride = fit.coefficients, fit.options, ray.stride
-    most = FIRST_FITTED if fit.grows_factorially else most_coefficients(options)
-    count = min(max(FIRST_FITTED, coefficients.given // stride), most)
-    least, best = None, None
-    while True:
-        data = _precise_enough(coefficients, ray, count + fit.offset // stride)
-        imprecision = Cause.MAXPREC if options.work.prec >= options.maxprec else None
-        if not any(data.values[: len(data.values) // stride * stride]):
-            return None
-        series = MappedSeries(data, ray, options, least or FIRST_FITTED)
-        if series.length < (SHORT_WINDOW if ray.is_mapped else 2):
-            return None
-        is_all = coefficients.is_complete and coefficients.given < fit.offset + stride * (count + 1)
-        has_more = series.length == count < most and not is_all
-        if not holds(series):
-            # Near w = ±1 a pole may pass through the disc, so a map that has held is tried again.
-            if not has_more or (count * stride >= PATIENCE and best is None):
-                return series
-            count, best = min(count + (count // 4 if best else count), most), None
-            continue
-        if least is None:
-            # A change in the coefficients counts once as many have come after it as before.
-            onset = max(
-                [
-                    fit.last_break / stride,
-                    *(coefficients.settled(stride, r, ray.singularity) for r in series.offsets),
-                ]
-            )
-            if 2 * onset > most:
-                return None
-            if (least := max(FIRST_FITTED, math.ceil(2 * onset))) > count:
-                count = least
-                continue
-        elif series.length < least and least > FIRST_FITTED:
-            return None
-
-        estimate = value_of(series)._replace(exponent=data.exponent)
-        options.report(count * stride, estimate.value, estimate.error)
-        shortfall = estimate.shortfall(options) + ROUNDING_ROOM
-        if shortfall <= 0 or estimate.cause not in (None, Cause.BOREL_NODES):
-            return estimate
-        has_stalled = best is not None and count >= PATIENCE and estimate.error >= best.error
-        if has_stalled or not has_more:
-            cause = (
-                coefficients.shortage if is_all or series.length < count else Cause.NEAR_SINGULARITY
-            )
-            return estimate._replace(
-                cause=(imprecision or coefficients.imprecision) if series.is_cut_short else cause
-            )
-        # The bits gained grow in proportion to the coefficients.
-        gain = size(estimate.value) - estimate.error
-        growth = SPARE * (1 + shortfall / gain) if gain > ROUNDING_ROOM else 2
-        count, best = min(math.ceil(min(growth, MOST_GROWTH) * count), most), estimate
-
-
-def _precise_enough(coefficients: Coefficients, ray: Ray, count: int) -> Data:
-    """The coefficients for ``count`` terms in w, at the precision that it leaves in force."""
-    options, ctx = coefficients.options, coefficients.options.work
-    bits = options.bits + 2 * DATA_GUARD_BITS + math.ceil((MAP_LOSS + TABLE_LOSS) * count)
-    ctx.prec = min(bits, options.maxprec)
-    data, unit = coefficients.first(count * ray.stride), size(ray.singularity) / ray.stride
-    sizes = [size(x) + j * unit for j, x in enumerate(data.values) if x]
-    if not sizes or (growth := max(sizes) - sizes[0]) < DATA_GUARD_BITS / 2:
-        return data
-    ctx.prec = min(bits + math.ceil(growth), options.maxprec)
-    return coefficients.first(count * ray.stride)

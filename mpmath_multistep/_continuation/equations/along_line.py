@@ -104,9 +104,9 @@ class Line:
         for i, (member, path) in enumerate(zip(self._members, paths, strict=True)):
             # The copies have other errors of truncation than the equation, and larger ones.
             own = bits * min(ends, 2) + CLEAR_BITS // 2 * (i == 0)
-            if (values := _along(member, path, own, EXACT_TERMS_PER_BIT)) is None:
+            if (values := _along(member, path, own, EXACT_TERMS_PER_BIT, ends)) is None:
                 return Estimate(self._ctx.zero, INF, Method.EQUATION, Cause.NEAR_SINGULARITY)
-            found.append(values[-ends:])
+            found.append(values)
         noise = [
             max(size(x) - bits * min(ends, 2), *(size(y - x) for y in copies)) + SPREAD_BITS
             for x, *copies in zip(*found, strict=True)
@@ -156,8 +156,14 @@ def _is_at_floor(value: Number, error: float, bits: int) -> bool:
     return error < size(value) - bits + 2 * SPREAD_BITS
 
 
-def _along(member: Approximant, path: list[Number], bits: int, effort: int) -> list[Number] | None:
-    def job(walk: Walk, arithmetic: Arithmetic) -> list[Number]:
-        return [arithmetic.leave(walk.to(arithmetic.enter(corner))) for corner in path]
+def _along(
+    member: Approximant, path: list[Number], bits: int, effort: int, ends: int = 1
+) -> list[Number] | None:
+    """The values at the last ``ends`` corners."""
 
-    return member.walked(job, bits, effort * bits)
+    def job(walk: Walk, arithmetic: Arithmetic) -> list[Number]:
+        corners, first = [*map(arithmetic.enter, path)], len(path) + 1 - ends
+        values = [walk.along(corners[:first]), *map(walk.to, corners[first:])]
+        return [*map(arithmetic.leave, values)]
+
+    return member.walked(job, bits, effort * bits, resumes=ends == 1)

@@ -11,7 +11,7 @@ from ..._problems.data import DATA_GUARD_BITS
 from ..._summation.grid import DENSE_HORIZON
 from ..._terms.data import Data
 from ..coefficients import Coefficients
-from ..patterns import factorial_power, pattern, without_rounded_zeros
+from ..patterns import LEAST_ALPHA, factorial_power
 from .agreed_points import SingularPoint, agreed_points
 from .exact_points import exact_points
 from .fitting import EXACT_EXCESS, SPARE, Approximant, Fitter, Run, Shape
@@ -24,9 +24,6 @@ QUICKLY_FITTED = 24
 FIRST_FITTED = 64
 MOST_FITTED = 128
 
-#: For a series in z^stride, up to so many times as many coefficients are read.
-WIDEST_STRIDE = 8
-
 #: Bits that each fitted coefficient may cost.
 FIT_LOSS = 6
 
@@ -37,9 +34,6 @@ SHAPES = (Shape(0, True), *(Shape(r, has_P) for r in range(1, 7) for has_P in (F
 #: one for which the coefficients suffice.
 FAMILY_SHAPES = 9
 FAMILY_ORDER = 5
-
-#: Coefficients like j!^α show that factor from this |α| on.
-LEAST_ALPHA = 0.25
 
 
 class Approximants:
@@ -56,7 +50,10 @@ class Approximants:
         fitted = min(coefficients.given if coefficients.is_complete else count, count, MOST_FITTED)
         self.prec = min(bits + 2 * DATA_GUARD_BITS + FIT_LOSS * fitted, self.options.maxprec)
         with self.ctx.workprec(self.prec):
-            g = self._read(max(count, FIRST_FITTED))
+            wanted = max(count, FIRST_FITTED)
+            read = coefficients.section(wanted, max(wanted, coefficients.given))
+            g, self.offset, self.stride, self.terms, self.has_more = read
+            self.exponent = g.exponent
             if takes_newest and (dropped := len(g.values) - MOST_FITTED) > 0:
                 g = Data(g.values[dropped:], g.noise[dropped:])
                 self.offset += self.stride * dropped
@@ -70,23 +67,7 @@ class Approximants:
             )
             self._fitter = Fitter(self.ctx, self.g, self.count, self.is_exact)
 
-    def _read(self, count: int) -> Data:
-        """The coefficients of g. How many of f that takes shows only once some have been read."""
-        asked = max(count, self.coefficients.given)
-        while True:
-            read = self.coefficients.first(asked)
-            data = without_rounded_zeros(read)
-            self.offset, self.stride = pattern(data.values)
-            needed = self.offset + min(self.stride, WIDEST_STRIDE) * count
-            if not any(data.values):
-                needed = min(2 * asked, DENSE_HORIZON)
-            if len(read.values) < asked or needed <= asked:
-                break
-            asked = needed
-        self.terms, self.exponent = len(read.values), data.exponent
-        self.has_more = len(read.values) == asked and not self.coefficients.is_complete
-        return Data(data.values[self.offset :: self.stride], data.noise[self.offset :: self.stride])
-
+    @cached_property
     def widened(self) -> Approximants:
         """Those for more coefficients; these themselves if there are no more."""
         if self.count >= MOST_FITTED or not (self.has_more or self.count < len(self.g.values)):

@@ -37,6 +37,9 @@ EXACT_EXCESS = 32
 #: An equation is taken to be exact if it predicts so many coefficients that it was not fitted to.
 SPARE = 6
 
+#: Every shape is run on so many coefficients, twice as many as are ever fitted.
+FIRST_CHECKED = 256
+
 
 class Shape(NamedTuple):
     order: int
@@ -49,6 +52,7 @@ class Approximant:
     def __init__(self, ctx: Context, equation: Equation, copies: Sequence[Equation] = ()) -> None:
         self.ctx, self.prec, self.equation = ctx, ctx.prec, equation
         self.copies = [Approximant(ctx, copy) for copy in copies]
+        self._walks: dict[tuple[type, int], Walk] = {}
 
     @cached_property
     def roots(self) -> list[Number]:
@@ -63,14 +67,22 @@ class Approximant:
             found.append(self.ctx.mpf(r - multiplicity))
         return sorted(found, key=lambda x: x.real)
 
-    def walked(self, job: Callable[[Walk, Arithmetic], T], bits: int, budget: int) -> T | None:
-        """What ``job`` makes of a ``Walk`` from 0; None if that cannot go where it should."""
+    def walked(
+        self, job: Callable[[Walk, Arithmetic], T], bits: int, budget: int, resumes: bool = False
+    ) -> T | None:
+        """What ``job`` makes of a ``Walk``; None if that cannot go where it should.
+
+        The walk is at 0, unless it ``resumes`` the last one.
+        """
 
         def on(arithmetic: Arithmetic) -> T:
             with arithmetic.at(self.prec):
-                equation, roots = self.equation.converted(arithmetic.enter), self.roots
-                walk = Walk(arithmetic, equation, [*map(arithmetic.enter, roots)], bits, budget)
-                return job(walk, arithmetic)
+                key = type(arithmetic), bits
+                if not (resumes and key in self._walks):
+                    equation = self.equation.converted(arithmetic.enter)
+                    roots = [*map(arithmetic.enter, self.roots)]
+                    self._walks[key] = Walk(arithmetic, equation, roots, bits, budget)
+                return job(self._walks[key], arithmetic)
 
         try:
             return on_fastest(self.ctx, on)
@@ -123,12 +135,17 @@ class Fitter:
         self._series = [data.values, *([*map(add, data.values, x)] for x in moves)]
 
     def run(self, shape: Shape) -> Run:
-        return on_fastest(self._ctx, partial(self._run, shape))
+        """Only an equation that has held so far is checked against the rest of a long list."""
+        total = len(self._series[0])
+        run = on_fastest(self._ctx, partial(self._run, shape, min(total, FIRST_CHECKED)))
+        if total > FIRST_CHECKED and (run.spare or run.is_at_noise or run.ends_in_block):
+            return on_fastest(self._ctx, partial(self._run, shape, total))
+        return run
 
-    def _run(self, shape: Shape, arithmetic: Arithmetic) -> Run:
-        count, total = self._count, len(self._series[0])
+    def _run(self, shape: Shape, total: int, arithmetic: Arithmetic) -> Run:
+        count = self._count
         with arithmetic.at(self._prec):
-            bases = [self._basis(arithmetic, c, shape) for c in self._series]
+            bases = [self._basis(arithmetic, c[:total], shape) for c in self._series]
             rows, makers = bases[0].rows, []
             # The best row has stood since this index, and all before it failed at least so clearly.
             since, weakest, last_break, block_end, misled = 0, INF, 0, 0, 0

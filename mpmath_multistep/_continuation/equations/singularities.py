@@ -9,9 +9,9 @@ from ..._core.estimate import Cause, Estimate
 from ..._core.numbers import Context, size, size_of_pair
 from ..._summation.grid import DENSE_HORIZON
 from ..coefficients import Coefficients
-from ..patterns import factorial_power
+from ..patterns import LEAST_ALPHA, factorial_power
 from .agreed_points import SingularPoint
-from .approximants import FIRST_FITTED, LEAST_ALPHA, MOST_FITTED, Approximants
+from .approximants import FIRST_FITTED, MOST_FITTED, Approximants
 
 #: If fewer coefficients show no singularity, that says more about them than about the function.
 TELLING_COUNT = 24
