@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from statistics import median_low
 from typing import NamedTuple
 
-from .._core.numbers import PRECISION_STEP, Context, Number
+from .._core.numbers import Context, Number
 
 #: A point is on the line if its angle is within this multiple of what other approximants make of
 #: it differently, and within so many radians.
@@ -44,9 +44,7 @@ def detour(ctx: Context, z: Number, angle: float) -> list[Number]:
 
 def logarithms(ctx: Context, points: Sequence[Number], z: Number) -> list[complex]:
     """log(x/z) for each point. Floats keep the digits of either part, however small it is."""
-    ratios = [x / z for x in points]
-    with ctx.workprec(PRECISION_STEP):
-        return [complex(ctx.log(x)) for x in ratios]
+    return [complex(ctx.log(x / z)) for x in points]
 
 
 def rounding_angle(z: Number, prec: int) -> float:

@@ -2,13 +2,14 @@
 
 It runs in the middle of the sector in which the approximant of B has no poles. Beside a cut the far
 poles often fan out, and the approximant is good only beyond them. The ray may then be turned past
-them, and what they could contribute is added to the error.
+them. What they could contribute is added to the error, unless B is known to be singular on the line
+of the cut alone.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -42,9 +43,16 @@ class Paths:
     """Those for ∫ t^(β−1) e^(−t) B(z·t^α) dt. Poles are held as the logarithms of their t^turns."""
 
     def __init__(
-        self, series: MappedSeries, z: Number, alpha: Number, beta: Number, options: Options
+        self,
+        series: MappedSeries,
+        z: Number,
+        alpha: Number,
+        beta: Number,
+        options: Options,
+        has_one_line: Callable[[], bool],
     ) -> None:
         self._series, self._z, self._alpha, self._beta = series, z, alpha, beta
+        self._has_one_line = has_one_line
         self._ctx: Context = options.work
         ray, x = series.ray, z**series.ray.stride
         self._turns = float(ray.stride * alpha)
@@ -88,7 +96,7 @@ class Paths:
 
     def _may_be_on_cut(self, pole: complex) -> bool:
         moves = (min((abs(x - pole) for x in others), default=0) for others in self._peers)
-        return self.is_blocked and abs(pole.imag) < max(moves)
+        return self.is_blocked and (abs(pole.imag) < max(moves) or self._has_one_line())
 
     def _residue(self, pole: complex, angle: float, aim: float) -> float:
         """The size of 2π·t^β·e^(−t)·B at a pole, with B from as far out on the ray."""

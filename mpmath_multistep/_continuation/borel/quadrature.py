@@ -7,14 +7,13 @@ turned about 0 by less than a right angle, to keep it away from the singularitie
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from itertools import count
+from typing import NamedTuple
 
 from ..._core.estimate import Cause, Estimate, Method, Stop
 from ..._core.numbers import INF, Context, Number, size, size_of_sum
-
-#: B at t, to an error of the given size if possible.
-Integrand = Callable[[Number, float], Estimate]
 
 #: The first step, how often it may be halved, and after how many halvings it must show progress.
 FIRST_STEP = 0.5
@@ -40,32 +39,71 @@ def node_error(B: Estimate) -> float:
     return max((size(x - B.value) for _, x in later), default=INF) + NODE_MARGIN
 
 
-class _Nodes:
-    def __init__(self, ctx: Context, B: Integrand, beta: Number, aim: float, angle: float) -> None:
-        self._ctx, self._B, self._beta, self._aim = ctx, B, beta, aim
-        self._turn = ctx.mpc(0, angle) if angle else 0
+class Node(NamedTuple):
+    t: Number
+    #: t^(β−1)·dt/du.
+    weight: Number
+
+
+class Integrand:
+    """The nodes and the values of B there, kept for the next integral.
+
+    ``B`` gives its value at t, to an error of the given size if possible.
+    """
+
+    def __init__(
+        self, ctx: Context, B: Callable[[Number, float], Estimate], beta: Callable[[], Number]
+    ) -> None:
+        self._ctx, self._B, self.beta = ctx, B, beta
+        self._nodes: dict[tuple[float, float, int], Node] = {}
+        self._values: dict[Node, tuple[Number, float, float]] = {}
+
+    def node(self, u: float, angle: float) -> Node:
+        ctx = self._ctx
+        if (key := (u, angle, ctx.prec)) not in self._nodes:
+            decay = ctx.exp(-u)
+            t = ctx.exp(u - decay + (ctx.mpc(0, angle) if angle else 0))
+            self._nodes[key] = Node(t, t ** self.beta() * (1 + decay))
+        return self._nodes[key]
+
+    def value(self, node: Node, aim: float) -> tuple[Number, float]:
+        """B with its error."""
+        value, error, tried = self._values.get(node, (0, INF, INF))
+        if aim < error <= tried:  # an error above its aim was the best to be had
+            with self._ctx.workprec(self._ctx.prec):
+                B = self._B(node.t, aim)
+            value, error = B.value, node_error(B)
+            self._values[node] = value, error, aim
+        return value, error
+
+
+class _Sum:
+    def __init__(self, ctx: Context, f: Integrand, rate: Number, aim: float, angle: float) -> None:
+        self._ctx, self._f, self._rate, self._aim, self._angle = ctx, f, rate, aim, angle
+        self._beta, self._factor = f.beta(), rate ** f.beta()
         self.values: list[Number] = []
         self.errors: list[float] = []
+        self._worst = -INF
 
     @property
     def floor(self) -> float:
         """Once one node has fallen short, more accuracy at the others would be wasted."""
-        return max(self._aim, max(self.errors, default=-INF) - NODE_MARGIN)
+        return max(self._aim, self._worst - NODE_MARGIN)
 
-    def add(self, u: Number) -> Number:
-        """Evaluate the node at u, and return the real part of its t."""
-        ctx = self._ctx
-        t = ctx.exp(u - ctx.exp(-u) + self._turn)
-        weight = ctx.exp(-t) * t**self._beta * (1 + ctx.exp(-u))
-        with ctx.workprec(ctx.prec):
-            B = self._B(t, self.floor - size(weight))
-        if (error := node_error(B)) == INF:
+    def add(self, u: float) -> Number:
+        """Evaluate the node at u, and return the real part of its rate·t."""
+        node = self._f.node(u, self._angle)
+        t = self._rate * node.t
+        weight = self._ctx.exp(-t) * node.weight * self._factor
+        value, error = self._f.value(node, self.floor - (weight_size := size(weight)))
+        if error == INF:
             raise Stop(Cause.BOREL_NODES)
-        self.values.append(weight * B.value)
-        self.errors.append(size(weight) + error)
+        self.values.append(weight * value)
+        self.errors.append(weight_size + error)
+        self._worst = max(self._worst, weight_size + error)
         return t.real
 
-    def walk(self, step: Number) -> int:
+    def walk(self, step: float) -> int:
         """Add nodes at multiples of ``step`` until they are negligible; return how many."""
         for i in count(1):
             t = self.add(i * step)
@@ -79,12 +117,12 @@ class _Nodes:
 
 
 def laplace_integral(
-    ctx: Context, B: Integrand, beta: Number, aim: float, angle: float
+    ctx: Context, f: Integrand, rate: Number, aim: float, angle: float
 ) -> Estimate:
-    """The integral along arg t = ``angle``, to an error of size ``aim`` if possible."""
-    nodes, h = _Nodes(ctx, B, beta, aim - NODE_MARGIN, angle), ctx.mpf(FIRST_STEP)
+    """That of B(t/rate) along arg t = ``angle``, to an error of size ``aim`` if possible."""
+    nodes, h = _Sum(ctx, f, rate, aim - NODE_MARGIN, angle), FIRST_STEP
     try:
-        nodes.add(ctx.zero)
+        nodes.add(0)
         right, left = nodes.walk(h), nodes.walk(-h)
         value, change, cause = h * ctx.fsum(nodes.values), INF, None
         for level in range(1, HALVINGS + 1):
@@ -93,7 +131,7 @@ def laplace_integral(
                 nodes.add(i * h)
             earlier, value = value, h * ctx.fsum(nodes.values)
             earlier_change, change = change, size(value - earlier)
-            from_nodes = size(h) + size_of_sum(nodes.errors)
+            from_nodes = math.log2(h) + size_of_sum(nodes.errors)
             # The next halving should gain twice what the last one did; count on half of it.
             gain = earlier_change - change
             rule_error = change - gain / 2 if NODE_MARGIN < gain < INF else change

@@ -66,6 +66,13 @@ def rays(fit: Approximants) -> Iterator[Ray]:
     yield from found
 
 
+def lie_on_one_line(fit: Approximants) -> bool:
+    """Whether there are singular points, and all are on one line through 0."""
+    points = [x.point for x in fit.singular_points]
+    with fit.ctx.workprec(fit.prec):
+        return bool(points) and all(_share_a_ray(points[0], x, 2) for x in points)
+
+
 def no_cut(fit: Approximants) -> Ray:
     """What leaves the series as it is, in a unit that gives its first and last terms one size."""
     sizes = [(j, size(x)) for j, x in enumerate(fit.g.values[: fit.count]) if x]
