@@ -11,6 +11,7 @@ from ._result import Result
 from ._storage import check_version
 
 FORMAT_VERSION = 1
+LIST_FORMAT_VERSION = 2
 
 
 @dataclass(frozen=True, repr=False)
@@ -42,22 +43,28 @@ class Singularity:
 
 
 class Singularities(list[Singularity]):
+    def __init__(self, items: Iterable[Singularity] = (), why_empty: str = "") -> None:
+        super().__init__(items)
+        self._why_empty = why_empty
+
     def _rows(self) -> list[tuple[str, str]]:
         return [("point", "exponent"), *(x._cells() for x in self)]
 
     def __repr__(self) -> str:
         if not self:
-            return "[]"
+            return f"[]  # {self._why_empty}" if self._why_empty else "[]"
         width = max(len(point) for point, _ in self._rows())
         return "\n".join(f"{point:{width}}   {exponent}" for point, exponent in self._rows())
 
     def _repr_html_(self) -> str:
+        if not self:
+            return f"<code>{html.escape(repr(self))}</code>"
         head, *body = self._rows()
         rows = [_html_row("th", head), *(_html_row("td", row) for row in body)]
         return f"<table>{''.join(rows)}</table>"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return restore_list, (FORMAT_VERSION, list(self))
+        return restore_list, (LIST_FORMAT_VERSION, list(self), self._why_empty)
 
 
 def _cell(x: Result) -> str:
@@ -78,7 +85,7 @@ def restore(version: int, state: dict[str, Any]) -> Singularity:
     return Singularity(**state)
 
 
-def restore_list(version: int, items: list[Singularity]) -> Singularities:
+def restore_list(version: int, items: list[Singularity], why_empty: str = "") -> Singularities:
     """Open a pickled list of them. This too must keep its name and module."""
-    check_version("list of singularities", version, FORMAT_VERSION)
-    return Singularities(items)
+    check_version("list of singularities", version, LIST_FORMAT_VERSION)
+    return Singularities(items, why_empty)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from enum import Enum, auto
 
 from .._core.estimate import Cause, Estimate, Method
+from .._core.numbers import INF
 from .._core.options import Options
 
 
@@ -77,7 +78,10 @@ _REASONS = {
         "the integrand is too rough for its quadrature. Split the interval where it jumps or is "
         "singular"
     ),
-    Cause.WRONG_POWERS: "the coefficients do not bear out the powers at infinity. Check them",
+    Cause.WRONG_POWERS: (
+        "the coefficients do not bear out the powers at infinity. Check the powers; if they are "
+        "right, the mapping settles too slowly on this series"
+    ),
     Cause.BREAK: "the newest {term}s break with those before. Check them, or supply more",
     Cause.INNER_SUM: "an inner infinite sum or product does not converge. Try it alone to see why",
     Cause.ON_CUT: (
@@ -107,7 +111,12 @@ _BY_ROUNDING = (
     "it diverges, but only by a part as small as a rounding error. Probably a constant was "
     "computed beforehand. Compute it inside the function"
 )
+# The next coefficient of a perturbation series may take years.
+_NO_MORE = "these coefficients give no more. Quote the value with its error, or loosen tol"
+_NO_BOUND = "these coefficients are too few to bound the error. A z nearer 0 takes fewer"
 _SPECIAL_REASONS = {
+    (Cause.FEW_DATA, Kind.POWER_SERIES): _NO_MORE,
+    (Cause.FEW_DATA, Kind.BOREL_SUM): _NO_MORE,
     (Cause.SLOW, Kind.SUM): (
         "the estimates settle too slowly or not at all, so the series may have no sum. Try a "
         f"looser tol, continue_series for a power series, or {_SPLIT}"
@@ -156,6 +165,7 @@ def describe(
         is_fp = estimate.cause is Cause.DOUBLES and options.ctx is not options.work
         cause = Cause.DATA_PRECISION if is_fp else estimate.cause
         reason = _SPECIAL_REASONS.get((cause, kind)) or _REASONS[cause]
+        reason = _NO_BOUND if reason == _NO_MORE and estimate.error == INF else reason
     reason = reason.format(term=_NOUNS.get(kind, "coefficient"))
     outcome = "diverges; not converged to its antilimit" if antilimit else "not converged"
     return f"{outcome} after {terms} ({method}), {trust}: {reason}{estimate.detail}"

@@ -27,7 +27,8 @@ def singularities(coeffs: Any, **options: Any) -> list[Singularity]:
 
     ``coeffs`` is as for :func:`continue_series`, and so are the :ref:`options <options>`, without
     ``m``. Only points on which the approximants agree are listed, so there may be others. Too few
-    coefficients, or ones that grow like a factorial, raise a ``ValueError``.
+    coefficients, or ones that grow like a factorial, raise a ``ValueError``. An empty list prints
+    with its reason.
 
     >>> motzkin = [1, 1, 2, 4, 9, 21, 51, 127, 323, 835, 2188, 5798, 15511, 41835, 113634, 310572]
     >>> singularities(motzkin)
@@ -39,13 +40,13 @@ def singularities(coeffs: Any, **options: Any) -> list[Singularity]:
         raise TypeError("singularities has no option m: it does not use the ε-table")
     settings = read_options(**options)
     with settings.work.workprec(settings.prec):
-        found = find_singularities(_coefficients(coeffs, settings))
+        found, why_empty = find_singularities(_coefficients(coeffs, settings))
 
     def result(estimate: Estimate) -> Result:
         return computed(lambda: estimate, settings, Kind.SINGULARITY)
 
     listed = [Singularity(*map(result, x)) for x in found]
-    return Singularities(listed)
+    return Singularities(listed, why_empty)
 
 
 def _coefficients(coeffs: Any, options: Options) -> Coefficients:

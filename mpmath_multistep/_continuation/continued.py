@@ -36,7 +36,6 @@ class Fits:
         #: Gives the approximants for a count of coefficients and of bits.
         self.approximants = cache(lambda count, bits: Approximants(coefficients, count, bits))
         self.stages: Stages = {}
-        self._laws: dict[int, bool] = {}
 
     @cached_property
     def first(self) -> Approximants:
@@ -44,17 +43,6 @@ class Fits:
         fit = self.approximants(QUICKLY_FITTED, self.coefficients.options.bits)
         is_clear = fit.exact or fit.grows_factorially or fit.singular_points
         return fit if is_clear else fit.widened
-
-    def keep_to_law(self, count: int) -> bool:
-        """Whether the coefficients of a list keep to the law of the first ``count``."""
-        if count not in self._laws:
-            fit = self.approximants(QUICKLY_FITTED, self.coefficients.options.bits)
-            fit = fit if fit.exact else fit.widened
-            law = fit.stride, fit.offset, fit.ctx.one, max(count // fit.stride, QUICKLY_FITTED)
-            self._laws[count] = bool(fit.exact) or not (
-                fit.last_break or self.coefficients.settled(*law)
-            )
-        return self._laws[count]
 
 
 class Continued:

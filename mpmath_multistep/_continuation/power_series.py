@@ -24,16 +24,14 @@ from .._terms.source import Source
 from .arcs import worst_on_the_way
 from .coefficients import Point, coefficients_of, most_coefficients
 from .continued import Continued, Fits, better
-from .equations.approximants import FIRST_FITTED
+from .equations.approximants import FIRST_FITTED, LONG_LIST
+from .short import of_short_series
 
 #: If the first terms give fewer bits, or a smaller share of those wanted, the table would need
 #: hundreds, at an ever higher precision. With more than the last number it fits them exactly.
 BRISK_BITS = 20
 BRISK_SHARE = 1 / 8
 EXACT_FIT_BITS = 256
-
-#: The first coefficients of a list are tried alone if it has this many times as many.
-LONG_LIST = 3
 
 #: More coefficients would not mend these.
 _FINAL = (Cause.ON_CUT, Cause.AT_SINGULARITY, Cause.DATA_PRECISION)
@@ -111,7 +109,8 @@ class PowerSeries:
             with options.work.workprec(options.prec):
                 estimate = self._shorter[length].at(z)
             if self._is_met(estimate) or estimate.cause in _FINAL:
-                is_confirmed = estimate.diverges and self._fits.keep_to_law(length)
+                fit = self._fits.first
+                is_confirmed = estimate.diverges and fit.is_law_of_first(length // fit.stride)
                 return estimate._replace(terms=total) if is_confirmed else None
             length *= 2
         return None
@@ -136,6 +135,9 @@ class PowerSeries:
         if first and (self._is_met(first) or self._overrules(first, continued)):
             return first._replace(diverges=not continued.is_inside_disc)
         plain, terms = of_terms(), used()
+        if plain.cause in (Cause.FEW_DATA, Cause.DATA_PRECISION):
+            short = of_short_series(self._fits.coefficients, z)
+            plain = better(plain, short, self._options.work) or plain
         self._is_beyond_terms = plain.diverges or not self._is_met(plain)
         plain = self._on_its_branch(plain, terms, continued)
         if plain.diverges and continued.last_break >= len(terms.values):

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from .._core.estimate import Cause, Estimate, Stop
-from .._core.numbers import INF
+from .._core.numbers import INF, Number, size
 from .._core.options import Options
 from .._terms.feed import Feed
 from .._terms.source import Source
@@ -16,6 +16,12 @@ from .coefficients import Point, coefficients_of
 from .continued import better
 from .mapping.powers import Mapping, Powers
 from .power_series import PowerSeries, at_origin
+from .short import of_short_series
+
+#: Points whose directions agree to so many bits are on one ray.
+RAY_BITS = 20
+
+_TRY_POWERS = ". If you know the function's powers of z at infinity, pass at_infinity=(p, q)"
 
 
 class Choices(NamedTuple):
@@ -33,6 +39,8 @@ class Continuation:
     def __init__(self, given: Source | Feed, choices: Choices, options: Options) -> None:
         self._given, self._choices, self._options = given, choices, options
         self._seen: set[int] = set()
+        #: The direction of a ray on which the mapping has left the other ways behind.
+        self._outrun: Number | None = None
 
     def at(self, z: Point) -> Estimate:
         given = self._given
@@ -43,22 +51,35 @@ class Continuation:
 
     def _away(self, z: Point) -> Estimate:
         if not (mapping := self._mapping):
-            return self._series.at(z)
+            estimate = self._without_powers(z)
+            is_far = estimate.diverges and estimate.cause is Cause.FEW_DATA and not self._options.m
+            return estimate._replace(detail=estimate.detail or _TRY_POWERS) if is_far else estimate
         ctx = self._options.work
         with ctx.workprec(ctx.prec):
             known = mapping.at(z)
         # Of the other ways, only Borel's can add much for coefficients like a factorial.
         is_best = mapping.grows_factorially and not self._choices.growth
+        is_best |= self._outrun is not None and size(ctx.sign(z()) - self._outrun) < -RAY_BITS
         is_sound = known.error < INF and known.cause is not Cause.WRONG_POWERS
         if z() == ctx.inf or known.shortfall(self._options) < 0 or (is_best and is_sound):
             return known
-        other = self._series.at(z)
+        other = self._without_powers(z)
+        if is_sound and other.unscaled(ctx).error > known.unscaled(ctx).error:
+            self._outrun = ctx.sign(z())
         if other.cause in (Cause.ON_CUT, Cause.AT_SINGULARITY) or other.is_zero:
             return other
         best = better(known, other, ctx) or known
         if known.cause is Cause.WRONG_POWERS and best.shortfall(self._options) >= 0:
             return best._replace(cause=Cause.WRONG_POWERS, detail="")
         return best
+
+    def _without_powers(self, z: Point) -> Estimate:
+        estimate = self._series.at(z)
+        if not self._choices.growth or estimate.shortfall(self._options) < 0:
+            return estimate
+        # A few coefficients leave spurious poles in B, and tell more by their alternating terms.
+        short = of_short_series(coefficients_of(self._shared, self._options), z)
+        return short if short and short.error < estimate.error else estimate
 
     @cached_property
     def _series(self) -> Borel | PowerSeries:

@@ -12,7 +12,7 @@ from ..._extrapolation.margins import SHORT_WINDOW
 from ..._problems.data import DATA_GUARD_BITS
 from ..._terms.data import Data
 from ..coefficients import Coefficients, most_coefficients
-from ..equations.approximants import FIRST_FITTED, Approximants
+from ..equations.approximants import FIRST_FITTED, LONG_LIST, Approximants
 from ..sides import ROUNDING_ROOM
 from .mapped import MAP_LOSS, TABLE_LOSS, MappedSeries
 from .rays import Ray
@@ -72,6 +72,8 @@ def _refined(
     coefficients, options, stride = fit.coefficients, fit.options, ray.stride
     most = FIRST_FITTED if fit.grows_factorially else most_coefficients(options)
     count = min(max(FIRST_FITTED, coefficients.given // stride), most)
+    if count >= LONG_LIST * FIRST_FITTED and fit.is_law_of_first(FIRST_FITTED):
+        count = FIRST_FITTED
     least, best, stage = None, None, stages.get(ray)
     if stage:
         _, count, least = stage

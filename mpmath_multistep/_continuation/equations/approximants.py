@@ -24,6 +24,9 @@ QUICKLY_FITTED = 24
 FIRST_FITTED = 64
 MOST_FITTED = 128
 
+#: The first coefficients of a list are tried alone if it has this many times as many.
+LONG_LIST = 3
+
 #: Bits that each fitted coefficient may cost.
 FIT_LOSS = 6
 
@@ -47,6 +50,7 @@ class Approximants:
     ) -> None:
         self.coefficients, self.options = coefficients, coefficients.options
         self.ctx, self._runs = self.options.work, dict[Shape, Run]()
+        self._laws: dict[int, bool] = {}
         fitted = min(coefficients.given if coefficients.is_complete else count, count, MOST_FITTED)
         self.prec = min(bits + 2 * DATA_GUARD_BITS + FIT_LOSS * fitted, self.options.maxprec)
         with self.ctx.workprec(self.prec):
@@ -137,6 +141,16 @@ class Approximants:
     def is_settled(self) -> bool:
         """Whether any change of law comes early enough for the fit, or the samples, to see it."""
         return not self.last_break and self.onset <= (DENSE_HORIZON if self.exact else self.count)
+
+    def is_law_of_first(self, count: int) -> bool:
+        """Whether all the coefficients of a list keep to the law of the first ``count`` of g."""
+        fit = self if self.exact else self.widened
+        if count not in self._laws:
+            law = fit.stride, fit.offset, fit.ctx.one, max(count, QUICKLY_FITTED)
+            self._laws[count] = bool(fit.exact) or not (
+                fit.last_break or self.coefficients.settled(*law)
+            )
+        return self._laws[count]
 
     @cached_property
     def family(self) -> list[Approximant]:

@@ -17,8 +17,8 @@ from .approximants import FIRST_FITTED, MOST_FITTED, Approximants
 TELLING_COUNT = 24
 
 
-def find_singularities(coefficients: Coefficients) -> list[SingularPoint]:
-    """Those of f. A ``ValueError`` says why the coefficients cannot show them."""
+def find_singularities(coefficients: Coefficients) -> tuple[list[SingularPoint], str]:
+    """Those of f, or why there are none. A ``ValueError`` says why they cannot be looked for."""
     options, ctx = coefficients.options, coefficients.options.work
     first = MOST_FITTED if coefficients.is_complete else FIRST_FITTED
     fit = Approximants(coefficients, first, options.bits)
@@ -59,10 +59,22 @@ def find_singularities(coefficients: Coefficients) -> list[SingularPoint]:
         for point, exponent in fit.singular_points
         for z in _radicals(ctx, point.without_noise(), fit.stride)
     ]
-    return [
+    listed = [
         SingularPoint(*(x._replace(cause=cause, terms=fit.terms) for x in pair))
         for pair in _in_order(ctx, found)
     ]
+    return listed, "" if listed else _why_none(fit)
+
+
+def _why_none(fit: Approximants) -> str:
+    if fit.exact:
+        return "the coefficients satisfy a differential equation, and its solution is entire"
+    if factorial_power(fit.g) < -LEAST_ALPHA:
+        return "the coefficients fall like a factorial, so the function seems to be entire"
+    return (
+        "the approximants agree on no point. There may be a natural boundary, or singularities "
+        "that take more coefficients to locate"
+    )
 
 
 def _in_order(ctx: Context, left: list[SingularPoint]) -> Iterator[SingularPoint]:

@@ -5,7 +5,7 @@ series in λ, and z = ∞ lies at λ = 1. The value does not depend on ρ, but i
 chosen for each order at z = ∞, where that matters most, and serves every z.
 
 Weniger's δ gives the value. With too small a ρ it settles on a wrong one, so its estimates must
-agree across ρ as well as along the orders, and the plain sum has a say in the error.
+agree across ρ as well as along the orders, and with the plain sum or Padé approximants in λ.
 """
 
 from __future__ import annotations
@@ -19,10 +19,11 @@ from typing import NamedTuple
 
 from ..._core.arithmetic import Arithmetic
 from ..._core.estimate import Estimate, Method
-from ..._core.numbers import Context, Number, from_size, size, size_of_pair
+from ..._core.numbers import INF, Context, Number, from_size, size, size_of_pair
 from ..._extrapolation.run import COPIES, SAFETY, amplified_noise, perturbations
 from ..._terms.data import Data
 from ..._transformations.mapping import Delta, log_odds, mapping_matrix, times_powers
+from ..._transformations.qd import continued_fraction, convergents
 from ..patterns import late_growth
 
 #: The values of ρ lie on a grid with so many steps to the octave.
@@ -35,8 +36,10 @@ PLAIN_STEPS = range(-1, 14)
 #: δ is tried at these steps from the best ρ of the plain sum. Below that it stalls.
 DELTA_STEPS = range(13)
 
-#: δ is compared with its neighbours up to so many steps away, and of so many orders.
-NEIGHBOURS = 2
+#: The best ρ for δ is the middle of the flattest stretch of so many steps to either side.
+PLATEAU_STEPS = 2
+
+#: δ is compared with its neighbours in ρ at so many orders.
 ORDERS = 3
 
 #: It is also compared with up to so many of the values that the last quarter of the orders gave.
@@ -45,7 +48,7 @@ EARLIER_VALUES = 8
 #: The remainder of the plain sum at order n is taken as this share of n·(its last terms).
 TAIL_SHARE = 1 / 8
 
-#: Where the plain sum is too slow to confirm δ, so many bits are added to the spread of δ.
+#: Where nothing else is fast enough to confirm δ, so many bits are added to the spread of δ.
 UNCONFIRMED_BITS = 6
 
 
@@ -101,8 +104,8 @@ class Table:
     def _last_terms(self, series: Delta, n: int) -> float:
         return max(self._arithmetic.sizes([*series.terms[n + 1 - ORDERS : n + 1]]))
 
-    def _spread(self, series: Callable[..., Delta], i: int, n: int) -> float:
-        grid, orders = range(i - NEIGHBOURS, i + NEIGHBOURS + 1), range(n + 1 - ORDERS, n + 1)
+    def _spread(self, series: Callable[..., Delta], i: int, n: int, steps: int = 1) -> float:
+        grid, orders = range(i - steps, i + steps + 1), range(n + 1 - ORDERS, n + 1)
         near = [series(j).value(k) for j in grid for k in orders]
         return max(self._arithmetic.distances([*near, series(i).value(n)]))
 
@@ -110,7 +113,8 @@ class Table:
         series = self._at_infinity
         level = math.ceil(-STEPS * (late_growth(self._data.values[: n + 1]) + self._unit))
         plain = min((level + i for i in PLAIN_STEPS), key=lambda i: self._last_terms(series(i), n))
-        delta = min((plain + i for i in DELTA_STEPS), key=lambda i: self._spread(series, i, n))
+        grid = (plain + i for i in DELTA_STEPS)
+        delta = min(grid, key=lambda i: self._spread(series, i, n, PLATEAU_STEPS))
         return Choice(plain, delta)
 
     def at(self, z: Number, n: int) -> tuple[Estimate, float]:
@@ -120,9 +124,12 @@ class Table:
         orders = range(n - quarter, n, math.ceil(quarter / EARLIER_VALUES))
         earlier = [series(self._choice(k).delta).value(k) for k in orders]
         spread = max(self._spread(series, i, n), *arithmetic.distances([*earlier, value]))
-        tail = self._last_terms(series(j), n) + math.log2(TAIL_SHARE * n * self._reach(z, j, n))
-        gap = arithmetic.size(value - series(j).sums[n])
-        doubt = gap if gap > tail + SAFETY else min(max(gap, tail), spread + UNCONFIRMED_BITS)
+        reach = math.log2(self._reach(z, j, n))
+        tail = self._last_terms(series(j), n) + math.log2(TAIL_SHARE * n) + reach
+        doubt = arithmetic.size(value - series(j).sums[n])
+        if doubt <= tail + SAFETY and (doubt := max(doubt, tail)) > spread:
+            # The plain sum is too slow to confirm δ, or to refute it.
+            doubt = min(doubt, self._from_pade(series(i), n) + reach, spread + UNCONFIRMED_BITS)
         effects = [series(i, 1 + copy).value(n) - value for copy in range(COPIES)]
         own = arithmetic.size(value) + self._data.noise[0] - size(self._data.values[0])
         noise = amplified_noise(arithmetic.sizes(effects), own)
@@ -132,6 +139,14 @@ class Table:
         return Estimate(
             arithmetic.leave(value), error, Method.MAPPING, estimates=lambda: trace
         ), noise
+
+    def _from_pade(self, series: Delta, n: int) -> float:
+        """How far the last Padé approximants in λ are from δ."""
+        try:
+            pade = [*convergents(continued_fraction(series.terms[: n + 1]), 1)]
+        except ZeroDivisionError:
+            return INF
+        return max(self._arithmetic.distances([*pade[-ORDERS:], series.value(n)]))
 
     def _reach(self, z: Number, i: int, n: int) -> float:
         """An error in p leaves terms like λ^n/n, whose tail grows like log 1/(n·(1 − λ))."""
