@@ -11,7 +11,6 @@ from ._result import Result
 from ._storage import check_version
 
 FORMAT_VERSION = 1
-LIST_FORMAT_VERSION = 2
 
 
 @dataclass(frozen=True, repr=False)
@@ -64,7 +63,7 @@ class Singularities(list[Singularity]):
         return f"<table>{''.join(rows)}</table>"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return restore_list, (LIST_FORMAT_VERSION, list(self), self._why_empty)
+        return restore_list, (FORMAT_VERSION, list(self)), vars(self)
 
 
 def _cell(x: Result) -> str:
@@ -85,7 +84,7 @@ def restore(version: int, state: dict[str, Any]) -> Singularity:
     return Singularity(**state)
 
 
-def restore_list(version: int, items: list[Singularity], why_empty: str = "") -> Singularities:
+def restore_list(version: int, items: list[Singularity]) -> Singularities:
     """Open a pickled list of them. This too must keep its name and module."""
-    check_version("list of singularities", version, LIST_FORMAT_VERSION)
-    return Singularities(items, why_empty)
+    check_version("list of singularities", version, FORMAT_VERSION)
+    return Singularities(items)

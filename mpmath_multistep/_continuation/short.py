@@ -7,6 +7,7 @@ series fall on both sides of its value, so the spread of several different ones 
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from itertools import pairwise
 from operator import add
 from random import Random
@@ -55,7 +56,7 @@ def of_short_series(coefficients: Coefficients, z: Point) -> Estimate | None:
     return estimate._replace(exponent=data.exponent).unless_vague()
 
 
-def _is_of_this_kind(terms: list[Number]) -> bool:
+def _is_of_this_kind(terms: Sequence[Number]) -> bool:
     if len(terms) not in COUNTS or not all(terms):
         return False
     signs = [*map(is_negative, terms[-ALTERNATING:])]
@@ -70,5 +71,5 @@ def _estimates(ctx: Context, terms: list[Number]) -> list[Number]:
     return [*pade, delta.value(n - 1), delta.value(n)]
 
 
-def _pade(ctx: Context, terms: list[Number], head: int) -> list[Number]:
+def _pade(ctx: Context, terms: Sequence[Number], head: int) -> list[Number]:
     return [ctx.fsum([*terms[:head], x]) for x in convergents(continued_fraction(terms[head:]), 1)]

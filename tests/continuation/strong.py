@@ -75,7 +75,9 @@ def _integral(k):
             return 2 * gamma(1 + mpf(1) / (2 * k)) / sqrt(pi)
         s = (1 + mpf(g)) ** (-mpf(1) / (2 * k))
         points = [0, 1, 2, 4, 12]
-        return 2 * s * quad(lambda x: exp(-((s * x) ** 2) - g * (s * x) ** (2 * k)), points) / sqrt(pi)
+        return (
+            2 * s * quad(lambda x: exp(-((s * x) ** 2) - g * (s * x) ** (2 * k)), points) / sqrt(pi)
+        )
 
     first = _each(lambda j: (-1) ** j * _rising(F(1, 2), k * j) / math.factorial(j))
     return Known(first, (F(-1, 2 * k), F(1, k)), cache(value))
@@ -85,7 +87,9 @@ def _hypergeometric(a, b, c, q):
     """₂F₁(a, b; c; −z), or ₂F₀ without c. q divides 1 and b − a."""
 
     def coefficient(j):
-        return (-1) ** j * _rising(a, j) * _rising(b, j) / _rising(c or 1, j * bool(c)) / _rising(1, j)
+        return (
+            (-1) ** j * _rising(a, j) * _rising(b, j) / _rising(c or 1, j * bool(c)) / _rising(1, j)
+        )
 
     def value(z):
         A, B, C = real(a), real(b), c and real(c)
@@ -138,7 +142,11 @@ KNOWN = {
         lambda: 1,
     ),
     "pair": _closed(
-        lambda n: power(polynomial(n, 1, 1, 1), F(1, 2)), 1, 1, lambda z: sqrt(1 + z + z * z), lambda: 1
+        lambda n: power(polynomial(n, 1, 1, 1), F(1, 2)),
+        1,
+        1,
+        lambda z: sqrt(1 + z + z * z),
+        lambda: 1,
     ),
     "two scales": _closed(
         _sum_of_roots, "1/2", 1, lambda z: sqrt(1 + z) + 1 / sqrt(1 + z / 10), lambda: 1

@@ -228,7 +228,7 @@ def test_pickles():
     assert [(x.point.value, x.exponent.value) for x in stored] == [(mpf(1) / 3, 0.5), (-1, 0.5)]
     assert str(stored).startswith("point")
     for newer in (found, found[0]):
-        restore, (version, state) = newer.__reduce__()
+        restore, (version, state) = newer.__reduce__()[:2]
         with pytest.raises(ValueError, match="upgrade"):
             restore(version + 1, state)
 

@@ -33,7 +33,7 @@ class Stage(NamedTuple):
     """Where the search along one ray has ended. That for the next point starts there."""
 
     series: MappedSeries
-    count: int
+    taken: int
     least: int | None
 
 
@@ -78,7 +78,7 @@ def _refined(
     if stage:
         _, count, least = stage
     while True:
-        if stage and stage.count == count:
+        if stage and stage.taken == count:
             series = stage.series
             options.work.prec = series.prec
         else:

@@ -112,8 +112,8 @@ class _Fit:
         estimate, noise, is_borne_out = on_fastest(ctx, job)
         cause = Cause.SLOW if self._has_more else coefficients.shortage
         if _is_noisy(estimate, noise):
-            cause = Cause.MAXPREC if self._prec >= coefficients.options.maxprec else None
-            cause = cause or coefficients.imprecision
+            is_capped = self._prec >= coefficients.options.maxprec
+            cause = Cause.MAXPREC if is_capped else coefficients.imprecision
         elif not is_borne_out and x.real > 0 and not x.imag:  # elsewhere they need not hold
             cause = Cause.WRONG_POWERS
         has_bound = is_borne_out or x != ctx.inf
