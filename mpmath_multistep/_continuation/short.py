@@ -30,7 +30,8 @@ ALTERNATING = 4
 #: The first terms seldom keep to the law of the others, so Padé approximants start after so many.
 HEADS = (1, 2)
 
-#: Added to the spread. On 2,000 short series that alone was up to 1.3 times too small.
+#: Added to the spread. On random sums and products of series the error is then too small 1 time in
+#: 170, by a factor of at most 5.
 SPREAD_BITS = math.log2(1.5)
 
 

@@ -15,7 +15,7 @@ from ..patterns import LEAST_ALPHA, factorial_power
 from .agreed_points import SingularPoint, agreed_points
 from .exact_points import exact_points
 from .fitting import EXACT_EXCESS, SPARE, Approximant, Fitter, Run, Shape
-from .late_breaks import first_jump, first_miss
+from .late_breaks import FIRST_MISSES, first_jump, first_miss
 
 #: So many coefficients of g show the nearest singularity, or a simple equation, at little cost.
 QUICKLY_FITTED = 24
@@ -144,8 +144,13 @@ class Approximants:
 
     def is_law_of_first(self, count: int) -> bool:
         """Whether all the coefficients of a list keep to the law of the first ``count`` of g."""
-        fit = self if self.exact else self.widened
+        if self.exact:
+            return True
         if count not in self._laws:
+            # A change shows only beyond the coefficients that were fitted.
+            fit = Approximants(
+                self.coefficients, min(count, MOST_FITTED) - FIRST_MISSES, self.options.bits
+            )
             law = fit.stride, fit.offset, fit.ctx.one, max(count, QUICKLY_FITTED)
             self._laws[count] = bool(fit.exact) or not (
                 fit.last_break or self.coefficients.settled(*law)

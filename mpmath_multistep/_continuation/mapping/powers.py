@@ -15,6 +15,7 @@ from ..._extrapolation.margins import GUARD_BITS
 from ..._extrapolation.run import LEAST_PROGRESS, SAFETY
 from ..._problems.data import DATA_GUARD_BITS
 from ..coefficients import Coefficients, Point
+from ..equations.approximants import QUICKLY_FITTED, Approximants
 from ..patterns import LEAST_ALPHA, factorial_power
 from ..sides import is_met
 from .table import Table
@@ -90,9 +91,11 @@ class _Fit:
         """Whether the coefficients that are left out keep to the law of the others."""
         if not self._has_more:
             return True
-        ctx, taken = self._ctx, len(self._g.values)
+        ctx, coefficients, taken = self._ctx, self._coefficients, len(self._g.values)
+        if coefficients.given > self.terms:
+            return Approximants(coefficients, QUICKLY_FITTED, self._bits).is_law_of_first(taken)
         with ctx.workprec(self._prec):
-            onset = self._coefficients.settled(self._stride, self._offset, ctx.one, taken)
+            onset = coefficients.settled(self._stride, self._offset, ctx.one, taken)
         return 2 * onset <= taken
 
     def at(self, z: Point) -> Estimate:

@@ -67,7 +67,9 @@ class Table:
     ) -> None:
         self._ctx, self._arithmetic, self._data, self._bits = ctx, arithmetic, data, bits
         self._p, self._alpha, self._unit = p, 1 / q, -late_growth(data.values)
-        self._matrix = mapping_matrix(arithmetic.enter(p), arithmetic.enter(1 / q), len(data.values))
+        self._matrix = mapping_matrix(
+            arithmetic.enter(p), arithmetic.enter(1 / q), len(data.values)
+        )
         moves = (perturbations(ctx, data.noise, Random(seed)) for seed in range(COPIES))
         copies = [data.values, *([*map(add, data.values, x)] for x in moves)]
         self._copies = [[*map(arithmetic.enter, c)] for c in copies]
