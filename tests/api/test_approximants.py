@@ -338,3 +338,21 @@ def test_exact_coefficients_may_have_any_degree_while_the_numbers_stay_short(mon
     assert double_pole.denominator == [1, -2, 1]
     with pytest.raises(ValueError, match="limit of 1,000 digits"):
         ms.pade_approximant([Fraction(1, j + 1) for j in range(2001)], 1000, 1000)
+
+
+def test_a_list_of_points():
+    r = ms.pade_approximant([Fraction(1), 1], 0, 1)
+    assert r([[2, 3], [Fraction(1, 2), 0.75]]) == [[-1, Fraction(-1, 2)], [2, 4]]
+    assert type(r([3])[0]) is Fraction
+    with pytest.raises(ZeroDivisionError, match="pole at 1"):
+        r([0, 1])
+    with pytest.raises(ValueError, match="empty"):
+        r([])
+
+
+def test_an_array_of_points():
+    np = pytest.importorskip("numpy")
+    r = ms.pade_approximant([Fraction(1), 1], 0, 1)
+    for z in (np.array([[0.5], [3]]), np.array([2, 3]), np.array([1j, 2])):
+        assert r(z).dtype == (1 / (1 - z)).dtype
+        assert np.array_equal(r(z), 1 / (1 - z))

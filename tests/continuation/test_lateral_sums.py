@@ -7,6 +7,7 @@ import pytest
 from checks import assert_converged, assert_covers
 from formal import lambert, pair, pair_value
 from mpmath import bernoulli, exp, expj, lambertw, log, loggamma, mp, mpc, pi, quad, sin
+from strong import cubic_oscillator, oscillator, resonance
 
 import mpmath_multistep as ms
 
@@ -68,3 +69,24 @@ def test_many_leading_zeros():
 @pytest.mark.parametrize("coeffs", [[0, 0, 1], [1, -1, 2, -6, 24, -121], [1, 1, 0, 0, 0, 5]])
 def test_the_last_coefficient_counts(coeffs):
     assert ms.continue_series(coeffs, 1, borel=True).digits < 5
+
+
+def assert_resonance(g, power, count, digits=0):
+    pytest.importorskip("numpy")
+    coeffs, z = (cubic_oscillator(40), g * g) if power == 3 else (oscillator(40), g)
+    result = ms.continue_series(coeffs[:count], z, borel=True, side=1)
+    truth = resonance(g, power)
+    assert result.digits >= digits
+    assert abs(result.value - mpc(truth.real, -abs(truth.imag))) <= result.error + 1e-11
+
+
+@pytest.mark.parametrize(("g", "power"), [(0.5, 3), (-0.25, 4)])
+def test_resonances_claim_most_of_their_digits(g, power):
+    assert_resonance(g, power, 40, digits=5)
+
+
+@pytest.mark.sweep
+@pytest.mark.parametrize(("g", "power"), [(0.25, 3), (0.5, 3), (1, 3), (-0.125, 4), (-0.5, 4)])
+def test_resonances_at_every_length(g, power):
+    for count in range(7, 41):
+        assert_resonance(g, power, count)

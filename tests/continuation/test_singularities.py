@@ -273,3 +273,18 @@ def test_a_natural_boundary_has_no_exponents(length):
     for x in ms.singularities(partitions(length)):
         assert abs(abs(x.point.value) - 1) <= x.point.error
         assert x.exponent.error == inf
+
+
+@pytest.mark.parametrize(
+    ("coeffs", "reason"),
+    [
+        ([Fraction(1, math.factorial(j)) for j in range(30)], "its solution is entire"),
+        ([Fraction(1, math.factorial(j) + 1) for j in range(40)], "fall like a factorial"),
+        (partitions(60), "natural boundary"),
+    ],
+)
+def test_an_empty_list_gives_its_reason(coeffs, reason):
+    found = ms.singularities(coeffs)
+    assert found == []
+    for shown in (repr(found), found._repr_html_(), repr(pickle.loads(pickle.dumps(found)))):
+        assert reason in shown
