@@ -1,4 +1,4 @@
-"""Power series far outside their discs: the ε-table alone, and with m left open."""
+"""Power series far outside their discs, at one point and along a curve."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from fractions import Fraction
 from typing import Any
 
 from mpmath import cbrt, lambertw, log, log10, mp, mpc, mpf, sqrt
-from timing import duration, table
+from timing import duration, table, times
 
 import mpmath_multistep as ms
 
@@ -46,8 +46,46 @@ CASES: dict[str, tuple[list[Fraction], int, Callable[[], Any]]] = {
     ),
 }
 
+#: Those of ∫ exp(−x² − z·x⁴) dx/√π, whose series converges nowhere.
+QUARTIC = [
+    Fraction((-1) ** j * math.factorial(4 * j), 16**j * math.factorial(2 * j) * math.factorial(j))
+    for j in range(COUNT)
+]
+
+#: The coefficients and the options.
+CURVES: dict[str, tuple[list[Fraction], dict[str, Any]]] = {
+    "√(1 − 1.8z + z²)": (PAIR, {}),
+    "Lambert's W(z)/z": (LAMBERT, {}),
+    "∫ exp(−x² − z·x⁴) dx": (QUARTIC, {}),
+    "The same, with `borel=True`": (QUARTIC, {"borel": True}),
+    "The same, with `at_infinity`": (QUARTIC, {"at_infinity": (-0.25, 0.5)}),
+}
+POINTS = [k / 20 for k in range(1, 201)]
+
+#: Separate calls are timed at one point in so many.
+SAMPLING = 10
+
 
 def continuation() -> None:
+    _far_points()
+    _curves()
+
+
+def _curves() -> None:
+    rows = []
+    for name, (coeffs, options) in CURVES.items():
+        began = time.process_time()
+        ms.continue_series(coeffs, POINTS, **options)
+        together = time.process_time() - began
+        for z in POINTS[SAMPLING // 2 :: SAMPLING]:
+            ms.continue_series(coeffs, z, **options)
+        apart = SAMPLING * (time.process_time() - began - together)
+        rows.append((name, duration(together), duration(apart), times(apart / together)))
+    header = "Function", "One call", "A call for each point", "Gain"
+    table(f"{len(POINTS)} points from 0 to {POINTS[-1]:g}", header, rows)
+
+
+def _far_points() -> None:
     """An error that is too small raises an AssertionError."""
     rows = []
     with mp.workdps(DIGITS):
