@@ -71,13 +71,13 @@ def continue_series(
     0.596347362323194
 
     ``at_infinity=(p, q)`` says that the function is like z^p·(b₀ + b₁·z^−q + b₂·z^−2q + ...) for
-    large z. With ``z=inf`` the result is b₀. This is exp(z/(1 + z)), which tends to e:
+    large z. With ``z=inf`` the result is b₀. For arctan(√z)/√z that is π/2:
 
-    >>> from mpmath import inf, laguerre
+    >>> from mpmath import inf
     >>> def c(j):
-    ...     return (-1) ** j * (laguerre(j, 0, 1) - (laguerre(j - 1, 0, 1) if j else 0))
-    >>> print(continue_series(c, inf, at_infinity=(0, 1)).value)
-    2.71828182845905
+    ...     return (-1) ** j / (2 * j + 1)
+    >>> print(continue_series(c, inf, at_infinity=(-0.5, 0.5)).value)
+    1.5707963267949
 
     ``z`` may be a list or an array. The ``Result`` then has that shape, and the points share the
     work:
