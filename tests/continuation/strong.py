@@ -188,6 +188,7 @@ def cubic_oscillator(count):
     return E[::2]
 
 
+@cache
 def resonance(g, power):
     """The ground state of p² + x² + g·x^power, to 11 digits, by diagonalising with x turned."""
     import numpy as np

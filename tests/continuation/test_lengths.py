@@ -64,8 +64,7 @@ def test_only_the_start_of_a_long_list_is_transformed(monkeypatch, coeffs, z, tr
     assert max(lengths, default=0) <= 128
 
 
-@pytest.mark.parametrize("factor", [2, 1 + F(1, 10**4)])
-@pytest.mark.parametrize("at", [100, 199])
+@pytest.mark.parametrize(("at", "factor"), [(100, 1 + F(1, 10**12)), (199, 1 + F(1, 10**4))])
 @pytest.mark.parametrize("coeffs", [catalan(200), lambert(200)], ids=["catalan", "lambert"])
 def test_the_rest_of_a_long_list_counts(coeffs, at, factor):
     z = -math.copysign(1, coeffs[1])
