@@ -2,14 +2,14 @@
 
 import runpy
 from fractions import Fraction
-from pathlib import Path
 
 import matplotlib.pyplot as plt
 import numpy as np
 
 import mpmath_multistep as ms
 
-EXAMPLE = runpy.run_path(str(Path(__file__).parents[1] / "examples/anharmonic_oscillator.py"))
+# Sphinx runs a figure in its own folder.
+EXAMPLE = runpy.run_path("../examples/anharmonic_oscillator.py")
 COEFFICIENTS = EXAMPLE["perturbation_coefficients"](20)
 STATES = 80
 

@@ -111,9 +111,9 @@ def test_a_wrong_leading_power_is_named(p):
 
 
 def test_a_late_change_in_a_list_is_not_mapped_away():
-    coeffs = binomial(120, 1, "1/3")
+    coeffs = binomial(300, 1, "1/3")
     assert_converged(ms.continue_series(coeffs, inf, at_infinity=(F(1, 3), 1)), lambda: 1)
-    coeffs[100] *= 1 + F(1, 10**12)
+    coeffs[280] *= 1 + F(1, 10**12)
     assert ms.continue_series(coeffs, inf, at_infinity=(F(1, 3), 1)).digits == 0
 
 
