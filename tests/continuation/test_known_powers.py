@@ -4,7 +4,7 @@ from fractions import Fraction as F
 
 import pytest
 from checks import assert_converged, assert_covers
-from formal import binomial, rounded
+from formal import binomial, plus, rounded
 from mpmath import atan, cbrt, fac, fp, inf, mp, mpc, mpf, nan, pi, sqrt
 from strong import KNOWN, level, oscillator
 
@@ -115,6 +115,13 @@ def test_a_late_change_in_a_list_is_not_mapped_away():
     assert_converged(ms.continue_series(coeffs, inf, at_infinity=(F(1, 3), 1)), lambda: 1)
     coeffs[280] *= 1 + F(1, 10**12)
     assert ms.continue_series(coeffs, inf, at_infinity=(F(1, 3), 1)).digits == 0
+
+
+@pytest.mark.parametrize(("count", "start"), [(12, 9), (20, 19), (40, 30), (120, 100)])
+def test_a_part_that_starts_late_is_not_hidden_by_the_mapping(count, start):
+    late = [0] * start + binomial(count - start, 1, F(1, 3) - start)
+    coeffs = plus(binomial(count, 1, "1/3"), late)
+    assert_covers(ms.continue_series(coeffs, inf, at_infinity=(F(1, 3), 1)), lambda: 2)
 
 
 @pytest.mark.parametrize("coeffs", [[1], [1, 2], [1, -1, 2, -6]])

@@ -55,8 +55,16 @@ class Mapping:
     def grows_factorially(self) -> bool:
         return self._fit(COUNTS[0]).grows_factorially
 
+    @cached_property
+    def _has_break(self) -> bool:
+        """Whether a list leaves its law. A small ρ hides that from all the estimates alike."""
+        c = self._coefficients
+        return c.given > 0 and Approximants(c, QUICKLY_FITTED, self._options.bits).last_break > 0
+
     def at(self, z: Point) -> Estimate:
         """f(z) for z ≠ 0, or b_0 for z = ∞."""
+        if self._has_break:
+            return self._fit(COUNTS[0]).at(z)._replace(error=INF, cause=Cause.BREAK)
         best = None
         for count in COUNTS:
             fit = self._fit(count)
