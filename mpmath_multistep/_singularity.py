@@ -42,22 +42,28 @@ class Singularity:
 
 
 class Singularities(list[Singularity]):
+    def __init__(self, items: Iterable[Singularity] = (), why_empty: str = "") -> None:
+        super().__init__(items)
+        self._why_empty = why_empty
+
     def _rows(self) -> list[tuple[str, str]]:
         return [("point", "exponent"), *(x._cells() for x in self)]
 
     def __repr__(self) -> str:
         if not self:
-            return "[]"
+            return f"[]  # {self._why_empty}" if self._why_empty else "[]"
         width = max(len(point) for point, _ in self._rows())
         return "\n".join(f"{point:{width}}   {exponent}" for point, exponent in self._rows())
 
     def _repr_html_(self) -> str:
+        if not self:
+            return f"<code>{html.escape(repr(self))}</code>"
         head, *body = self._rows()
         rows = [_html_row("th", head), *(_html_row("td", row) for row in body)]
         return f"<table>{''.join(rows)}</table>"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return restore_list, (FORMAT_VERSION, list(self))
+        return restore_list, (FORMAT_VERSION, list(self)), vars(self)
 
 
 def _cell(x: Result) -> str:

@@ -5,20 +5,20 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
-from .._core.estimate import Cause, Estimate
-from .._core.numbers import Context, size, size_of_pair
-from .._summation.grid import DENSE_HORIZON
+from ..._core.estimate import Cause, Estimate
+from ..._core.numbers import Context, size, size_of_pair
+from ..._summation.grid import DENSE_HORIZON
+from ..coefficients import Coefficients
+from ..patterns import LEAST_ALPHA, factorial_power
 from .agreed_points import SingularPoint
-from .approximants import FIRST_FITTED, LEAST_ALPHA, MOST_FITTED, Approximants
-from .coefficients import Coefficients
-from .patterns import factorial_power
+from .approximants import FIRST_FITTED, MOST_FITTED, Approximants
 
 #: If fewer coefficients show no singularity, that says more about them than about the function.
 TELLING_COUNT = 24
 
 
-def find_singularities(coefficients: Coefficients) -> list[SingularPoint]:
-    """Those of f. A ``ValueError`` says why the coefficients cannot show them."""
+def find_singularities(coefficients: Coefficients) -> tuple[list[SingularPoint], str]:
+    """Those of f, or why there are none. A ``ValueError`` says why they cannot be looked for."""
     options, ctx = coefficients.options, coefficients.options.work
     first = MOST_FITTED if coefficients.is_complete else FIRST_FITTED
     fit = Approximants(coefficients, first, options.bits)
@@ -59,10 +59,22 @@ def find_singularities(coefficients: Coefficients) -> list[SingularPoint]:
         for point, exponent in fit.singular_points
         for z in _radicals(ctx, point.without_noise(), fit.stride)
     ]
-    return [
+    listed = [
         SingularPoint(*(x._replace(cause=cause, terms=fit.terms) for x in pair))
         for pair in _in_order(ctx, found)
     ]
+    return listed, "" if listed else _why_none(fit)
+
+
+def _why_none(fit: Approximants) -> str:
+    if fit.exact:
+        return "the coefficients satisfy a differential equation, and its solution is entire"
+    if factorial_power(fit.g) < -LEAST_ALPHA:
+        return "the coefficients fall like a factorial, so the function seems to be entire"
+    return (
+        "the approximants agree on no point. There may be a natural boundary, or singularities "
+        "that take more coefficients to locate"
+    )
 
 
 def _in_order(ctx: Context, left: list[SingularPoint]) -> Iterator[SingularPoint]:

@@ -9,11 +9,11 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from .._core.estimate import Estimate
-from .._core.numbers import INF, Context, Number, from_size, is_complex, size, size_of_pair
-from .agreed_points import SingularPoint
-from .approximants import Approximants
-from .sector import SPOILT_BITS
+from ..._core.estimate import Estimate
+from ..._core.numbers import INF, Context, Number, from_size, is_complex, size, size_of_pair
+from ..equations.agreed_points import SingularPoint
+from ..equations.approximants import Approximants
+from ..sector import SPOILT_BITS
 
 #: Up to so many rays at equal angles are tried, beside those that zero coefficients call for.
 MOST_RAYS = 4
@@ -64,6 +64,13 @@ def rays(fit: Approximants) -> Iterator[Ray]:
             if cut and all(_share_a_ray(cut[0], x, n) for x in cut)
         ]
     yield from found
+
+
+def lie_on_one_line(fit: Approximants) -> bool:
+    """Whether there are singular points, and all are on one line through 0."""
+    points = [x.point for x in fit.singular_points]
+    with fit.ctx.workprec(fit.prec):
+        return bool(points) and all(_share_a_ray(points[0], x, 2) for x in points)
 
 
 def no_cut(fit: Approximants) -> Ray:
