@@ -17,6 +17,9 @@ from ._storage import check_version, pack, unpack
 
 FORMAT_VERSION = 2
 
+#: An error is printed with so many digits.
+ERROR_DIGITS = 2
+
 #: Pairs of a count of terms and the digits reached with them.
 Progress = tuple[tuple[int, float], ...]
 
@@ -118,12 +121,19 @@ class Result:
         return f"{self.method}, m = {self.m}" if has_m else self.method
 
     def _shown_value(self) -> str:
-        if not self.digits and not mpmath.isinf(self.value):
-            return "0" if self.converged else "?"
-        return str(mpmath.nstr(mpmath.mp.convert(self.value), self.digits or 1, strip_zeros=False))
+        """The value down to the place of the error's first digit, within the precision."""
+        value = mpmath.mp.convert(self.value)
+        if mpmath.isinf(value) or self.digits == self._dps:
+            return str(mpmath.nstr(value, self._dps, strip_zeros=False))
+        if not (mpmath.isfinite(self.error) and mpmath.isfinite(value)):
+            return "?"
+        place = _exponent(mpmath.mp.convert(self.error), ERROR_DIGITS)
+        real, imag = (_down_to(place, x, self._dps) for x in (value.real, value.imag))
+        return f"({real} + {imag}j)".replace("+ -", "- ") if value.imag else real
 
     def _shown_error(self) -> str:
-        return str(mpmath.nstr(mpmath.mp.convert(self.error), 2, min_fixed=0, max_fixed=0))
+        error = mpmath.mp.convert(self.error)
+        return str(mpmath.nstr(error, ERROR_DIGITS, min_fixed=0, max_fixed=0))
 
     def __str__(self) -> str:
         return f"{self._shown_value()} ± {self._shown_error()} ({self.message})"
@@ -180,6 +190,22 @@ class Result:
     __truediv__, __rtruediv__ = on_value(operator.truediv), on_value(operator.truediv, True)
     __mod__, __rmod__ = on_value(operator.mod), on_value(operator.mod, True)
     __pow__, __rpow__ = on_value(operator.pow), on_value(operator.pow, True)
+
+
+def _down_to(place: int, x: Any, most: int) -> str:
+    """A real number whose last digit counts 10^place, unless that takes more than ``most``."""
+    if not x or _exponent(2 * x, most) < place:  # less than half a unit
+        return "0"
+    digits = _exponent(x, most) - place + 1
+    if 0 < digits < most:  # rounding may carry into a new digit, as from 0.9996 to 1.000
+        digits = _exponent(x, digits) - place + 1
+    text = str(mpmath.nstr(x, max(1, min(digits, most)), strip_zeros=False))
+    return text.replace(".e", "e").rstrip(".")
+
+
+def _exponent(x: Any, digits: int) -> int:
+    """The power of ten in ``x``, once it is rounded to so many digits."""
+    return int(mpmath.nstr(x, digits, min_fixed=0, max_fixed=0).partition("e")[2] or 0)
 
 
 def trusted_digits(value: Any, error: Any, dps: int) -> int:

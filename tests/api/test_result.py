@@ -36,13 +36,35 @@ def test_a_result_stands_in_for_its_value():
         result.value = 0
 
 
-def test_only_trusted_digits_are_shown():
+def test_no_digit_below_the_error_is_shown():
     mp.dps = 50
     result = ms.extrapolate(log2_sums(11))
-    shown = mp.nstr(log(2), result.digits, strip_zeros=False)
+    shown = mp.nstr(result.value, -int(mp.floor(mp.log10(result.error))), strip_zeros=False)
+    assert abs(mpf(shown) - log(2)) < result.error
     for text in (str(result), repr(result), result._repr_html_()):
         assert shown + " " in text or shown + "," in text
     assert str(ms.sum_series([1, 5])).startswith("? ± ")
+
+
+@pytest.mark.parametrize(
+    ("value", "error", "shown", "digits"),
+    [
+        ("-1.40354", "1.9e-3", "-1.404 ± 1.9e-3", 2),
+        ("0.99996", "2e-3", "1.000 ± 2.0e-3", 2),
+        ("1.23456", "9.99e-3", "1.23 ± 1.0e-2", 2),
+        ("3.21", "1.2", "3 ± 1.2", 0),
+        ("0.71", "1.2", "0.7 ± 1.2", 0),
+        ("321.4", "2", "321 ± 2.0", 2),
+        ("321.4", "150", "3e+2 ± 1.5e+2", 0),
+        ("3e-12", "1e-10", "0 ± 1.0e-10", 0),
+        ("1.23456e-500", "4e-503", "1.235e-500 ± 4.0e-503", 2),
+        ("12.3456-0.01234j", "2e-3", "(12.346 - 0.012j) ± 2.0e-3", 3),
+        ("0.5", "1e-40", "0.500000000000000 ± 1.0e-40", 15),
+    ],
+)
+def test_a_value_is_shown_down_to_the_place_of_its_error(value, error, shown, digits):
+    result = ms.Result(mp.mpmathify(value), mpf(error), False, False, 1, 9, "why")
+    assert (str(result).replace("e+0", ""), result.digits) == (f"{shown} (why)", digits)
 
 
 def test_pickles_keep_every_bit():
