@@ -7,7 +7,7 @@ import operator
 import reprlib
 from collections import Counter
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import mpmath
@@ -104,7 +104,7 @@ def gathered(parts: Array) -> ArrayResult:
     worst = results[at]
     methods = Counter((x.method, x.m) for x in results if x.error or x is worst)
     method, m = methods.most_common(1)[0][0]
-    kept = [x if x is worst else replace(x, _estimates=(), _partial_sums=()) for x in results]
+    kept = [x if x is worst else x._without_plot() for x in results]
     return ArrayResult(
         value=_each(parts, lambda part: part.value).built(),
         error=_each(parts, lambda part: part.error).built(),

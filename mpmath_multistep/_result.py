@@ -6,7 +6,7 @@ import html
 import math
 import operator
 from collections.abc import Callable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import mpmath
@@ -115,6 +115,10 @@ class Result:
         from ._plots import plot_progress
 
         return plot_progress(self._estimates, self._partial_sums, self._label(), ax)
+
+    def _without_plot(self) -> Result:
+        has_plot = self._estimates or self._partial_sums
+        return replace(self, _estimates=(), _partial_sums=()) if has_plot else self
 
     def _label(self) -> str:
         has_m = self.method in (Method.EPSILON.value, Result.method)

@@ -15,7 +15,7 @@ from typing import Any
 import mpmath
 
 from .._array_result import ArrayResult, gathered
-from .._core.estimate import Estimate, Method
+from .._core.estimate import Estimate, Method, Stop
 from .._core.numbers import INF, Number, is_complex, rounded, size
 from .._core.options import Options
 from .._core.progress import Bar
@@ -25,10 +25,11 @@ from .._input.reading import DOUBLE_BITS
 from .._input.tables import items_along
 from .._problems.sums import Function
 from .._result import Result
-from .._terms.entries import Entries, Misfit, SharedFunction, SharedItems
+from .._terms.entries import Entries, Misfit, SharedItems
 from .._terms.index_types import AnyIndex, is_refusal
+from .._terms.shared_function import SharedFunction
 from .messages import Kind
-from .verdict import computed, demanded, estimated
+from .verdict import computed, demanded, estimated, judge
 
 #: Computes with a function of numbers, or with a collection or iterator of them.
 Job = Callable[[Any, Options], Estimate]
@@ -61,7 +62,10 @@ def from_items(
             first, rest = [*first, *rest], None
     with _misfit_as_error():
         shared = SharedItems(name, first, rest)
-    return demanded(_entry_by_entry(shared, shared.entry, job, options, kind), options)
+    results = _Results(shared, options, kind)
+    for i in range(len(shared.model.entries)):
+        results.compute(i, partial(job, shared.entry(i), results.options))
+    return demanded(results.whole(), options)
 
 
 def from_formulas(
@@ -109,30 +113,61 @@ def array_behind(
 def of_array_function(
     function: Callable[..., Array], model: Array, job: Job, options: Options, kind: Kind
 ) -> ArrayResult:
-    shared = SharedFunction(function, model, options.work)
+    shared = SharedFunction(function, model, options, kind is Kind.SUM)
+    results = _Results(shared, options, kind)
+    zero = Estimate(options.work.zero, -INF, Method.DIRECT)
     with shared.noting_overflow():
-        return _entry_by_entry(shared, shared.entry, job, options, kind)
+        for i in shared.zeros.order():
+            if shared.zeros.is_zero(i):
+                results.keep(i, judge(zero, options, kind))
+            else:
+                results.compute(i, partial(job, shared.entry(i), results.options))
+    return results.whole()
 
 
-def _entry_by_entry(
-    shared: Entries, entry: Callable[[int], Any], job: Job, options: Options, kind: Kind
-) -> ArrayResult:
-    count, each = len(shared.model.entries), options._replace(verbose=False, strict=False)
-    bar = Bar(options.verbose, f"of {count} entries", count)
-    results, faults = [], 0
-    for position in range(count):
+class _Results:
+    """The results of an array's entries, as they come in."""
+
+    def __init__(self, shared: Entries, options: Options, kind: Kind) -> None:
+        self._shared, self._kind, self._count = shared, kind, len(shared.model.entries)
+        #: Those for one entry.
+        self.options = options._replace(verbose=False, strict=False)
+        self._bar = Bar(options.verbose, f"of {self._count} entries", self._count)
+        self._results: dict[int, Result] = {}
+        self._faults: set[int] = set()
+        self._worst = (True, INF, 0)
+
+    def compute(self, position: int, job: Callable[[], Estimate]) -> None:
+        """An entry that is no number gets a NaN, unless all are such."""
         with _misfit_as_error():
             try:
-                results.append(computed(partial(job, entry(position), each), each, kind))
+                result = computed(job, self.options, self._kind)
+            except Stop:
+                result = _undefined("the terms have become too costly", self.options)
             except (ValueError, ArithmeticError) as fault:
-                faults += 1
-                if shared.has_raised(fault) or faults == count:
+                self._faults.add(position)
+                if self._shared.has_raised(fault) or len(self._faults) == self._count:
                     raise
-                results.append(_undefined(str(fault), options))
-        bar.show(position + 1)
-    if _gives_floats(shared, options):
-        results = [_in_doubles(result, options) for result in results]
-    return gathered(shared.model._replace(entries=results))
+                result = _undefined(str(fault), self.options)
+        self.keep(position, result)
+
+    def keep(self, position: int, result: Result) -> None:
+        # Only the worst entry is plotted, and the points of the others would fill the memory.
+        shown = self._as_returned(result)
+        if (rank := (shown.converged, shown.digits, position)) <= self._worst:
+            self._worst = rank
+        else:
+            result = result._without_plot()
+        self._results[position] = result
+        self._bar.show(len(self._results))
+
+    def whole(self) -> ArrayResult:
+        results = [self._as_returned(self._results.pop(i)) for i in range(self._count)]
+        return gathered(self._shared.model._replace(entries=results))
+
+    def _as_returned(self, result: Result) -> Result:
+        is_float = _gives_floats(self._shared, self.options)
+        return _in_doubles(result, self.options) if is_float else result
 
 
 @contextmanager

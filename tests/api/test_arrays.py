@@ -13,7 +13,7 @@ from checks import Counted, assert_right, error_of
 from mpmath import exp, expm, eye, fac, fp, inf, logm, matrix, mp, mpf, pi, sin, zeta
 
 import mpmath_multistep as ms
-from mpmath_multistep._terms import entries
+from mpmath_multistep._terms import shared_function
 
 X = np.linspace(0.5, 3, 4)
 A = matrix([[1, 2], [0.5, 3]])
@@ -99,7 +99,7 @@ def test_functions_that_take_only_some_types_of_index():
 
 def test_a_full_store_changes_nothing(monkeypatch):
     expected = ms.sum_series(lambda k: X**k / fac(k), [0, inf])
-    monkeypatch.setattr(entries, "MOST_STORED_BYTES", 5000)
+    monkeypatch.setattr(shared_function, "MOST_STORED_BYTES", 5000)
     assert ms.sum_series(lambda k: X**k / fac(k), [0, inf]) == expected
 
 
