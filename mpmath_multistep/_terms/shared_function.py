@@ -8,38 +8,30 @@ import time
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 from copy import copy
-from itertools import pairwise
+from types import TracebackType
 from typing import Any, NamedTuple
 
 from .._core.estimate import Cause, Stop
-from .._core.numbers import INF, Number, size
+from .._core.numbers import INF, Number
 from .._core.options import Options
 from .._input.arrays import Array
 from .cost import ALLOWANCE, EXPENSIVE_UNITS, MOST_SAMPLE_UNITS, CostWatch
 from .entries import Entries
 from .floats import conversions
+from .packed import OBJECT_BYTES, compact
 from .precision import probing
 from .zero_entries import ZeroEntries
 
 #: Values are stored for a block of as many entries as fit into so many bytes.
 MOST_STORED_BYTES = 2**28
 
-#: The bytes of an entry that is an object, without those of its mantissa.
-OBJECT_BYTES = 200
-
 #: A block that has filled the store shrinks to this share of it.
 KEPT_SHARE = 7 / 8
-
-#: In a sum of so many entries, one more evaluation costs as much as the work for an entry. An
-#: entry that has become negligible then makes do with the far samples that the others took.
-COSTLY_ENTRIES = 100
 
 Indices = tuple[Number, ...]
 
 
 class _Evaluation(NamedTuple):
-    #: How far out it was made.
-    distance: Number
     #: Those of the block.
     entries: Any
     #: The function's conversions to and from floats, which every entry must be told of.
@@ -48,12 +40,10 @@ class _Evaluation(NamedTuple):
 
 
 class SharedFunction(Entries):
-    def __init__(
-        self, function: Callable[..., Array], model: Array, options: Options, is_sum: bool
-    ) -> None:
+    def __init__(self, function: Callable[..., Array], model: Array, options: Options) -> None:
         super().__init__(model)
         self._function, self._ctx = function, options.work
-        self._saves_samples = is_sum and len(model.entries) >= COSTLY_ENTRIES
+        self._failures: dict[Any, tuple[Exception, TracebackType | None]] = {}
         self.zeros, self._floats = ZeroEntries(model), _Floats()
         self._signals: set[str] = set()
         self._cost = CostWatch()
@@ -68,11 +58,9 @@ class SharedFunction(Entries):
 
     def entry(self, position: int) -> Callable[..., Any]:
         repeats: dict[Any, int] = {}
-        latest: tuple[Number, Any] = 0, None
         followed_to = self._farthest if position in self._block else 0
 
         def function(*indices: Number) -> Any:
-            nonlocal latest
             record, prec = conversions(), self._ctx.prec
             call = (prec, record.wants_zeros, *[getattr(k, "_mpf_", k) for k in indices])
             # A call is repeated to see whether the value is, so a repetition has its own value.
@@ -80,41 +68,27 @@ class SharedFunction(Entries):
             if position not in self._block or not (found := self._stored.get((call, repeat))):
                 if self.zeros.vanishes(position, indices, prec):
                     return 0
-                if probing.get() and self._is_needless(position, indices, followed_to, *latest):
+                # Stored values cost nothing, so each entry would venture further than the last.
+                if probing.get() and self._is_costly() and 0 < followed_to < _distance(indices):
                     raise Stop(Cause.FAR_TERMS)
                 found = self._evaluated(position, indices, (call, repeat), record.events)
             if found.events:
                 record.events += self._floats.without_constants(found.events)
-            latest = found.distance, (x := found.entries[position - self._block.start])
+            x = found.entries[position - self._block.start]
             if found.has_overflow and isinstance(x, (float, complex)) and not cmath.isfinite(x):
                 raise OverflowError("a float has overflowed")  # as Python's own floats report it
             return x
 
         return function
 
-    def _is_needless(
-        self, position: int, indices: Indices, followed_to: Number, last: Number, value: Any
-    ) -> bool:
-        """Whether earlier entries' samples settle a new one. This entry had ``value`` at ``last``."""
-        if not followed_to:
-            return False
-        if (distance := _distance(indices)) > followed_to:
-            # Stored values cost nothing, so each entry would venture further than the last.
-            return self._cost.has_grown and self._cost.level > MOST_SAMPLE_UNITS
-        exact, at = (self._ctx.mpf, self._ctx.mpc), position - self._block.start
-        if not (self._saves_samples and isinstance(value, exact) and value and distance > last):
-            return False
-        values = [(x.distance, x.entries[at]) for x in self._stored.values()]
-        sizes = sorted((n, size(x) if isinstance(x, exact) else INF) for n, x in values)
-        later = [(n, s) for n, s in sizes if n >= last]
-        falls = all(m == n or s > t for (m, s), (n, t) in pairwise(later))
-        top = max((s for _, s in sizes if s < INF), default=-INF)
-        is_deep = len(later) > 1 and all(s < top - self._ctx.prec for _, s in later)
-        return len(indices) == 1 and falls and is_deep
+    def _is_costly(self) -> bool:
+        return self._cost.has_grown and self._cost.level > MOST_SAMPLE_UNITS
 
     def _evaluated(
         self, position: int, indices: Indices, key: Any, events: list[Any]
     ) -> _Evaluation:
+        if failure := self._failures.get(key):
+            raise failure[0].with_traceback(failure[1])
         if self._allowance < 0:
             raise Stop(Cause.FAR_TERMS)
         if position not in self._block:
@@ -124,22 +98,21 @@ class SharedFunction(Entries):
         self._signals.clear()
         try:
             array = self._function(*indices)
-        except (ValueError, ArithmeticError) as error:
+        except (ValueError, ArithmeticError, TypeError) as error:
             self._note(error)
+            self._failures[key] = error, error.__traceback__
             raise
         finally:
             own, events[known:] = events[known:], []
-        self._charge(time.perf_counter() - began, distance := _distance(indices))
+        self._charge(time.perf_counter() - began, _distance(indices))
         array = self._fitted(array, lambda: f"the value at {', '.join(map(str, indices))}")
         digest = self._floats.digest(indices, own)
         if any(type(x) is not tuple for x in digest):
             self._signals.add("floats")
         self.zeros.note(indices, array.entries, prec, self._signals)
-        is_object = array.numpy_kind in ("", "O")
-        entries: Any = array.entries
-        self._make_room(position, OBJECT_BYTES + prec // 8 if is_object else entries.itemsize)
-        block = copy(entries[self._block.start : self._block.stop])  # a view would keep them all
-        self._stored[key] = _Evaluation(distance, block, digest, "overflow" in self._signals)
+        block, added_bytes = compact(self._ctx, array.entries[self._block.start : self._block.stop])
+        self._stored[key] = _Evaluation(block, digest, "overflow" in self._signals)
+        self._make_room(position, added_bytes)
         return self._stored[key]
 
     def _charge(self, seconds: float, distance: Number) -> None:
@@ -151,15 +124,15 @@ class SharedFunction(Entries):
             self._allowance -= cost
 
     def _make_room(self, position: int, added_bytes: int) -> None:
-        """Shrink the block to the entries from ``position`` on that fit with one more value."""
+        """Shrink the block to the entries from ``position`` on that fit into the store."""
         self._entry_bytes += added_bytes
         room = MOST_STORED_BYTES - 3 * OBJECT_BYTES * len(self._stored)
         if self._entry_bytes * len(self._block) <= room:
             return
         self._width = max(1, int(KEPT_SHARE * room / self._entry_bytes))
         kept = range(position, min(position + self._width, self._block.stop))
-        if self._entry_bytes > room:  # not even one entry fits
-            self._start_block(kept)
+        if self._entry_bytes > room:  # not even one entry fits, so only the newest value stays
+            self._stored, self._entry_bytes = dict([self._stored.popitem()]), added_bytes
         part = slice(kept.start - self._block.start, kept.stop - self._block.start)
         for key, x in self._stored.items():
             self._stored[key] = x._replace(entries=copy(x.entries[part]))

@@ -56,6 +56,9 @@ class ZeroEntries:
                 yield i
             if i in self._candidates:
                 waiting.append(i)
+        while late := [i for i in waiting if i not in self._candidates]:
+            waiting = [i for i in waiting if i in self._candidates]
+            yield from late
         for i in waiting:
             if self._has_been_zero(i) and not self._is_searched:
                 yield i  # it looks, for all of them, behind underflow and cancellation
