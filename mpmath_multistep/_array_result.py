@@ -6,7 +6,7 @@ import importlib
 import operator
 import reprlib
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -65,6 +65,9 @@ class ArrayResult(Result):
     def _shown_error(self) -> str:
         return str(max(self._parts.entries, key=lambda part: part.error)._shown_error())
 
+    def plot(self, ax: Any = None) -> Any:
+        return self._parts.entries[_worst(self._parts.entries)].plot(ax)
+
     def _state(self) -> dict[str, Any]:
         holder, shape, parts = self._parts
         return {"holder": holder.value, "shape": shape, "parts": list(parts)}
@@ -97,11 +100,14 @@ def _each(parts: Array, part_of: Callable[[Result], Any]) -> Array:
     return parts._replace(entries=[part_of(part) for part in parts.entries])
 
 
+def _worst(results: Sequence[Result]) -> int:
+    return min(range(len(results)), key=lambda i: (results[i].converged, results[i].digits))
+
+
 def gathered(parts: Array) -> ArrayResult:
     """The ``Result`` of an array whose entries are ``Result``s. A plot shows the worst of them."""
     results: list[Result] = list(parts.entries)
-    at = min(range(len(results)), key=lambda i: (results[i].converged, results[i].digits))
-    worst = results[at]
+    worst = results[at := _worst(results)]
     methods = Counter((x.method, x.m) for x in results if x.error or x is worst)
     method, m = methods.most_common(1)[0][0]
     kept = [x if x is worst else x._without_plot() for x in results]
@@ -115,8 +121,6 @@ def gathered(parts: Array) -> ArrayResult:
         message=_message(parts, at, [name for name, _ in methods]),
         method=method,
         _dps=worst._dps,
-        _estimates=worst._estimates,
-        _partial_sums=worst._partial_sums,
         _parts=parts._replace(entries=kept),
     )
 

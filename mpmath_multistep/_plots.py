@@ -1,4 +1,4 @@
-"""The two pictures, drawn with matplotlib."""
+"""The pictures, drawn with matplotlib."""
 
 from __future__ import annotations
 
@@ -37,6 +37,26 @@ def plot_progress(
     ax.set_xlabel("terms used")
     ax.set_ylabel("estimated correct digits")
     ax.set_xlim(left=0)
+    ax.legend()
+    return ax
+
+
+def plot_fit(
+    step: str,
+    values: Sequence[tuple[float, float, float, bool]],
+    curve: Sequence[tuple[float, float]],
+    error: float,
+    ax: Any,
+) -> Any:
+    ax = _axes(ax)
+    ax.plot(*zip(*curve, strict=True), label="fit")
+    for is_used, color, label in ((True, "black", "values"), (False, "0.6", "left out")):
+        if points := [x[:3] for x in values if x[3] == is_used]:
+            ax.errorbar(*zip(*points, strict=True), fmt=".", capsize=2, color=color, label=label)
+    bar = error if error < float("inf") else None
+    ax.errorbar(*curve[0], bar, fmt="s", capsize=4, color="C3", label="limit and its error")
+    ax.set_xlabel(step)
+    ax.set_ylabel("value")
     ax.legend()
     return ax
 

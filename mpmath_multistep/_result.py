@@ -15,13 +15,19 @@ from ._core.estimate import Method
 from ._core.numbers import BITS_PER_DIGIT, size
 from ._storage import check_version, pack, unpack
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 #: An error is printed with so many digits.
 ERROR_DIGITS = 2
 
 #: Pairs of a count of terms and the digits reached with them.
 Progress = tuple[tuple[int, float], ...]
+
+#: The name of the step; for each value its step, itself, its error bar and whether it was used; and
+#: points on the fit, from the step 0 on.
+FitPicture = tuple[
+    str, tuple[tuple[float, float, float, bool], ...], tuple[tuple[float, float], ...]
+]
 
 
 class ConvergenceWarning(RuntimeWarning):
@@ -77,6 +83,7 @@ class Result:
     _dps: int = 15
     _estimates: Progress = ()
     _partial_sums: Progress = ()
+    _fit: FitPicture | None = None
 
     @property
     def digits(self) -> int:
@@ -108,17 +115,21 @@ class Result:
     def plot(self, ax: Any = None) -> Any:
         """Plot the digits reached against the terms used, on a matplotlib ``Axes``, and return it.
 
+        Values with error bars are shown themselves, with their fit.
+
         >>> ax = sum_series(lambda k: (-1) ** k / (k + 1), [0, mpmath.inf]).plot()
         >>> ax.get_xlabel()
         'terms used'
         """
-        from ._plots import plot_progress
+        from ._plots import plot_fit, plot_progress
 
+        if self._fit:
+            return plot_fit(*self._fit, float(self.error), ax)
         return plot_progress(self._estimates, self._partial_sums, self._label(), ax)
 
     def _without_plot(self) -> Result:
-        has_plot = self._estimates or self._partial_sums
-        return replace(self, _estimates=(), _partial_sums=()) if has_plot else self
+        has_plot = self._estimates or self._partial_sums or self._fit
+        return replace(self, _estimates=(), _partial_sums=(), _fit=None) if has_plot else self
 
     def _label(self) -> str:
         has_m = self.method in (Method.EPSILON.value, Result.method)
@@ -225,5 +236,5 @@ def trusted_digits(value: Any, error: Any, dps: int) -> int:
 def restore(version: int, state: dict[str, Any]) -> Result:
     """Open a pickled ``Result``. Pickles name this function: it must keep name and module."""
     check_version("Result", version, FORMAT_VERSION)
-    # Format 1 has no method, which thus keeps its default.
+    # Format 1 has no method and format 2 no fit, which thus keep their defaults.
     return Result(**{**state, "value": unpack(state["value"]), "error": unpack(state["error"])})

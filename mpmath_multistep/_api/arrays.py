@@ -34,6 +34,9 @@ from .verdict import computed, demanded, estimated, judge
 #: Computes with a function of numbers, or with a collection or iterator of them.
 Job = Callable[[Any, Options], Estimate]
 
+#: Says how the entries of a list of arrays get their estimates, given the job for one alone.
+Plan = Callable[[SharedItems, Job, Options], Callable[[int], Estimate]]
+
 #: A function that has given no array in so many calls gives numbers. A plain 0 may be either.
 TRIAL_CALLS = 32
 
@@ -48,8 +51,18 @@ def from_function(f: Function, job: Job, options: Options, kind: Kind) -> Result
     return demanded(of_array_function(*found, job, options, kind), options)
 
 
+def _entry_by_entry(shared: SharedItems, job: Job, options: Options) -> Callable[[int], Estimate]:
+    return lambda position: job(shared.entry(position), options)
+
+
 def from_items(
-    name: str, data: Any, job: Job, options: Options, kind: Kind, axis: Any = None
+    name: str,
+    data: Any,
+    job: Job,
+    options: Options,
+    kind: Kind,
+    axis: Any = None,
+    plan: Plan = _entry_by_entry,
 ) -> Result:
     """The result of ``job`` for items that are numbers or arrays, or for a table and an axis."""
     first, rest = None if axis is None else items_along(name, data, axis), None
@@ -63,8 +76,9 @@ def from_items(
     with _misfit_as_error():
         shared = SharedItems(name, first, rest)
     results = _Results(shared, options, kind)
+    estimate = plan(shared, job, results.options)
     for i in range(len(shared.model.entries)):
-        results.compute(i, partial(job, shared.entry(i), results.options))
+        results.compute(i, partial(estimate, i))
     return demanded(results.whole(), options)
 
 
@@ -113,7 +127,7 @@ def array_behind(
 def of_array_function(
     function: Callable[..., Array], model: Array, job: Job, options: Options, kind: Kind
 ) -> ArrayResult:
-    shared = SharedFunction(function, model, options, kind is Kind.SUM)
+    shared = SharedFunction(function, model, options)
     results = _Results(shared, options, kind)
     zero = Estimate(options.work.zero, -INF, Method.DIRECT)
     with shared.noting_overflow():

@@ -8,19 +8,18 @@ from .._core.estimate import Estimate, Method
 from .._core.numbers import INF
 from .._core.options import Options
 from .._input.keywords import read_options
-from .._input.sizes import listed_powers
-from .._problems.data import from_feed, limit_of_data
+from .._problems.data import limit_of_data, of_items
 from .._problems.limits import limit_of_sequence
-from .._problems.richardson import MOST_POINTS
-from .._problems.sizes import limit_at_sizes
 from .._problems.sums import Function, sum_over
+from .._problems.vectors import Vectors
 from .._result import Result
 from .._terms.axis import integers, read_axis
 from .._terms.feed import Feed
-from .arrays import from_formulas, from_function, from_items
+from .arrays import Plan, from_formulas, from_function, from_items
 from .formulas import limit_of_formula, total_of_formula
-from .inputs import finite_members, is_array_of_formulas, is_formula, is_function
+from .inputs import is_array_of_formulas, is_formula, is_function
 from .messages import Kind
+from .sizes import at_sizes
 
 
 def sum_series(
@@ -60,7 +59,7 @@ def sum_series(
         return from_function(terms, lambda f, each: sum_over(f, indices, each), settings, Kind.SUM)
     if interval is not None:
         raise TypeError("interval goes with a function; terms is an iterable of the first terms")
-    return from_items("terms", terms, _sum_of_data, settings, Kind.SUM, axis)
+    return from_items("terms", terms, _sum_of_data, settings, Kind.SUM, axis, _vectors(False))
 
 
 def extrapolate(
@@ -70,6 +69,7 @@ def extrapolate(
     sizes: Any = None,
     step_sizes: Any = None,
     powers: Any = None,
+    errors: Any = None,
     axis: int | None = None,
     **options: Any,
 ) -> Result:
@@ -91,10 +91,17 @@ def extrapolate(
 
     >>> extrapolate([7 + 3600 // n**2 for n in (2, 3, 5, 12)], sizes=[2, 3, 5, 12], powers=2).value
     mpf('7.0')
+
+    Values with the standard errors ``errors`` are fitted by weighted least squares. One number
+    serves for all.
+
+    >>> result = extrapolate([1.26, 1.12, 1.07, 1.03], sizes=[4, 8, 16, 32], powers=1, errors=0.01)
+    >>> result.method, round(float(result), 3)
+    ('least squares', 0.997)
     """
     settings = read_options(m=m, **options)
-    if sizes is not None or step_sizes is not None or powers is not None:
-        return _at_sizes(sequence, sizes, step_sizes, powers, axis, settings)
+    if any(x is not None for x in (sizes, step_sizes, powers, errors)):
+        return at_sizes(sequence, sizes, step_sizes, powers, errors, axis, settings)
     if is_formula(sequence):
         _refuse_axis(axis)
         return limit_of_formula(sequence, settings)
@@ -104,28 +111,13 @@ def extrapolate(
     if is_function(sequence):
         _refuse_axis(axis)
         return from_function(sequence, _limit_of_function, settings, Kind.LIMIT)
-    return from_items("sequence", sequence, limit_of_data, settings, Kind.LIMIT, axis)
+    return from_items(
+        "sequence", sequence, limit_of_data, settings, Kind.LIMIT, axis, _vectors(True)
+    )
 
 
-def _at_sizes(
-    values: Any, sizes: Any, step_sizes: Any, powers: Any, axis: int | None, options: Options
-) -> Result:
-    if (sizes is None) == (step_sizes is None):
-        raise TypeError("give either sizes or step_sizes" + " with powers" * (sizes is None))
-    if options.m:
-        raise TypeError("m cannot go with sizes or step_sizes: the ε-table takes no sizes")
-    name = "step_sizes" if sizes is None else "sizes"
-    given = finite_members(name, step_sizes if sizes is None else sizes)
-    listed = None if powers is None else listed_powers(powers, MOST_POINTS)
-    if is_formula(values):
-        values = finite_members("sequence", values)
-    elif is_function(values):
-        values = [values(x) for x in given]
-
-    def job(items: Any, each: Options) -> Estimate:
-        return limit_at_sizes(items, name, given, listed, each)
-
-    return from_items("sequence", values, job, options, Kind.LIMIT, axis)
+def _vectors(are_members: bool) -> Plan:
+    return lambda shared, job, options: Vectors(shared, job, options, are_members).estimate
 
 
 def _refuse_axis(axis: int | None) -> None:
@@ -140,7 +132,7 @@ def _limit_of_function(f: Function, options: Options) -> Estimate:
 def _sum_of_data(terms: Any, options: Options) -> Estimate:
     feed = Feed("terms", terms, options)
     try:
-        return from_feed(feed)
+        return of_items(feed, are_members=False)
     except ValueError as error:  # extrapolation refuses an infinite item, but a sum may have one
         refusal = error
     if (infinity := feed.infinite_sum()) is None:

@@ -1,14 +1,16 @@
-"""Reading the sizes or steps at which values were computed, and the powers in their error."""
+"""Reading the sizes or steps at which values were computed, their errors, and their powers."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
-from itertools import islice
-from typing import Any
+from itertools import chain, islice
+from typing import Any, NamedTuple
 
-from .._core.numbers import Context, Number, is_complex
-from .containers import iterate
+from .._core.numbers import Context, Number, is_complex, size
+from .arrays import Array, split
+from .containers import ItemsAreArrays, iterate
 from .reading import read_all, read_finite
+from .tables import items_along
 from .text import TEXT
 
 
@@ -23,13 +25,55 @@ def read_steps(ctx: Context, name: str, given: list[Any]) -> list[Number]:
     return [1 / x for x in values] if name == "sizes" else values
 
 
+def _is_single(x: Any) -> bool:
+    """Whether ``x`` is one number, where a list of them may stand."""
+    return isinstance(x, TEXT) or not isinstance(x, Iterable) or getattr(x, "ndim", 1) == 0
+
+
+class ErrorBars(NamedTuple):
+    """For each value its standard error: a number, or an array with one for each entry."""
+
+    rows: list[Array]
+
+    @staticmethod
+    def read(errors: Any, count: int, name: str, axis: Any) -> ErrorBars:
+        """``name`` is that of the ``count`` sizes or steps."""
+        if _is_single(errors):
+            items = [errors] * count
+        elif axis is not None and len(split(errors, "errors").shape) > 1:
+            items = items_along("errors", errors, axis) or []
+        else:
+            try:
+                items = [*islice(iterate("errors", errors), count + 1)]
+            except ItemsAreArrays as arrays:
+                items = [*islice(chain(arrays.first, arrays.rest), count + 1)]
+        if len(items) != count:
+            amount = len(items) if len(items) < count else "more"
+            raise ValueError(f"there are {count} {name}, but {amount} errors")
+        return ErrorBars([split(x, f"errors[{i}]") for i, x in enumerate(items)])
+
+    def of_entry(self, shape: tuple[int, ...], position: int) -> ErrorBars:
+        """Those of one entry, if the values have this shape."""
+        for i, row in enumerate(self.rows):
+            if row.shape not in ((), shape):
+                found = f"have the shape {shape}" if shape else "are single numbers"
+                raise ValueError(f"errors[{i}] has the shape {row.shape}, but the values {found}")
+        return ErrorBars([split(x.entries[position], "") if x.shape else x for x in self.rows])
+
+    def sizes(self, ctx: Context) -> list[float]:
+        given = [row.entries[0] for row in self.of_entry((), 0).rows]
+        errors = read_all(ctx, given, "errors")
+        for i, x in enumerate(errors):
+            if is_complex(x) or x < 0:
+                raise ValueError(
+                    f"errors must be real and not negative, but errors[{i}] is {given[i]}"
+                )
+        return [*map(size, errors)]
+
+
 def listed_powers(powers: Any, count: int) -> list[tuple[Any, int]]:
     """The first powers, each as a number that the user gave and the multiple that it stands for."""
-    if (
-        isinstance(powers, TEXT)
-        or not isinstance(powers, Iterable)
-        or getattr(powers, "ndim", 1) == 0
-    ):
+    if _is_single(powers):
         return [(powers, multiple) for multiple in range(1, count + 1)]
     return [(x, 1) for x in islice(iterate("powers", powers), count)]
 

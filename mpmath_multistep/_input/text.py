@@ -70,6 +70,8 @@ class Part(NamedTuple):
     radius: float | None = None
     #: Bare digits, which among decimals may be one that has lost its zeros.
     is_integer: bool = False
+    #: The radius is an uncertainty, as in 39.815(9), and no precision mark.
+    has_bar: bool = False
 
     @property
     def size(self) -> float:
@@ -108,6 +110,12 @@ def is_number(text: str) -> bool:
     except ValueError:
         return False
     return True
+
+
+def has_error_bar(x: object) -> bool:
+    """Whether ``x`` is a number that is written with its uncertainty."""
+    parts = parse(x) if isinstance(x, TEXT) else ()
+    return isinstance(parts, tuple) and any(part.has_bar for part in parts)
 
 
 def written_digits(parts: Written) -> int:
@@ -166,7 +174,8 @@ def _parse(entry: str) -> Written | float:
 def _with_uncertainty(value: Written | float, doubt: Written | float) -> Written:
     if isinstance(value, float) or isinstance(doubt, float) or len(doubt) > 1:
         raise ValueError("a number and its uncertainty must be finite, and the uncertainty real")
-    return tuple(part._replace(radius=doubt[0].size, digits=0, is_integer=False) for part in value)
+    radius = doubt[0].size
+    return tuple(x._replace(radius=radius, digits=0, is_integer=False, has_bar=True) for x in value)
 
 
 def _inside(ends: str, text: str) -> str:
@@ -194,9 +203,8 @@ def _part(term: re.Match[str]) -> Part:
     if doubt := term["doubt"]:
         # It counts in units of the last digit, unless it has a decimal point of its own.
         unit = power if "." in doubt else part.exponent
-        return part._replace(
-            radius=math.log2(float(doubt)) + unit * BITS_PER_DIGIT if float(doubt) else -INF
-        )
+        radius = math.log2(float(doubt)) + unit * BITS_PER_DIGIT if float(doubt) else -INF
+        return part._replace(radius=radius, has_bar=True)
     if term["decimals"] is None and term["times"] in (None, "*^"):
         return part._replace(is_integer=not term["times"])
     return part._replace(digits=Decimal(digits).adjusted() + 1)

@@ -9,6 +9,7 @@ from typing import Any
 from .._core.estimate import Cause, Estimate
 from .._core.numbers import INF, size
 from .._core.options import Options
+from .._extrapolation.lists.choice import has_digits, unless_wild
 from .._extrapolation.lists.routes import ROUTES, Routes, from_data
 from .._extrapolation.margins import ZERO_BITS
 from .._extrapolation.run import LEAST_PROGRESS, NEAR_ZERO_BITS
@@ -29,8 +30,19 @@ MOST_REFUTATIONS = 3
 
 
 def limit_of_data(members: Any, options: Options) -> Estimate:
-    feed = Feed("sequence", members, options)
-    return from_feed(feed, lambda data: data._replace(are_members=True))
+    return of_items(Feed("sequence", members, options), are_members=True)
+
+
+def of_items(feed: Feed, are_members: bool) -> Estimate:
+    """The limit of members or the sum of terms, with a value that is not wild."""
+    estimate = from_feed(feed, lambda data: data._replace(are_members=are_members))
+    if has_digits(estimate) or len(feed.items) < 2:
+        return estimate
+    values = feed.data().values
+    last = values[-1] if are_members else feed.options.work.fsum(values)
+    return unless_wild(
+        estimate, values[-2] if are_members else last - values[-1], last, feed.options
+    )
 
 
 def from_feed(feed: Feed, shape: Callable[[Data], Data] = lambda data: data) -> Estimate:

@@ -37,7 +37,7 @@ def _multiples(p: Number, count: int) -> list[Number]:
     return [p * (j + 1) for j in range(count)]
 
 
-_PATTERNS: tuple[Pattern, ...] = (
+PATTERNS: tuple[Pattern, ...] = (
     _multiples,
     lambda p, count: [p + j for j in range(count)],
     lambda p, count: [p + 2 * j for j in range(count)],
@@ -84,7 +84,7 @@ def _free_fits(ctx: Context, points: Sequence[Point]) -> Iterator[tuple[Pattern,
         wide = list(points[-FREE_POINTS[-1] :])
     if len(wide) < RUN_LENGTH or not LOWEST < (start := _apparent_power(wide)) < HIGHEST:
         return
-    for pattern in _PATTERNS:
+    for pattern in PATTERNS:
         lengths = sorted({min(len(wide), length) for length in FREE_POINTS})
         found = [_with_free_power(ctx, wide[-length:], pattern, start) for length in lengths]
         if any(found):

@@ -9,15 +9,18 @@ from typing import Any
 from .._core.estimate import Cause, Estimate, Method
 from .._core.numbers import INF, Context, Number, size, size_of_pair
 from .._core.options import Options
+from .._extrapolation.lists.choice import with_smaller_error
 from .._extrapolation.lists.routes import TABLE_ROUTES
 from .._extrapolation.margins import GUARD_BITS
 from .._extrapolation.refinement_run import RUN_LENGTH
 from .._extrapolation.run import ERROR_SLACK
 from .._input.containers import is_collection
-from .._input.sizes import read_powers, read_steps
+from .._input.sizes import ErrorBars, read_powers, read_steps
+from .._input.text import has_error_bar
 from .._terms.data import Data
 from .._terms.feed import Feed
 from .data import from_reader
+from .fitted import fitted
 from .power_search import searched
 from .richardson import Fit, Point, with_powers
 
@@ -37,14 +40,21 @@ _NAMED_POWERS = {"whole ": [1, 2, 3], "even ": [2, 4, 6]}
 
 
 def limit_at_sizes(
-    values: Any, name: str, sizes: list[Any], powers: list[Any] | None, options: Options
+    values: Any,
+    errors: ErrorBars | None,
+    name: str,
+    sizes: list[Any],
+    powers: list[Any] | None,
+    options: Options,
 ) -> Estimate:
     """``name`` is "sizes" or "step_sizes", and ``powers`` are as ``listed_powers`` gives them."""
     ctx = options.work
     ctx.prec = 3 * options.prec + 2 * GUARD_BITS  # a high order loses more bits than it gains
     steps = read_steps(ctx, name, sizes)
     given = None if powers is None else read_powers(ctx, powers)
-    data = _read_values(values, name, len(sizes), options)
+    data, has_bars = _read_values(values, errors, name, len(sizes), options)
+    if has_bars:
+        return fitted(steps, data, given, name, options)
     points = _ordered(ctx, steps, data, name, sizes)
 
     if given:
@@ -59,13 +69,21 @@ def limit_at_sizes(
     return estimate._replace(terms=len(points), exponent=data.exponent)
 
 
-def _read_values(values: Any, name: str, count: int, options: Options) -> Data:
+def _read_values(
+    values: Any, errors: ErrorBars | None, name: str, count: int, options: Options
+) -> tuple[Data, bool]:
+    """The values, and whether their noise is a standard error. An error of 0 states nothing."""
     feed = Feed("sequence", values, options._replace(maxterms=count + 1, has_maxterms=False))
     feed.read(count + 1)
     if (found := len(feed.items)) != count:
         amount = found if found < count or is_collection(values) else "more"
         raise ValueError(f"there are {count} {name}, but {amount} values")
-    return feed.data()
+    data = feed.data()
+    if errors is None:
+        return data, options.data_bits is None and any(map(has_error_bar, feed.items))
+    stated = errors.sizes(options.work)
+    noise = [s - data.exponent if s > -INF else x for s, x in zip(stated, data.noise, strict=True)]
+    return data._replace(noise=noise), max(stated) > -INF
 
 
 def _estimate(fit: Fit, points: Sequence[Point], options: Options) -> Estimate:
@@ -93,8 +111,7 @@ def _or_by_table(estimate: Estimate, points: Sequence[Point], options: Options) 
     other = from_reader(lambda: data, options, TABLE_ROUTES)
     if other.diverges:
         return estimate
-    best, rest = sorted((estimate, other), key=lambda x: x.error)
-    return best if best.agrees_with(rest) else best.covering(rest)._replace(cause=Cause.FEW_DATA)
+    return with_smaller_error(estimate, other)
 
 
 def _ordered(
@@ -109,7 +126,7 @@ def _ordered(
         if size(twin.value - value) > size_of_pair(twin.noise, point.noise):
             raise ValueError(
                 f"{name} holds {given} twice, with the different values {ctx.nstr(twin.value, 17)} "
-                f"and {ctx.nstr(value, 17)}. Keep one of them, or their mean"
+                f"and {ctx.nstr(value, 17)}. Keep one of them, or give errors"
             )
     return [points[step] for step in sorted(points, reverse=True)]
 

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Callable, Iterator
-from itertools import count, islice
 from typing import Any
 
 from .._input.arrays import Array, split
@@ -49,43 +49,44 @@ class Entries:
             raise Misfit(str(error)) from None
 
 
+def _plain(x: Any) -> Any:
+    return float(x) if isinstance(x, float) else x  # Python's are read quicker than NumPy's
+
+
 class SharedItems(Entries):
     """Reads a collection or an iterator of arrays once, and no further than some entry asks."""
 
     def __init__(self, name: str, first: list[Any], rest: Iterator[Any] | None = None) -> None:
         arrays = [split(x, f"{name}[{i}]") for i, x in enumerate(first)]
         super().__init__(next(array for array in arrays if array.shape))
-        self._name, self._rest = name, rest
+        self.name, self._rest = name, rest
         self._rows: list[Any] = []
         for array in arrays:
             self._append(array)
 
     def entry(self, position: int) -> Any:
         """A list if the arrays are all known, and otherwise an iterator."""
-        numbers = self._numbers(position)
-        return numbers if self._rest else list(numbers)
+        return self._numbers(position) if self._rest else self.known(position)
 
-    def read(self, length: int) -> int:
-        """Have so many arrays, if there are that many. The result is how many we have."""
-        while len(self._rows) < length and self._read_next():
-            pass
+    @property
+    def count(self) -> int:
+        """How many arrays have been read."""
         return len(self._rows)
 
     def known(self, position: int) -> list[Any]:
         """One entry of the arrays that have been read."""
-        return list(islice(self._numbers(position), len(self._rows)))
+        return [_plain(row[position]) for row in self._rows]
 
     def _numbers(self, position: int) -> Iterator[Any]:
-        for n in count():
+        for n in itertools.count():
             if n == len(self._rows) and not self._read_next():
                 return
-            x = self._rows[n][position]
-            yield float(x) if isinstance(x, float) else x  # Python's are read quicker than NumPy's
+            yield _plain(self._rows[n][position])
 
     def _read_next(self) -> bool:
         try:
             for item in self._rest or ():
-                self._append(split(item, f"{self._name}[{len(self._rows)}]"))
+                self._append(split(item, f"{self.name}[{len(self._rows)}]"))
                 return True
         except (ValueError, ArithmeticError) as error:
             self._note(error)
@@ -93,4 +94,4 @@ class SharedItems(Entries):
         return False
 
     def _append(self, array: Array) -> None:
-        self._rows.append(self._fitted(array, lambda: f"{self._name}[{len(self._rows)}]").entries)
+        self._rows.append(self._fitted(array, lambda: f"{self.name}[{len(self._rows)}]").entries)
