@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
 from .._core.estimate import Cause, Estimate, Method
-from .._core.numbers import INF, Context, Number, size, size_of_pair
+from .._core.numbers import INF, Context, Number, size, size_of_pair, size_of_sum
 from .._core.options import Options
 from .._extrapolation.lists.choice import with_smaller_error
 from .._extrapolation.lists.routes import TABLE_ROUTES
 from .._extrapolation.margins import GUARD_BITS
-from .._extrapolation.refinement_run import RUN_LENGTH
+from .._extrapolation.refinement_run import RUN_LENGTH, refinement_error
 from .._extrapolation.run import ERROR_SLACK
 from .._input.containers import is_collection
 from .._input.sizes import ErrorBars, read_powers, read_steps
@@ -20,6 +21,7 @@ from .._input.text import has_error_bar
 from .._terms.data import Data
 from .._terms.feed import Feed
 from .data import from_reader
+from .error_bars import OWN_SIGMAS
 from .fitted import fitted
 from .power_search import searched
 from .richardson import Fit, Point, with_powers
@@ -29,6 +31,13 @@ FEW_POINTS = 5
 
 #: A fit whose error is within so many bits of the least may as well be the right one.
 RIVAL_BITS = 2
+
+#: Values with error bars are interpolated only if that lowers the error by so many bits, which
+#: noise alone hardly does.
+CLEAR_GAIN_BITS = 4
+
+#: Three values show one power. Above this one, they may instead be about to turn round.
+HIGHEST_OF_THREE = 2
 
 #: Differences or ratios of sizes are constant if they are so to this many bits.
 EVEN_BITS = 40
@@ -53,14 +62,36 @@ def limit_at_sizes(
     steps = read_steps(ctx, name, sizes)
     given = None if powers is None else read_powers(ctx, powers)
     data, has_bars = _read_values(values, errors, name, len(sizes), options)
-    if has_bars:
-        return fitted(steps, data, given, name, options)
-    points = _ordered(ctx, steps, data, name, sizes)
+    if not has_bars:
+        return _interpolated(steps, data, given, name, sizes, options)
+    with ctx.workprec(ctx.prec):
+        fit = fitted(steps, data, given, name, options)
+    if given or len(steps) <= FEW_POINTS or len(set(steps)) < len(steps):
+        return fit
+    # Very precise values can show powers that no fit tries, or an exponential.
+    bounded = data._replace(noise=[s + math.log2(OWN_SIGMAS) for s in data.noise])
+    other = _interpolated(steps, bounded, None, name, sizes, options)
+    return with_smaller_error(fit, other) if other.error < fit.error - CLEAR_GAIN_BITS else fit
 
+
+def _interpolated(
+    steps: list[Number],
+    data: Data,
+    given: Sequence[Number] | None,
+    name: str,
+    sizes: list[Any],
+    options: Options,
+) -> Estimate:
+    """The noise of ``data`` is a bound."""
+    ctx = options.work
+    points = _ordered(ctx, steps, data, name, sizes)
     if given:
-        estimate = _estimate(_best([*with_powers(ctx, points, given)]), points, options)
+        found = [*with_powers(ctx, points, given)]
+        estimate = _estimate(_with_further_powers(_best(found), found), points, options)
     else:
-        best = _best([*searched(ctx, points)])
+        found = [fit] if (fit := _aitken(points)) else [*searched(ctx, points)]
+        if (best := _best(found)).powers:  # without a leading power, the next is a mere guess
+            best = _with_further_powers(best, found)
         estimate = _estimate(best, points, options)._replace(detail=_found(best, name))
     if _runs_away(points, estimate.error) and not (given and len(points) <= FEW_POINTS):
         estimate = estimate._replace(error=INF, cause=Cause.DIVERGES, detail="")
@@ -100,9 +131,33 @@ def _are_evenly_spaced(points: Sequence[Point]) -> bool:
     """Whether the sizes have a constant difference or a constant ratio."""
     differences = [1 / b.step - 1 / a.step for a, b in pairwise(points)]
     ratios = [a.step / b.step for a, b in pairwise(points)]
-    return len(points) > FEW_POINTS and any(
-        all(size(x / gaps[0] - 1) < -EVEN_BITS for x in gaps) for gaps in (differences, ratios)
-    )
+    return len(points) > FEW_POINTS and (_is_constant(differences) or _is_constant(ratios))
+
+
+def _is_constant(gaps: Sequence[Number]) -> bool:
+    return all(size(x / gaps[0] - 1) < -EVEN_BITS for x in gaps)
+
+
+def _aitken(points: Sequence[Point]) -> Fit | None:
+    """a + b·h^p through three values at a constant ratio of steps, if they draw together.
+
+    Nothing checks p, so the error is that of the finest value plus the distance from it.
+    """
+    if len(points) != 3 or not _is_constant(
+        ratios := [a.step / b.step for a, b in pairwise(points)]
+    ):
+        return None
+    first, second = (b.value - a.value for a, b in pairwise(points))
+    noise = max(x.noise for x in points)
+    if size(second) <= noise + 1 or size(first) <= size_of_pair(size(second), noise + 2):
+        return None
+    rate, width = second / first, size(ratios[0])
+    move = second * rate / (1 - rate)
+    noise += 2 * size((1 + abs(rate)) / (1 - rate))
+    changes, t = [size(first), size(second)], [0, width, 2 * width]
+    left = refinement_error(changes, t, -INF, HIGHEST_OF_THREE, HIGHEST_OF_THREE)
+    error = size_of_sum((left, size(move), noise)) if rate.real > 0 else INF
+    return Fit(points[-1].value + move, error, noise, [-size(rate) / width], size(second))
 
 
 def _or_by_table(estimate: Estimate, points: Sequence[Point], options: Options) -> Estimate:
@@ -152,7 +207,7 @@ def _best(found: Sequence[Fit]) -> Fit:
         gap = size(fit.value - best.value)
         if gap > size_of_pair(fit.error, best.error) or fit.error < best.error + RIVAL_BITS:
             error = max(error, gap + 1)
-    return _with_further_powers(best._replace(error=error), found)
+    return best._replace(error=error)
 
 
 def _with_further_powers(best: Fit, found: Sequence[Fit]) -> Fit:
@@ -160,8 +215,7 @@ def _with_further_powers(best: Fit, found: Sequence[Fit]) -> Fit:
     further = [
         (fit, gap)
         for fit in found
-        if best.powers
-        and fit.powers[:-1] == best.powers
+        if fit.powers[:-1] == best.powers
         and fit.noise < (gap := size(fit.value - best.value)) < best.error
     ]
     if not further:

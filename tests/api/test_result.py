@@ -105,9 +105,9 @@ def test_pickles_of_format_2_open():
 
 
 def test_a_newer_format_is_refused():
-    restore, (_, state) = log2().__reduce__()
+    restore, (version, state) = log2().__reduce__()
     with pytest.raises(ValueError, match="upgrade"):
-        restore(3, state)
+        restore(version + 1, state)
 
 
 @pytest.fixture
