@@ -14,7 +14,7 @@ def linear(A, b, count, start=None):
     start = np.zeros(len(b)) if start is None else start
     limit = np.linalg.solve(np.eye(len(b)) - A, b)
     for _ in range(2):  # iterative refinement, so that the limit is right to its last bit
-        rest = b + A.astype(np.longdouble) @ limit - limit
+        rest = b + A.astype(np.result_type(A, np.longdouble)) @ limit - limit
         limit = limit + np.linalg.solve(np.eye(len(b)) - A, rest.astype(limit.dtype))
     return iterated(lambda x: A @ x + b, start, count), limit
 

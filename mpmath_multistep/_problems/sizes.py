@@ -66,11 +66,13 @@ def limit_at_sizes(
         return _interpolated(steps, data, given, name, sizes, options)
     with ctx.workprec(ctx.prec):
         fit = fitted(steps, data, given, name, options)
-    if given or len(steps) <= FEW_POINTS or len(set(steps)) < len(steps):
+    if given or fit.cause is Cause.DIVERGES or len(set(steps)) < len(steps):
         return fit
-    # Very precise values can show powers that no fit tries, or an exponential.
+    # Very precise values can show powers that no fit tries, an exponential, or growth.
     bounded = data._replace(noise=[s + math.log2(OWN_SIGMAS) for s in data.noise])
     other = _interpolated(steps, bounded, None, name, sizes, options)
+    if other.cause is Cause.DIVERGES:
+        return other
     return with_smaller_error(fit, other) if other.error < fit.error - CLEAR_GAIN_BITS else fit
 
 

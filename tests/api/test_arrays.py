@@ -97,6 +97,43 @@ def test_functions_that_take_only_some_types_of_index():
         assert_entries(ms.sum_series(term, [0, inf]), truths, 12)
 
 
+def test_an_entry_that_is_always_zero():
+    x = np.array([0.0, 1.0, 2.0])
+    result = ms.sum_series(lambda k: np.sin(k * x) / k, [1, inf], tol=1e-12)
+    assert (result.converged, result.value[0]) == (True, 0)
+    assert result.value[1:] == pytest.approx((np.pi - x[1:]) / 2, rel=1e-12)
+
+
+def test_zeros_of_a_triangular_matrix_take_no_far_terms():
+    T = matrix([[1, 2, 3], [0, 0.5, 1], [0, 0, -1]])
+    f = Counted(lambda k: T**k / fac(k))
+    result = ms.sum_series(f, [0, inf])
+    assert (result.converged, max(f.calls) < 10**5, len(f.calls) < 200) == (True, True, True)
+    assert mp.mnorm(result.value - expm(T), 1) < 1e-14
+
+
+@pytest.mark.parametrize("start", [40, 200, 900])
+def test_an_entry_that_starts_late_is_not_taken_for_zero(start):
+    result = ms.sum_series(lambda k: [0, 2**-k, 1 / k**2 if k >= start else 0], [1, inf])
+    assert_right(result.value[2], lambda: zeta(2, start))
+
+
+def test_more_entries_take_no_more_calls():
+    calls = []
+    for copies in (2, 40):
+        f = Counted(lambda k, x=np.tile(X, copies): x**k / fac(k))  # noqa: B008
+        assert ms.sum_series(f, [0, inf]).converged
+        calls.append(len(f.calls))
+    assert calls[1] <= calls[0]
+
+
+def test_too_many_entries_are_refused_at_once():
+    f = Counted(lambda k: np.ones(100_001) / 2**k)
+    with pytest.raises(ValueError, match="more than 100,000 entries"):
+        ms.sum_series(f, [0, inf])
+    assert len(f.calls) < 5
+
+
 def test_a_full_store_changes_nothing(monkeypatch):
     expected = ms.sum_series(lambda k: X**k / fac(k), [0, inf])
     monkeypatch.setattr(shared_function, "MOST_STORED_BYTES", 5000)

@@ -94,6 +94,37 @@ def test_too_few_values_claim_nothing():
     assert ms.extrapolate(floats(chain, UNEVEN[:3]), sizes=UNEVEN[:3]).error == inf
 
 
+def test_a_given_power_is_removed_even_if_the_values_hardly_follow_it():
+    helium = [-2.887595, -2.900232, -2.902411, -2.903152, -2.903432]
+    result = ms.extrapolate(helium, sizes=[2, 3, 4, 5, 6], powers=[3])
+    assert float(result) == pytest.approx((216 * helium[4] - 125 * helium[3]) / 91, abs=1e-12)
+    assert_covers(result, lambda: mpf("-2.903724"))
+
+
+@pytest.mark.parametrize(("c", "is_bounded"), [(1.727, True), (1.76, False)])
+def test_three_values_at_a_constant_ratio_give_aitkens(c, is_bounded):
+    a, b = 1.859, 1.754
+    result = ms.extrapolate([a, b, c], step_sizes=[1, 0.5, 0.25])
+    assert float(result) == pytest.approx((a * c - b * b) / (a - 2 * b + c), abs=1e-12)
+    assert (result.error < a - b) == is_bounded
+
+
+@pytest.mark.sweep
+def test_the_error_of_three_values_is_seldom_too_small():
+    source, factors = random.Random(11), []
+    for _ in range(1000):
+        start, ratio = source.choice([1, 2, 3, 4, 8, 16]), source.choice([2, 3])
+        sizes = [start * ratio**j for j in range(3)]
+        with mp.workdps(40):
+            f, limit, _ = source.choice([*problems(mpf(source.random())).values()])
+            values = [f(mpf(n)) for n in sizes]
+        result = ms.extrapolate(values, sizes=sizes)
+        factors.append(error_of(result.value, lambda limit=limit: limit) / result.error)
+    print(sum(x > 1 for x in factors), max(factors), sum(x > 0 for x in factors))
+    assert max(factors) <= 10
+    assert sum(x > 1 for x in factors) <= 10
+
+
 def test_forms_that_mean_the_same():
     values = floats(chain, UNEVEN)
     expected = ms.extrapolate(values, sizes=UNEVEN, powers=2)
