@@ -97,7 +97,7 @@ def extrapolate(
 
     >>> result = extrapolate([1.26, 1.12, 1.07, 1.03], sizes=[4, 8, 16, 32], powers=1, errors=0.01)
     >>> result.method, round(float(result), 3)
-    ('least squares', 0.997)
+    ('least squares', 0.999)
     """
     settings = read_options(m=m, **options)
     if any(x is not None for x in (sizes, step_sizes, powers, errors)):

@@ -33,7 +33,7 @@ GUARD_BITS = 16
 #: Added to the size of the magnified residual: the slowest mode is the last to show.
 SAFETY = 2.0
 
-#: A residual that is not so many bits below the last step may hold modes that have not shown yet.
+#: A residual that is not so many bits below the later steps may hold modes that have not shown yet.
 LEAST_FALL = 3
 
 #: Estimates that have not settled so many bits below their distance from the last member may be
@@ -185,7 +185,8 @@ class _Run:
         if settling > self.noise + NOISE_BITS:
             settling += max(0.0, min(settling - moved + SETTLED_BITS, MOST_DOUBT))
         self.error = max(self.magnified, settling)
-        if residuals[-1] > max(max(steps[-2:]) - LEAST_FALL, noise[-1] + NOISE_BITS):
+        recent = max(steps[(len(steps) - 1) // 2 :])
+        if residuals[-1] > max(recent - LEAST_FALL, noise[-1] + NOISE_BITS):
             self.error = INF
         #: The estimate may be further off than the last member.
         self.is_wild = self.magnified > moved
