@@ -118,20 +118,20 @@ def test_an_entry_that_starts_late_is_not_taken_for_zero(start):
     assert_right(result.value[2], lambda: zeta(2, start))
 
 
-def test_more_entries_take_no_more_calls():
-    calls = []
-    for copies in (2, 40):
-        f = Counted(lambda k, x=np.tile(X, copies): x**k / fac(k))  # noqa: B008
-        assert ms.sum_series(f, [0, inf]).converged
-        calls.append(len(f.calls))
-    assert calls[1] <= calls[0]
+def test_a_full_store_takes_a_pass_for_each_block_and_not_for_each_entry(monkeypatch):
+    x = np.linspace(0.5, 3, 200)
+    f = Counted(lambda k: x**k / fac(k))
+    expected, one_pass = ms.sum_series(f, [0, inf]), len(f.calls)
+    monkeypatch.setattr(shared_function, "MOST_STORED_BYTES", 250_000)
+    assert ms.sum_series(f, [0, inf]).tolist() == expected.tolist()
+    assert 2.2 * one_pass < len(f.calls) < 10 * one_pass
 
 
 def test_too_many_entries_are_refused_at_once():
     f = Counted(lambda k: np.ones(100_001) / 2**k)
     with pytest.raises(ValueError, match="more than 100,000 entries"):
         ms.sum_series(f, [0, inf])
-    assert len(f.calls) < 5
+    assert len(f.calls) < 10  # those that find the type of the index
 
 
 def test_a_full_store_changes_nothing(monkeypatch):
