@@ -24,6 +24,10 @@ TRIED_ENTRIES = 9
 #: If a third of those gain so many bits alone, as where each has modes of its own, all are tried.
 WORTHWHILE_BITS = 10
 
+#: An entry that first changes after this share of the members is late: its answer takes as long
+#: again to reach the others, and longer to show.
+LATE_SHARE = 1 / 3
+
 
 class Vectors:
     """``alone`` extrapolates the items of one entry."""
@@ -49,8 +53,11 @@ class Vectors:
             if (together := self._together(position)) and (is_enough or self._is_met(together)):
                 return together
         own = self._alone(position)
-        if self._is_met(own) or not (together := self._together(position)):
+        is_misled = self._is_spreading and not (self._is_met(own) and self._start(position))
+        if (self._is_met(own) and not is_misled) or not (together := self._together(position)):
             return own
+        if is_misled:
+            return together
         return with_smaller_error(together, own.unscaled(self._options.work))
 
     def _is_met(self, estimate: Estimate) -> bool:
@@ -63,6 +70,8 @@ class Vectors:
     def _is_enough(self) -> bool:
         """Whether the entries would gain little alone."""
         self._read_on()
+        if self._is_spreading:
+            return True
         gains = []
         for j in range(TRIED_ENTRIES):
             position = (2 * j + 1) * self._width // (2 * TRIED_ENTRIES)
@@ -71,6 +80,20 @@ class Vectors:
                 error = together.error if together.error < INF else size(own.value - together.value)
                 gains.append(own.error < error - WORTHWHILE_BITS)
         return 3 * sum(gains) < TRIED_ENTRIES
+
+    @cached_property
+    def _is_spreading(self) -> bool:
+        """Whether a change is still crossing the array, as that from the edge of a grid does.
+
+        Until it has come back, an entry alone tends to the limit for an endless array.
+        """
+        late = max(FEWEST_STEPS - 1, LATE_SHARE * self._shared.count)
+        return self._are_members and any(self._start(i) >= late for i in range(self._width))
+
+    def _start(self, position: int) -> int:
+        """The first member in which an entry has changed, or 0."""
+        members = self._shared.known(position)
+        return next((n for n, x in enumerate(members) if x != members[0]), 0)
 
     def _read_on(self) -> None:
         """Double the items of an iterator for as long as that lowers the error."""

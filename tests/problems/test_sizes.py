@@ -120,7 +120,6 @@ def test_the_error_of_three_values_is_seldom_too_small():
             values = [f(mpf(n)) for n in sizes]
         result = ms.extrapolate(values, sizes=sizes)
         factors.append(error_of(result.value, lambda limit=limit: limit) / result.error)
-    print(sum(x > 1 for x in factors), max(factors), sum(x > 0 for x in factors))
     assert max(factors) <= 10
     assert sum(x > 1 for x in factors) <= 10
 

@@ -68,6 +68,13 @@ def test_complex_members_terms_and_iterators():
         assert max(result.error) < 1e-2
 
 
+@pytest.mark.parametrize("count", [20, 45])
+def test_entries_that_have_not_felt_the_far_end_are_not_trusted_alone(count):
+    members, limit = iterations.heated_end(30, count, np.random.default_rng(1))
+    result = ms.extrapolate(members)
+    assert all(true_errors(result, limit) <= result.error)
+
+
 def test_a_nan_spoils_no_other_entry():
     members, limit = iterations.pagerank(70, 30, np.random.default_rng(1))
     result = ms.extrapolate([np.append(x, np.nan) for x in members])
