@@ -16,9 +16,9 @@ from .._core.numbers import INF, Context, Number
 from .power_search import PATTERNS
 from .weighted_fits import LOWEST, Sample, WeightedFit
 
-#: One more order must lower χ² by this much, as it does by chance in one case of 600. A
+#: One more order must lower χ² by this much, as it does by chance in one case of 370. A
 #: needless power multiplies the standard error, and a faint one that is missed adds little to it.
-SIGNIFICANT = 10
+SIGNIFICANT = 9
 
 #: Added to χ² for each step that is left out, as in Akaike's criterion, and for leading powers
 #: that are neither 1 nor 2.
