@@ -6,7 +6,7 @@ import html
 import math
 import operator
 from collections.abc import Callable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import mpmath
@@ -15,10 +15,19 @@ from ._core.estimate import Method
 from ._core.numbers import BITS_PER_DIGIT, size
 from ._storage import check_version, pack, unpack
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
+
+#: An error is printed with so many digits.
+ERROR_DIGITS = 2
 
 #: Pairs of a count of terms and the digits reached with them.
 Progress = tuple[tuple[int, float], ...]
+
+#: The name of the step; for each value its step, itself, its error bar and whether it was used; and
+#: points on the fit, from the step 0 on.
+FitPicture = tuple[
+    str, tuple[tuple[float, float, float, bool], ...], tuple[tuple[float, float], ...]
+]
 
 
 class ConvergenceWarning(RuntimeWarning):
@@ -74,6 +83,7 @@ class Result:
     _dps: int = 15
     _estimates: Progress = ()
     _partial_sums: Progress = ()
+    _fit: FitPicture | None = None
 
     @property
     def digits(self) -> int:
@@ -105,25 +115,40 @@ class Result:
     def plot(self, ax: Any = None) -> Any:
         """Plot the digits reached against the terms used, on a matplotlib ``Axes``, and return it.
 
+        Values with error bars are shown themselves, with their fit.
+
         >>> ax = sum_series(lambda k: (-1) ** k / (k + 1), [0, mpmath.inf]).plot()
         >>> ax.get_xlabel()
         'terms used'
         """
-        from ._plots import plot_progress
+        from ._plots import plot_fit, plot_progress
 
+        if self._fit:
+            return plot_fit(*self._fit, float(self.error), ax)
         return plot_progress(self._estimates, self._partial_sums, self._label(), ax)
+
+    def _without_plot(self) -> Result:
+        has_plot = self._estimates or self._partial_sums or self._fit
+        return replace(self, _estimates=(), _partial_sums=(), _fit=None) if has_plot else self
 
     def _label(self) -> str:
         has_m = self.method in (Method.EPSILON.value, Result.method)
         return f"{self.method}, m = {self.m}" if has_m else self.method
 
     def _shown_value(self) -> str:
-        if not self.digits and not mpmath.isinf(self.value):
-            return "0" if self.converged else "?"
-        return str(mpmath.nstr(mpmath.mp.convert(self.value), self.digits or 1, strip_zeros=False))
+        """The value down to the place of the error's first digit, within the precision."""
+        value = mpmath.mp.convert(self.value)
+        if mpmath.isinf(value) or self.digits == self._dps:
+            return str(mpmath.nstr(value, self._dps, strip_zeros=False))
+        if not (mpmath.isfinite(self.error) and mpmath.isfinite(value)):
+            return "?"
+        place = _exponent(mpmath.mp.convert(self.error), ERROR_DIGITS)
+        real, imag = (_down_to(place, x, self._dps) for x in (value.real, value.imag))
+        return f"({real} + {imag}j)".replace("+ -", "- ") if value.imag else real
 
     def _shown_error(self) -> str:
-        return str(mpmath.nstr(mpmath.mp.convert(self.error), 2, min_fixed=0, max_fixed=0))
+        error = mpmath.mp.convert(self.error)
+        return str(mpmath.nstr(error, ERROR_DIGITS, min_fixed=0, max_fixed=0))
 
     def __str__(self) -> str:
         return f"{self._shown_value()} ± {self._shown_error()} ({self.message})"
@@ -182,6 +207,22 @@ class Result:
     __pow__, __rpow__ = on_value(operator.pow), on_value(operator.pow, True)
 
 
+def _down_to(place: int, x: Any, most: int) -> str:
+    """A real number whose last digit counts 10^place, unless that takes more than ``most``."""
+    if not x or _exponent(2 * x, most) < place:  # less than half a unit
+        return "0"
+    digits = _exponent(x, most) - place + 1
+    if 0 < digits < most:  # rounding may carry into a new digit, as from 0.9996 to 1.000
+        digits = _exponent(x, digits) - place + 1
+    text = str(mpmath.nstr(x, max(1, min(digits, most)), strip_zeros=False))
+    return text.replace(".e", "e").rstrip(".")
+
+
+def _exponent(x: Any, digits: int) -> int:
+    """The power of ten in ``x``, once it is rounded to so many digits."""
+    return int(mpmath.nstr(x, digits, min_fixed=0, max_fixed=0).partition("e")[2] or 0)
+
+
 def trusted_digits(value: Any, error: Any, dps: int) -> int:
     mp = mpmath.mp
     if not error:
@@ -195,5 +236,5 @@ def trusted_digits(value: Any, error: Any, dps: int) -> int:
 def restore(version: int, state: dict[str, Any]) -> Result:
     """Open a pickled ``Result``. Pickles name this function: it must keep name and module."""
     check_version("Result", version, FORMAT_VERSION)
-    # Format 1 has no method, which thus keeps its default.
+    # Format 1 has no method and format 2 no fit, which thus keep their defaults.
     return Result(**{**state, "value": unpack(state["value"]), "error": unpack(state["error"])})

@@ -2,22 +2,27 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
 from .._core.estimate import Cause, Estimate, Method
-from .._core.numbers import INF, Context, Number, size, size_of_pair
+from .._core.numbers import INF, Context, Number, size, size_of_pair, size_of_sum
 from .._core.options import Options
+from .._extrapolation.lists.choice import with_smaller_error
 from .._extrapolation.lists.routes import TABLE_ROUTES
 from .._extrapolation.margins import GUARD_BITS
-from .._extrapolation.refinement_run import RUN_LENGTH
+from .._extrapolation.refinement_run import RUN_LENGTH, refinement_error
 from .._extrapolation.run import ERROR_SLACK
 from .._input.containers import is_collection
-from .._input.sizes import read_powers, read_steps
+from .._input.sizes import ErrorBars, read_powers, read_steps
+from .._input.text import has_error_bar
 from .._terms.data import Data
 from .._terms.feed import Feed
 from .data import from_reader
+from .error_bars import OWN_SIGMAS
+from .fitted import fitted
 from .power_search import searched
 from .richardson import Fit, Point, with_powers
 
@@ -26,6 +31,13 @@ FEW_POINTS = 5
 
 #: A fit whose error is within so many bits of the least may as well be the right one.
 RIVAL_BITS = 2
+
+#: Values with error bars are interpolated only if that lowers the error by so many bits, which
+#: noise alone hardly does.
+CLEAR_GAIN_BITS = 4
+
+#: Three values show one power. Above this one, they may instead be about to turn round.
+HIGHEST_OF_THREE = 2
 
 #: Differences or ratios of sizes are constant if they are so to this many bits.
 EVEN_BITS = 40
@@ -37,20 +49,51 @@ _NAMED_POWERS = {"whole ": [1, 2, 3], "even ": [2, 4, 6]}
 
 
 def limit_at_sizes(
-    values: Any, name: str, sizes: list[Any], powers: list[Any] | None, options: Options
+    values: Any,
+    errors: ErrorBars | None,
+    name: str,
+    sizes: list[Any],
+    powers: list[Any] | None,
+    options: Options,
 ) -> Estimate:
     """``name`` is "sizes" or "step_sizes", and ``powers`` are as ``listed_powers`` gives them."""
     ctx = options.work
     ctx.prec = 3 * options.prec + 2 * GUARD_BITS  # a high order loses more bits than it gains
     steps = read_steps(ctx, name, sizes)
     given = None if powers is None else read_powers(ctx, powers)
-    data = _read_values(values, name, len(sizes), options)
-    points = _ordered(ctx, steps, data, name, sizes)
+    data, has_bars = _read_values(values, errors, name, len(sizes), options)
+    if not has_bars:
+        return _interpolated(steps, data, given, name, sizes, options)
+    with ctx.workprec(ctx.prec):
+        fit = fitted(steps, data, given, name, options)
+    if given or fit.cause is Cause.DIVERGES or len(set(steps)) < len(steps):
+        return fit
+    # Very precise values can show powers that no fit tries, an exponential, or growth.
+    bounded = data._replace(noise=[s + math.log2(OWN_SIGMAS) for s in data.noise])
+    other = _interpolated(steps, bounded, None, name, sizes, options)
+    if other.cause is Cause.DIVERGES:
+        return other
+    return with_smaller_error(fit, other) if other.error < fit.error - CLEAR_GAIN_BITS else fit
 
+
+def _interpolated(
+    steps: list[Number],
+    data: Data,
+    given: Sequence[Number] | None,
+    name: str,
+    sizes: list[Any],
+    options: Options,
+) -> Estimate:
+    """The noise of ``data`` is a bound."""
+    ctx = options.work
+    points = _ordered(ctx, steps, data, name, sizes)
     if given:
-        estimate = _estimate(_best([*with_powers(ctx, points, given)]), points, options)
+        found = [*with_powers(ctx, points, given)]
+        estimate = _estimate(_with_further_powers(_best(found), found), points, options)
     else:
-        best = _best([*searched(ctx, points)])
+        found = [fit] if (fit := _aitken(points)) else [*searched(ctx, points)]
+        if (best := _best(found)).powers:  # without a leading power, the next is a mere guess
+            best = _with_further_powers(best, found)
         estimate = _estimate(best, points, options)._replace(detail=_found(best, name))
     if _runs_away(points, estimate.error) and not (given and len(points) <= FEW_POINTS):
         estimate = estimate._replace(error=INF, cause=Cause.DIVERGES, detail="")
@@ -59,13 +102,21 @@ def limit_at_sizes(
     return estimate._replace(terms=len(points), exponent=data.exponent)
 
 
-def _read_values(values: Any, name: str, count: int, options: Options) -> Data:
+def _read_values(
+    values: Any, errors: ErrorBars | None, name: str, count: int, options: Options
+) -> tuple[Data, bool]:
+    """The values, and whether their noise is a standard error. An error of 0 states nothing."""
     feed = Feed("sequence", values, options._replace(maxterms=count + 1, has_maxterms=False))
     feed.read(count + 1)
     if (found := len(feed.items)) != count:
         amount = found if found < count or is_collection(values) else "more"
         raise ValueError(f"there are {count} {name}, but {amount} values")
-    return feed.data()
+    data = feed.data()
+    if errors is None:
+        return data, options.data_bits is None and any(map(has_error_bar, feed.items))
+    stated = errors.sizes(options.work)
+    noise = [s - data.exponent if s > -INF else x for s, x in zip(stated, data.noise, strict=True)]
+    return data._replace(noise=noise), max(stated) > -INF
 
 
 def _estimate(fit: Fit, points: Sequence[Point], options: Options) -> Estimate:
@@ -82,9 +133,33 @@ def _are_evenly_spaced(points: Sequence[Point]) -> bool:
     """Whether the sizes have a constant difference or a constant ratio."""
     differences = [1 / b.step - 1 / a.step for a, b in pairwise(points)]
     ratios = [a.step / b.step for a, b in pairwise(points)]
-    return len(points) > FEW_POINTS and any(
-        all(size(x / gaps[0] - 1) < -EVEN_BITS for x in gaps) for gaps in (differences, ratios)
-    )
+    return len(points) > FEW_POINTS and (_is_constant(differences) or _is_constant(ratios))
+
+
+def _is_constant(gaps: Sequence[Number]) -> bool:
+    return all(size(x / gaps[0] - 1) < -EVEN_BITS for x in gaps)
+
+
+def _aitken(points: Sequence[Point]) -> Fit | None:
+    """a + b·h^p through three values at a constant ratio of steps, if they draw together.
+
+    Nothing checks p, so the error is that of the finest value plus the distance from it.
+    """
+    if len(points) != 3 or not _is_constant(
+        ratios := [a.step / b.step for a, b in pairwise(points)]
+    ):
+        return None
+    first, second = (b.value - a.value for a, b in pairwise(points))
+    noise = max(x.noise for x in points)
+    if size(second) <= noise + 1 or size(first) <= size_of_pair(size(second), noise + 2):
+        return None
+    rate, width = second / first, size(ratios[0])
+    move = second * rate / (1 - rate)
+    noise += 2 * size((1 + abs(rate)) / (1 - rate))
+    changes, t = [size(first), size(second)], [0, width, 2 * width]
+    left = refinement_error(changes, t, -INF, HIGHEST_OF_THREE, HIGHEST_OF_THREE)
+    error = size_of_sum((left, size(move), noise)) if rate.real > 0 else INF
+    return Fit(points[-1].value + move, error, noise, [-size(rate) / width], size(second))
 
 
 def _or_by_table(estimate: Estimate, points: Sequence[Point], options: Options) -> Estimate:
@@ -93,8 +168,7 @@ def _or_by_table(estimate: Estimate, points: Sequence[Point], options: Options) 
     other = from_reader(lambda: data, options, TABLE_ROUTES)
     if other.diverges:
         return estimate
-    best, rest = sorted((estimate, other), key=lambda x: x.error)
-    return best if best.agrees_with(rest) else best.covering(rest)._replace(cause=Cause.FEW_DATA)
+    return with_smaller_error(estimate, other)
 
 
 def _ordered(
@@ -109,7 +183,7 @@ def _ordered(
         if size(twin.value - value) > size_of_pair(twin.noise, point.noise):
             raise ValueError(
                 f"{name} holds {given} twice, with the different values {ctx.nstr(twin.value, 17)} "
-                f"and {ctx.nstr(value, 17)}. Keep one of them, or their mean"
+                f"and {ctx.nstr(value, 17)}. Keep one of them, or give errors"
             )
     return [points[step] for step in sorted(points, reverse=True)]
 
@@ -135,7 +209,7 @@ def _best(found: Sequence[Fit]) -> Fit:
         gap = size(fit.value - best.value)
         if gap > size_of_pair(fit.error, best.error) or fit.error < best.error + RIVAL_BITS:
             error = max(error, gap + 1)
-    return _with_further_powers(best._replace(error=error), found)
+    return best._replace(error=error)
 
 
 def _with_further_powers(best: Fit, found: Sequence[Fit]) -> Fit:
@@ -143,8 +217,7 @@ def _with_further_powers(best: Fit, found: Sequence[Fit]) -> Fit:
     further = [
         (fit, gap)
         for fit in found
-        if best.powers
-        and fit.powers[:-1] == best.powers
+        if fit.powers[:-1] == best.powers
         and fit.noise < (gap := size(fit.value - best.value)) < best.error
     ]
     if not further:

@@ -13,7 +13,7 @@ from checks import Counted, assert_right, error_of
 from mpmath import exp, expm, eye, fac, fp, inf, logm, matrix, mp, mpf, pi, sin, zeta
 
 import mpmath_multistep as ms
-from mpmath_multistep._terms import entries
+from mpmath_multistep._terms import shared_function
 
 X = np.linspace(0.5, 3, 4)
 A = matrix([[1, 2], [0.5, 3]])
@@ -97,9 +97,46 @@ def test_functions_that_take_only_some_types_of_index():
         assert_entries(ms.sum_series(term, [0, inf]), truths, 12)
 
 
+def test_an_entry_that_is_always_zero():
+    x = np.array([0.0, 1.0, 2.0])
+    result = ms.sum_series(lambda k: np.sin(k * x) / k, [1, inf], tol=1e-12)
+    assert (result.converged, result.value[0]) == (True, 0)
+    assert result.value[1:] == pytest.approx((np.pi - x[1:]) / 2, rel=1e-12)
+
+
+def test_zeros_of_a_triangular_matrix_take_no_far_terms():
+    T = matrix([[1, 2, 3], [0, 0.5, 1], [0, 0, -1]])
+    f = Counted(lambda k: T**k / fac(k))
+    result = ms.sum_series(f, [0, inf])
+    assert (result.converged, max(f.calls) < 10**5, len(f.calls) < 200) == (True, True, True)
+    assert mp.mnorm(result.value - expm(T), 1) < 1e-14
+
+
+@pytest.mark.parametrize("start", [40, 200, 900])
+def test_an_entry_that_starts_late_is_not_taken_for_zero(start):
+    result = ms.sum_series(lambda k: [0, 2**-k, 1 / k**2 if k >= start else 0], [1, inf])
+    assert_right(result.value[2], lambda: zeta(2, start))
+
+
+def test_a_full_store_takes_a_pass_for_each_block_and_not_for_each_entry(monkeypatch):
+    x = np.linspace(0.5, 3, 200)
+    f = Counted(lambda k: x**k / fac(k))
+    expected, one_pass = ms.sum_series(f, [0, inf]), len(f.calls)
+    monkeypatch.setattr(shared_function, "MOST_STORED_BYTES", 250_000)
+    assert ms.sum_series(f, [0, inf]).tolist() == expected.tolist()
+    assert 2.2 * one_pass < len(f.calls) < 10 * one_pass
+
+
+def test_too_many_entries_are_refused_at_once():
+    f = Counted(lambda k: np.ones(100_001) / 2**k)
+    with pytest.raises(ValueError, match="more than 100,000 entries"):
+        ms.sum_series(f, [0, inf])
+    assert len(f.calls) < 10  # those that find the type of the index
+
+
 def test_a_full_store_changes_nothing(monkeypatch):
     expected = ms.sum_series(lambda k: X**k / fac(k), [0, inf])
-    monkeypatch.setattr(entries, "MOST_STORED_BYTES", 5000)
+    monkeypatch.setattr(shared_function, "MOST_STORED_BYTES", 5000)
     assert ms.sum_series(lambda k: X**k / fac(k), [0, inf]) == expected
 
 
