@@ -2,7 +2,7 @@
 
     python benchmarks/run.py [section ...]
 
-The peers need ``pip install -r benchmarks/requirements.txt``. All sections take about ten minutes.
+The peers need ``pip install -r benchmarks/requirements.txt``. All sections take about 15 minutes.
 """
 
 from __future__ import annotations
@@ -15,6 +15,7 @@ import warnings
 import mpmath
 from against_mpmath import bare_table, everyday, lists_and_ranges, ordinary, sympy_input
 from approximants import approximants
+from arrays import arrays
 from continuation import continuation
 from integrals import integrals
 from many_digits import from_functions, many_digits
@@ -43,6 +44,7 @@ SECTIONS = {
         continuation,
         integrals,
         lists_and_ranges,
+        arrays,
         bare_table,
         approximants,
         sympy_input,

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from ._result import ConvergenceWarning, Result
     from ._singularity import Singularity
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 # nsum, nprod, limit and quadosc are left out, so that a star import does not replace mpmath's.
 __all__ = [

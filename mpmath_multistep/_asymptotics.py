@@ -60,7 +60,7 @@ class Asymptotics:
         named += [
             (f"c{j}", c) for j, c in enumerate(self.corrections, 1) if mpmath.isfinite(c.error)
         ]
-        cells = [(name, f"{x._shown_value()} ± {x._shown_error()}") for name, x in named]
+        cells = [(name, x._shown()) for name, x in named]
         return [("constant", "value"), *cells]
 
     def __repr__(self) -> str:

@@ -11,7 +11,7 @@ from typing import Any
 
 import mpmath
 
-from ._core.estimate import Method
+from ._core.estimate import FitPicture, Method
 from ._core.numbers import BITS_PER_DIGIT, size
 from ._storage import check_version, pack, unpack
 
@@ -22,12 +22,6 @@ ERROR_DIGITS = 2
 
 #: Pairs of a count of terms and the digits reached with them.
 Progress = tuple[tuple[int, float], ...]
-
-#: The name of the step; for each value its step, itself, its error bar and whether it was used; and
-#: points on the fit, from the step 0 on.
-FitPicture = tuple[
-    str, tuple[tuple[float, float, float, bool], ...], tuple[tuple[float, float], ...]
-]
 
 
 class ConvergenceWarning(RuntimeWarning):
@@ -150,8 +144,11 @@ class Result:
         error = mpmath.mp.convert(self.error)
         return str(mpmath.nstr(error, ERROR_DIGITS, min_fixed=0, max_fixed=0))
 
+    def _shown(self) -> str:
+        return f"{self._shown_value()} ± {self._shown_error()}"
+
     def __str__(self) -> str:
-        return f"{self._shown_value()} ± {self._shown_error()} ({self.message})"
+        return f"{self._shown()} ({self.message})"
 
     def __repr__(self) -> str:
         return (
@@ -161,8 +158,7 @@ class Result:
         )
 
     def _repr_html_(self) -> str:
-        number = f"{self._shown_value()} ± {self._shown_error()}"
-        return f"<code>{number}</code><br><small>{html.escape(self.message)}</small>"
+        return f"<code>{self._shown()}</code><br><small>{html.escape(self.message)}</small>"
 
     def _mpmath_(self, prec: int, rounding: str) -> Any:
         return self.value

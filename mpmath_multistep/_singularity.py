@@ -9,6 +9,7 @@ from typing import Any
 
 from ._result import Result
 from ._storage import check_version
+from ._tables import html_table, text_table
 
 FORMAT_VERSION = 1
 
@@ -29,7 +30,7 @@ class Singularity:
     exponent: Result
 
     def _cells(self) -> tuple[str, str]:
-        return _cell(self.point), _cell(self.exponent)
+        return self.point._shown(), self.exponent._shown()
 
     def __repr__(self) -> str:
         return "Singularity(point={}, exponent={})".format(*self._cells())
@@ -52,30 +53,15 @@ class Singularities(list[Singularity]):
     def __repr__(self) -> str:
         if not self:
             return f"[]  # {self._why_empty}" if self._why_empty else "[]"
-        width = max(len(point) for point, _ in self._rows())
-        return "\n".join(f"{point:{width}}   {exponent}" for point, exponent in self._rows())
+        return text_table(self._rows())
 
     def _repr_html_(self) -> str:
         if not self:
             return f"<code>{html.escape(repr(self))}</code>"
-        head, *body = self._rows()
-        rows = [_html_row("th", head), *(_html_row("td", row) for row in body)]
-        return f"<table>{''.join(rows)}</table>"
+        return html_table(self._rows())
 
     def __reduce__(self) -> tuple[Any, ...]:
         return restore_list, (FORMAT_VERSION, list(self)), vars(self)
-
-
-def _cell(x: Result) -> str:
-    """The trusted digits, or one for a number that may be 0, and the error."""
-    value = x._shown_value()
-    if value == "?" and x.error < 1:
-        value = f"{float(x.value.real):.2g}"
-    return f"{value} ± {x._shown_error()}"
-
-
-def _html_row(tag: str, cells: Iterable[str]) -> str:
-    return "<tr>" + "".join(f"<{tag}>{html.escape(x)}</{tag}>" for x in cells) + "</tr>"
 
 
 def restore(version: int, state: dict[str, Any]) -> Singularity:

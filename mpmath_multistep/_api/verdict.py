@@ -90,7 +90,7 @@ def judge(estimate: Estimate, options: Options, kind: Kind) -> Result:
         _dps=options.dps,
         _estimates=estimates,
         _partial_sums=partial_sums,
-        _fit=getattr(estimate, "picture", None),
+        _fit=estimate.picture,
     )
 
 

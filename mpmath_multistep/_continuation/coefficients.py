@@ -156,7 +156,8 @@ class ComputedCoefficients(Coefficients):
                 # Cancellation inside the function is at its worst at one end or the other.
                 for j in {*range(len(values))[:3], *range(len(values))[-2:]}:
                     if (nearby := max(sizes[max(0, j - 2) : j + 3])) > -INF:
-                        terms.check([j], nearby - prec)
+                        with suppress(Stop):  # the last ones may be too costly to repeat
+                            terms.check([j], nearby - prec)
             except Restart:
                 self._bits = 0
                 continue

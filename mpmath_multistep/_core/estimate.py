@@ -16,6 +16,12 @@ from .options import Options
 #: they are computed on demand.
 Trace = Callable[[], Sequence[tuple[int, Number]]]
 
+#: The name of the step; for each value its step, itself, its error bar and whether it was used; and
+#: points on the fit, from the step 0 on.
+FitPicture = tuple[
+    str, tuple[tuple[float, float, float, bool], ...], tuple[tuple[float, float], ...]
+]
+
 #: The most points that a trace holds.
 TRACE_POINTS = 24
 
@@ -109,6 +115,7 @@ class Estimate(NamedTuple):
     terms: int = 0
     estimates: Trace = tuple
     partial_sums: Trace = tuple
+    picture: FitPicture | None = None
 
     def shortfall(self, options: Options) -> float:
         """The bits by which the error exceeds its target."""

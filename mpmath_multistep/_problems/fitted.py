@@ -7,17 +7,12 @@ from collections.abc import Sequence
 from .._core.estimate import Cause, Estimate, Method
 from .._core.numbers import INF, Context, Number, from_size, size
 from .._core.options import Options
-from .._result import FitPicture
 from .._terms.data import Data
 from .error_bars import Choice, chosen_fit
 from .richardson import Point
 from .weighted_fits import Sample, WeightedFit
 
 CURVE_POINTS = 60
-
-
-class Fitted(Estimate):
-    picture: FitPicture
 
 
 def fitted(
@@ -36,7 +31,7 @@ def fitted(
     cause = Cause.MISFIT if choice.is_misfit else Cause.ERROR_BARS
     if ctx.isinf(choice.error) and not choice.is_misfit:
         cause = Cause.DIVERGES if fit.powers else Cause.FEW_DATA
-    estimate = Fitted(
+    return Estimate(
         fit.value,
         size(choice.error) if choice.error < INF else INF,
         Method.LEAST_SQUARES,
@@ -44,9 +39,8 @@ def fitted(
         exponent=data.exponent,
         detail=_described(ctx, choice, unit, scale) if fit.powers else "",
         terms=len(points),
+        picture=(unit.removeprefix("the "), *_drawn(ctx, fit, points, sample, scale)),
     )
-    estimate.picture = unit.removeprefix("the "), *_drawn(ctx, fit, points, sample, scale)
-    return estimate
 
 
 def _described(ctx: Context, choice: Choice, unit: str, scale: Number) -> str:

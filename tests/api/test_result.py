@@ -104,6 +104,13 @@ def test_pickles_of_format_2_open():
     assert (result.converged, result.method, result.digits) == (True, "d-transformation", 30)
 
 
+def test_pickles_of_format_3_open(pyplot):
+    """The file was written by 0.4.0, for 1 + 1/size ± 0.01, and must never be regenerated."""
+    result = pickle.loads((STORED / "result-3.pickle").read_bytes())
+    assert (result.value, result.method) == (1, "least squares")
+    assert list(result.plot().containers[0][0].get_ydata()) == [1.25, 1.125, 1.0625, 1.03125]
+
+
 def test_a_newer_format_is_refused():
     restore, (version, state) = log2().__reduce__()
     with pytest.raises(ValueError, match="upgrade"):

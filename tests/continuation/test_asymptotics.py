@@ -102,6 +102,20 @@ def test_a_function_in_floats_says_so():
     assert "floats" in law.amplitude.message
 
 
+def test_members_that_soon_become_too_costly(monkeypatch):
+    elapsed = [0.0]
+
+    def by_brute_force(n):
+        elapsed[0] += 1e-8 * 3 ** int(n)
+        return catalan(int(n))
+
+    ticks = itertools.count()
+    monkeypatch.setattr("time.perf_counter", lambda: elapsed[0] + 1e-5 * next(ticks))
+    law = ms.asymptotics(by_brute_force)
+    assert_honest(law, LAWS["Catalan"].constants)
+    assert "too costly" in law.amplitude.message
+
+
 def test_fp_gives_floats():
     law = ms.asymptotics([catalan(n) for n in range(60)], ctx=fp)
     assert type(law.amplitude.value) is float
