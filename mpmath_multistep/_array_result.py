@@ -133,15 +133,15 @@ def _message(parts: Array, worst: int, methods: list[str]) -> str:
         more = ", ..." * (len(positions) > NAMED_ENTRIES)
         return f"{len(positions)} of {len(results)} entries ({labels}{more})"
 
+    diverging = [i for i, x in enumerate(results) if x.antilimit]
+    note = f"; diverges in {named(diverging)}, where the value is the antilimit" * bool(diverging)
     if failed := [i for i, x in enumerate(results) if not x.converged]:
         return (
-            f"not converged in {named(failed)}. Entry {parts.label(worst)}: "
+            f"not converged in {named(failed)}{note}. Entry {parts.label(worst)}: "
             f"{results[worst].message}"
         )
     message = f"converged in every entry, {max(x.terms for x in results)} terms, "
-    message += ", ".join(dict.fromkeys(methods))
-    if diverging := [i for i, x in enumerate(results) if x.antilimit]:
-        message += f"; diverges in {named(diverging)}, where the value is the antilimit"
+    message += ", ".join(dict.fromkeys(methods)) + note
     if infinite := [i for i, x in enumerate(results) if mpmath.isinf(x.value)]:
         message += f"; a term is infinite in {named(infinite)}"
     return message

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
 
-from .._core.estimate import Estimate
+from .._core.estimate import Cause, Estimate
 from .._core.numbers import BITS_PER_DIGIT, INF, Number, from_size, rounded, size, size_of_pair
 from .._core.options import Options
 from .._result import Progress, Result, trusted_digits
@@ -66,7 +66,8 @@ def judge(estimate: Estimate, options: Options, kind: Kind) -> Result:
     converged = is_converged(estimate, error_size, options)
     error = rounded(ctx, from_size(work, error_size) * work.ldexp(1, estimate.exponent))
     digits = trusted_digits(value, error, options.dps)
-    antilimit = estimate.diverges and (converged or digits > 0)
+    has_value = converged or digits > 0 or (error_size < INF and estimate.cause is not Cause.ON_CUT)
+    antilimit = estimate.diverges and has_value
     message = f"a term is infinite, {estimate.method.value}"
     estimates: Progress = ()
     partial_sums: Progress = ()

@@ -45,6 +45,10 @@ class Fits:
         return fit if is_clear else fit.widened
 
 
+#: A point this near the circle of convergence may be on it but for rounding.
+CIRCLE_WIDTH = 1e-12
+
+
 class Continued:
     """``z`` gives the point at the precision in force."""
 
@@ -72,11 +76,20 @@ class Continued:
     @property
     def is_inside_disc(self) -> bool:
         """Whether the singular points say that the series converges at z, whatever its start."""
+        return bool(self._over_radius() < 1)
+
+    @property
+    def is_on_circle(self) -> bool:
+        """Whether only the terms can tell if the series converges at z."""
+        return bool(abs(self._over_radius() - 1) < CIRCLE_WIDTH)
+
+    def _over_radius(self) -> Number:
+        """|z|^stride over the distance of the nearest singular point; inf if none is known."""
         fit = self.fit
         points = fit.exact.roots if fit.exact else [x.point.value for x in fit.singular_points]
         if fit.grows_factorially or not (fit.exact or points):
-            return False
-        return all(abs(self._z()) ** fit.stride < abs(x) for x in points if x)
+            return INF
+        return max((abs(self._z()) ** fit.stride / abs(x) for x in points if x), default=0)
 
     @cached_property
     def best(self) -> Estimate | None:

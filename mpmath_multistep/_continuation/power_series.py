@@ -162,7 +162,9 @@ class PowerSeries:
         """The next value on a curve, if the terms could add nothing to it."""
         fit = continued.fit
         is_quicker = fit.exact or (self._is_beyond_terms and not continued.suits_the_table)
-        if not (is_quicker and fit.is_exact and (found := continued.best)):
+        if not (is_quicker and fit.is_exact) or continued.is_on_circle:
+            return None
+        if not (found := continued.best):
             return None
         return found if self._is_met(found) or self._overrules(found, continued) else None
 

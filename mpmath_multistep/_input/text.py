@@ -53,7 +53,7 @@ _TERM = re.compile(
 _SPECIAL = re.compile(r"([+-]?)\s*(?:inf|infinity|∞|(nan))", re.IGNORECASE)
 # SymPy prints the imaginary unit in the numerator, as in 2*I/3.
 _UNIT_OVER = re.compile(r"(?<![\w./])(?:(\d+)\s*\*?\s*)?I\s*/\s*(\d+)$")
-_PLUS_MINUS = re.compile(r"±|\+/-")
+_PLUS_MINUS = re.compile(r"±|\+/-|(?<= )\+-(?= )")
 # Fortran's and C++'s complex numbers; the two points rule out a decimal comma.
 _PAIR = re.compile(r"\(\s*([^,.]*\.[^,]*),\s*([+-]?)([^,.]*\.[^,]*)\)")
 

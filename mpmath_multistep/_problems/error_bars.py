@@ -83,8 +83,8 @@ class _Search:
                 yield sample.fit(powers[:count], dropped) if count <= len(powers) else None
                 continue
             patterns = PATTERNS[: min(count, 2)]
-            usual = {(*f(self._ctx.mpf(p), count),): 0 for p in USUAL_POWERS for f in patterns}
-            yield from (sample.fit(powers, dropped) for powers in usual)
+            usual = (tuple(f(self._ctx.mpf(p), count)) for p in USUAL_POWERS for f in patterns)
+            yield from (sample.fit(powers, dropped) for powers in dict.fromkeys(usual))
             if count > 1 and (simpler := self._best(order - 1)):
                 for f in PATTERNS[: min(count - 1, 2)]:
                     yield sample.free_fit(f, count - 1, dropped, simpler.powers[0])
@@ -128,8 +128,8 @@ class _Search:
             # Nothing shows what is left, so it is taken to be as much as the last order removed.
             lower = self._best(self.order - 1)
             error += abs(fit.value - (lower.value if lower else self._sample.means[-1]))
-        is_endless = fit.is_free and fit.powers[0] == LOWEST
-        return Choice(fit, ctx.inf if is_endless else error, _is_misfit(fit))
+        has_no_limit = fit.is_free and fit.powers[0] == LOWEST
+        return Choice(fit, ctx.inf if has_no_limit else error, _is_misfit(fit))
 
 
 def _is_misfit(fit: WeightedFit) -> bool:

@@ -14,6 +14,9 @@ from .weighted_fits import Sample, WeightedFit
 
 CURVE_POINTS = 60
 
+#: A value whose error is so many bits below the largest has probably been given without one.
+EXACT_BITS = 24
+
 
 def fitted(
     steps: list[Number], data: Data, powers: Sequence[Number] | None, name: str, options: Options
@@ -30,14 +33,14 @@ def fitted(
     fit, scale = choice.fit, ctx.ldexp(1, data.exponent)
     cause = Cause.MISFIT if choice.is_misfit else Cause.ERROR_BARS
     if ctx.isinf(choice.error) and not choice.is_misfit:
-        cause = Cause.DIVERGES if fit.powers else Cause.FEW_DATA
+        cause = Cause.SLOW if fit.powers else Cause.FEW_DATA
     return Estimate(
         fit.value,
         size(choice.error) if choice.error < INF else INF,
         Method.LEAST_SQUARES,
         cause,
         exponent=data.exponent,
-        detail=_described(ctx, choice, unit, scale) if fit.powers else "",
+        detail=_described(ctx, choice, unit, scale) + _exact_values(noise) if fit.powers else "",
         terms=len(points),
         picture=(unit.removeprefix("the "), *_drawn(ctx, fit, points, sample, scale)),
     )
@@ -55,6 +58,11 @@ def _described(ctx: Context, choice: Choice, unit: str, scale: Number) -> str:
         return f"{text}and no degree of freedom is left for χ² to test the model"
     text += f"χ²/dof = {float(fit.chi_square / fit.dof):.3g} with {fit.dof} dof"
     return text + ". The model does not fit, so the error is widened" * choice.is_misfit
+
+
+def _exact_values(noise: Sequence[float]) -> str:
+    exact = [str(i) for i, s in enumerate(noise) if s < max(noise) - EXACT_BITS]
+    return f". Taken as exact, for lack of an error bar: value {', '.join(exact)}" * bool(exact)
 
 
 def _drawn(

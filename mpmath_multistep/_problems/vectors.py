@@ -24,8 +24,8 @@ TRIED_ENTRIES = 9
 #: If a third of those gain so many bits alone, as where each has modes of its own, all are tried.
 WORTHWHILE_BITS = 10
 
-#: An entry that first changes after this share of the members is late: its answer takes as long
-#: again to reach the others, and longer to show.
+#: An entry that first changes after this share of the members is late: its effect takes as long
+#: again to travel back to the others, and longer to show.
 LATE_SHARE = 1 / 3
 
 

@@ -9,8 +9,8 @@ from typing import Any
 from .._core.numbers import Number
 from .._input.arrays import Array, Holder
 
-#: Zeros count once they have shown at so many indices, which are as many as a sum first reads.
-FEWEST_INDICES = 32
+#: Zeros count once they have shown at so many indices, as many as a sum reads in a row and samples.
+FEWEST_INDICES = 104
 
 
 def _is_zero(x: Any) -> bool:

@@ -373,3 +373,9 @@ def test_a_zero_of_a_wave_is_not_taken_for_noise():
     x = np.linspace(0.01, 6.27, 100)[[1, 48]]
     result = ms.sum_series(lambda k: np.sin(k * x) / k, [1, inf])
     assert_entries(result, lambda: [(pi - a) / 2 for a in x], 11)
+
+
+@pytest.mark.parametrize("index", [33, 60, 71])
+def test_an_entry_that_is_zero_until_the_others_have_converged(index):
+    result = ms.sum_series(lambda k: [1 / mp.fac(k), int(k == index)], [0, inf])
+    assert result.value[1] == 1

@@ -141,3 +141,9 @@ def test_a_formula():
 def test_bad_points(coeffs, z, error, words):
     with pytest.raises(error, match=words):
         ms.continue_series(coeffs, z)
+
+
+def test_a_point_on_the_circle_where_the_series_converges_has_no_antilimit():
+    coefficients = [F((-1) ** j, j + 1) for j in range(30)]
+    assert not ms.continue_series(coefficients, [0.5, 0.9, 1]).antilimit
+    assert ms.continue_series(coefficients, [0.5, 0.9, 1.01]).antilimit

@@ -159,3 +159,11 @@ def test_powers_that_make_no_sense(powers, error):
 def test_what_does_not_go_together(z, options):
     with pytest.raises(ValueError, match="at_infinity"):
         ms.continue_series([1, -1, 2], z, **options)
+
+
+@pytest.mark.parametrize("count", [20, 33, 64])
+def test_more_floats_lose_no_digits(count):
+    floats = [(-1) ** j / (2 * j + 1) for j in range(count)]
+    result = ms.continue_series(floats, inf, at_infinity=(-0.5, 0.5))
+    assert_covers(result, lambda: pi / 2)
+    assert result.digits >= 4

@@ -81,3 +81,9 @@ def test_many_digits_take_few_coefficients():
     c = Counted(lambda j: (-1) ** j / (j + 1))
     assert_converged(ms.continue_series(c, 10), lambda: log(11) / 10)
     assert len(set(c.calls)) < 200
+
+
+def test_a_change_that_an_equation_for_the_whole_list_absorbs():
+    c = catalan(300)
+    extra, c[60] = c[60], 2 * c[60]
+    assert_converged(ms.continue_series(c, -2), lambda: extra * 2**60 + mpf(0.5))

@@ -80,3 +80,10 @@ def test_bounded_members_do_not_tend_to_infinity():
     result = ms.limit(lambda n: frac(sqrt(n)), inf, full_output=True)
     assert (mp.isfinite(result.value), result.converged) == (True, False)
     assert_covers(result, lambda: 0.5)
+
+
+@pytest.mark.parametrize("rate", [0.999, mp.mpf(1) - 2**-12])
+def test_a_slow_geometric_approach_has_a_limit(rate):
+    result = ms.extrapolate([1 - rate**n for n in range(20)])
+    assert abs(result.value - 1) <= result.error < 1e-6
+    assert not result.antilimit

@@ -143,3 +143,8 @@ def test_powers_that_are_found_give_an_honest_error(powers):
     assert np.mean(ours > claimed) <= 0.01
     if powers != [1.4]:  # a power that must be fitted costs accuracy
         assert np.median(ours) < 4 / 3 * np.median(best)
+
+
+def test_a_value_without_a_bar_is_named():
+    values = ["1.26(1)", "1.12 +- 0.01", "1.07(1)", "1.03(1)", 1.016]
+    assert "lack of an error bar: value 4" in ms.extrapolate(values, sizes=SIZES, powers=1).message

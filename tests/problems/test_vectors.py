@@ -99,3 +99,20 @@ def test_errors_are_seldom_too_small(kind):
         factors += [*true_errors(result, limit) / np.maximum(result.error, 1e-300)]
     assert max(factors) <= 10
     assert np.mean(np.array(factors) > 1) <= 0.01
+
+
+def test_a_small_entry_with_a_slow_mode_of_its_own():
+    rates, limit = np.full(65, 0.5), np.ones(65)
+    rates[3], limit[3] = 0.999, 1e-12
+    result = ms.extrapolate([limit * (1 - rates**n) for n in range(20)])
+    assert all(true_errors(result, limit) <= result.error)
+    assert result.error[2] < 1e-13
+
+
+@pytest.mark.parametrize("count", [6, 8, 12])
+def test_a_repelling_fixed_point_is_an_antilimit(count):
+    members = [x := np.array([1e-4, 2e-4])]
+    members += [x := x + np.array([0.3, 0.15]) * x * (1 - x * x) for _ in range(count - 1)]
+    result = ms.extrapolate(members)
+    assert result.antilimit
+    assert "where the value is the antilimit" in result.message

@@ -144,10 +144,8 @@ class Approximants:
 
     def is_law_of_first(self, count: int) -> bool:
         """Whether all the coefficients of a list keep to the law of the first ``count`` of g."""
-        if self.exact:
-            return True
         if count not in self._laws:
-            # A change shows only beyond the coefficients that were fitted.
+            # A change shows only beyond the fitted coefficients: an equation for all may absorb it.
             fit = Approximants(
                 self.coefficients, min(count, MOST_FITTED) - FIRST_MISSES, self.options.bits
             )

@@ -29,8 +29,10 @@ FEWEST = 5
 #: Bits that each coefficient may cost, in the mapping and in δ.
 LOSS = 6
 
-#: While noise is what limits the error, the order is lowered to this share.
+#: The order is lowered to this share, until the noise lies so many bits below the least error.
+#: Nearer than that it may still be what limits the error, through the neighbouring estimates.
 LOWER_ORDER = 7 / 8
+NOISE_ROOM = 16
 
 #: The powers are borne out if so many coefficients or more give b_0 to so many bits.
 TELLING_COUNT = 16
@@ -81,7 +83,7 @@ class Mapping:
 
 
 class _Fit:
-    """That of up to ``count`` coefficients of g, where f(z) = z^offset·g(z^stride)."""
+    """The mapping of up to ``count`` coefficients of g, where f(z) = z^offset·g(z^stride)."""
 
     def __init__(self, coefficients: Coefficients, powers: Powers, count: int) -> None:
         self._coefficients, self._powers, self._count = coefficients, powers, count
@@ -155,7 +157,7 @@ class _Fit:
             while n >= FEWEST - 1:
                 b, noise = table.at(ctx.inf, n)
                 found.append((b.error, n, size(b.value)))
-                if not _is_noisy(b, noise):
+                if noise + NOISE_ROOM < min(found)[0]:
                     break
                 n = math.floor(LOWER_ORDER * n)
             error, n, scale = min(found)

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from itertools import pairwise
 
 from ..._core.estimate import Cause, Estimate
 from ..._core.linear import difference
-from ..._core.numbers import INF, is_negative, size, size_of_pair
+from ..._core.numbers import INF, Number, is_negative, size, size_of_pair
 from ..._terms.data import Data
 from ..._transformations.levin_sidi import d_model
 from ..epsilon_run import CONVERGING_BITS
@@ -25,10 +25,13 @@ FEWEST_ALTERNATING = 16
 
 
 def leaves(task: Listed, best: Estimate) -> bool:
-    """Whether the newest members move away from ``best`` ever faster, as with a growing mode."""
-    S = task.kept_members[-LEAVING_MEMBERS:]
-    distances, steps = [size(x - best.value) for x in S], difference(S)
-    floor = max(best.error, task.least_noise) + NOISE_BITS
+    return moves_away(task.kept_members, best.value, max(best.error, task.least_noise))
+
+
+def moves_away(members: Sequence[Number], value: Number, error: float) -> bool:
+    """Whether the newest members move away from ``value`` ever faster, as with a growing mode."""
+    S, floor = members[-LEAVING_MEMBERS:], error + NOISE_BITS
+    distances, steps = [size(x - value) for x in S], difference(S)
     if len(S) < LEAVING_MEMBERS or min(distances) <= floor:
         return False
     gains, sizes = difference(distances), [*map(size, steps)]
@@ -36,6 +39,18 @@ def leaves(task: Listed, best: Estimate) -> bool:
         return False
     is_one_way = len({is_negative(x) for x in steps}) == 1 and is_negative(steps[0]) is not None
     return is_one_way or all(b > STEADY_GAIN * a for a, b in pairwise(gains))
+
+
+def approaches(task: Listed, best: Estimate) -> bool:
+    """Whether shrinking steps lead straight to ``best``, as those of 0.999ⁿ do, however slowly."""
+    S = task.kept_members[-LEAVING_MEMBERS:]
+    steps, rest = difference(S), best.value - S[-1]
+    if size(rest) <= best.error or {is_negative(x) for x in (*steps, rest)} not in (
+        {False},
+        {True},
+    ):
+        return False
+    return all(abs(b) < abs(a) for a, b in pairwise(steps))
 
 
 def between_two_limits(

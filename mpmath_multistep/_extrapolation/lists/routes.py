@@ -10,7 +10,7 @@ from ..._core.options import Options
 from ..._terms.data import Data
 from ..search import Route, solve
 from . import epsilon, levin_sidi
-from .divergence import between_two_limits, leaves
+from .divergence import approaches, between_two_limits, leaves
 from .task import Listed
 
 Routes = Sequence[Route[Listed]]
@@ -45,7 +45,7 @@ def from_data(data: Data, options: Options, bits: int, routes: Routes = ROUTES) 
         best = best._replace(error=INF)
     if best.cause is Cause.FEW_DATA and task.diverges and task.needs_precision:
         best = best._replace(cause=Cause.DATA_PRECISION)
-    diverges = task.diverges or leaves(task, best)
+    diverges = not approaches(task, best) if task.diverges else leaves(task, best)
     if (
         not diverges
         and routes is not QUICK_ROUTES

@@ -20,6 +20,7 @@ from ..._transformations.least_squares import dot
 from ..._transformations.reduced_rank import combinations, gram_matrix, length, whole_size
 from ..run import run_error
 from .choice import as_last_member, has_digits
+from .divergence import LEAVING_MEMBERS, moves_away
 from .task import NOISE_BITS, diverges
 
 #: Fewer steps give too few estimates to judge an error by. The cost grows like the square of the
@@ -41,7 +42,7 @@ LEAST_FALL = 3
 SETTLED_BITS = 7
 MOST_DOUBT = 3
 
-#: The earlier estimates that show how the error is spread over the entries.
+#: The last, fourth last and seventh last estimates show how the error is spread over the entries.
 LATEST = slice(-1, -8, -3)
 
 
@@ -109,12 +110,17 @@ class VectorLimit:
         shares = [size(change(x)) - s - self._unit for x, s in latest if s > -INF]
         is_noise = run.error < run.noise + 2 * NOISE_BITS
         own_steps = [max(map(whole_size, x)) for x in zip(*steps, strict=True)]
+        error = self.error + max([0.0, *shares])
+        if is_noise and any(map(run.leaves_unexplained, steps)):
+            error = INF
+        newest = (self._member(position, j) for j in run.rows[-LEAVING_MEMBERS:])
         estimate = Estimate(
             value,
-            self.error + max([0.0, *shares]),
+            error,
             Method.VECTOR,
             Cause.DATA_PRECISION if is_noise else Cause.FEW_DATA,
-            diverges=run.grows and diverges(own_steps, GUARD_BITS),
+            diverges=run.grows
+            and (diverges(own_steps, GUARD_BITS) or moves_away([*newest], value, error)),
             terms=self._count,
             estimates=trace,
             partial_sums=lambda: [
@@ -177,7 +183,8 @@ class _Run:
         )
         residuals = [x.residual - mean for x in found]
         steps = [whole_size(row[-1]) / 2 - mean for row in gram]
-        shares = zip(difference([*weights, 0]), noise, strict=True)
+        self._bits, self._of_residual = bits, difference([*weights, 0])
+        shares = zip(self._of_residual, noise, strict=True)
         self.noise = size_of_sum(whole_size(w) - bits + s for w, s in shares)
 
         self.magnified = residuals[-1] + max([0.0, *map(sub, self.distances, residuals)]) + SAFETY
@@ -191,6 +198,12 @@ class _Run:
         #: The estimate may be further off than the last member.
         self.is_wild = self.magnified > moved
         self.grows = max(steps[3 * len(steps) // 4 :]) >= max(steps[: len(steps) // 2])
+
+    def leaves_unexplained(self, steps: Sequence[int]) -> bool:
+        """Whether an entry has a mode of its own, which the noise of larger entries has hidden."""
+        noise = whole_size(sum(map(abs, self._of_residual))) + GUARD_BITS + NOISE_BITS
+        last = whole_size(steps[-1]) + self._bits - LEAST_FALL
+        return whole_size(dot(self._of_residual, steps)) > max(noise, last)
 
     def steps(self, members: Sequence[int]) -> list[int]:
         return difference([members[n] for n in self.rows])
