@@ -65,7 +65,8 @@ def main() -> None:
         f"({mpmath.libmp.BACKEND} backend), {platform.machine()}, {os.cpu_count()} cores"
     )
     for name in chosen:
-        SECTIONS[name]()
+        with mpmath.workdps(15):
+            SECTIONS[name]()
 
 
 if __name__ == "__main__":

@@ -45,7 +45,9 @@ def digits(value: Any, truth: Job) -> int:
 def cell(outcome: tuple[float, Any], truth: Job) -> str:
     seconds, value = outcome
     correct = digits(value, truth)
-    return duration(seconds) + (f" (only {correct} digits)" if correct < mp.dps else "")
+    return duration(seconds) + (
+        f" (only {correct} digit{'s' * (correct != 1)})" if correct < mp.dps else ""
+    )
 
 
 def duration(seconds: float) -> str:
