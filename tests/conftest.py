@@ -1,3 +1,4 @@
+import itertools
 import os
 
 import pytest
@@ -18,3 +19,10 @@ def _default_precision():
     mp.dps = 15
     yield
     mp.dps = 15
+
+
+@pytest.fixture
+def steady_clock(monkeypatch):
+    """For counting calls: after a term during which the machine stalls, a later one is timed."""
+    ticks = itertools.count()
+    monkeypatch.setattr("time.perf_counter", lambda: 1e-5 * next(ticks))

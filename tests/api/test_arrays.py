@@ -4,7 +4,6 @@ import math
 import pickle
 import random
 import warnings
-from itertools import count
 from pathlib import Path
 
 import numpy as np
@@ -72,9 +71,7 @@ def test_each_entry_is_as_it_would_be_alone(term):
 
 
 @pytest.mark.parametrize("convert", [mpf, float])
-def test_evaluations_are_shared(convert, monkeypatch):
-    # After a term during which the machine stalls, a later one is timed. This clock never stalls.
-    monkeypatch.setattr("time.perf_counter", map((1e-5).__mul__, count()).__next__)
+def test_evaluations_are_shared(convert, steady_clock):
     one = Counted(
         lambda k: (-1) ** k * math.exp(-convert(k) / 9) if convert is float else (-1) ** k / k
     )

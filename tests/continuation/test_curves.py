@@ -95,7 +95,7 @@ def test_the_fit_is_made_once(monkeypatch, fit, coeffs, options):
     assert 0 < len(fits) == 2 * for_two
 
 
-def test_more_points_ask_for_no_more_coefficients():
+def test_more_points_ask_for_no_more_coefficients(steady_clock):
     few, many = (Counted(lambda j: (-1) ** j / (j + 1)) for _ in range(2))
     ms.continue_series(few, [5, 9])
     ms.continue_series(many, [5 + k / 8 for k in range(33)])
