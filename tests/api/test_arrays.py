@@ -4,6 +4,7 @@ import math
 import pickle
 import random
 import warnings
+from itertools import count
 from pathlib import Path
 
 import numpy as np
