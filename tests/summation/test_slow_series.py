@@ -84,6 +84,16 @@ def test_a_far_change_is_not_missed(term, truth):
     assert_covers(summed(term), truth)
 
 
+def test_a_step_shortly_before_the_terms_end_is_not_taken_for_a_wave():
+    def term(k):
+        if k > 6000:
+            raise IndexError
+        return mp.harmonic(k) / k**2 * (1 + (k > 2000))
+
+    first = [mp.harmonic(k) / k**2 for k in range(1, 2001)]
+    assert_covers(summed(term), lambda: 4 * zeta(3) - mp.fsum(first))
+
+
 @pytest.mark.parametrize(
     "term",
     [

@@ -95,6 +95,8 @@ def dense(task: Task, _: Estimate | None) -> Iterator[Estimate]:
         return
     onset = 0 if outlook.onset == INF else int(outlook.onset)
     first_span = EXPENSIVE_SPAN if task.series.is_expensive else HORIZON
+    if outlook.is_cut_short:  # what looks like a wave may be a step, which the span must then hold
+        first_span = max(first_span, int(outlook.scan.last_change))
     span, previous = float(max(first_span, SPREAD * onset)), INF
     highest_power = SLOW_PARTS_AMONG_WAVES if outlook.is_wave else None
     while onset <= most / 2:
